@@ -1,0 +1,1 @@
+"""Events, the life of a contract, and what the market publishes."""

@@ -1,0 +1,37 @@
+"""Every type of fact, by the name that files and the log use for it."""
+
+from domain import meter, money, publications, terms
+from domain.facts import Fact
+
+_TYPES: tuple[type[Fact], ...] = (
+    terms.ContractStarted,
+    terms.CapacityChanged,
+    terms.PlanChanged,
+    terms.TermsChanged,
+    terms.SupplySuspended,
+    terms.SupplyResumed,
+    terms.ContractTerminated,
+    terms.LevyReduction,
+    meter.Reading,
+    meter.HalfHours,
+    meter.UsageAgreed,
+    meter.Outage,
+    publications.SpotAverage,
+    publications.FuelPrices,
+    publications.FuelUnitPrice,
+    publications.Levy,
+    publications.Subsidy,
+    publications.CapacityPrice,
+    publications.CapacityReconciliation,
+    publications.TariffPublished,
+    money.Payment,
+    money.Refund,
+    money.Deposit,
+    money.Assignment,
+    money.WriteOff,
+    money.OtherCharge,
+    money.StatementRequested,
+    money.Fraud,
+)
+
+FACT_TYPES: dict[str, type[Fact]] = {kind.topic: kind for kind in _TYPES}

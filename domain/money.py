@@ -1,0 +1,122 @@
+"""Facts of a contract's account: payments and the other movements of money owed."""
+
+from typing import Literal, Self
+
+from pydantic import Field, model_validator
+
+from domain.facts import ContractFact
+from domain.terms import PlanId
+from tariffs.dates import months_between
+from tariffs.fields import (
+    Day,
+    Integer,
+    Name,
+    Positive,
+    PositiveInteger,
+    Quantity,
+    Words,
+    YearMonth,
+    expected,
+)
+
+
+class MoneyFact(ContractFact):
+    """Its id is unique in the ledger among facts of its type, so its contract can be corrected."""
+
+    shelf = "money"
+    key = ("id",)
+    dated_by = "date"
+
+    id: Name = Field(title="伝票番号")
+    date: Day = Field(title="日付")
+
+
+class Movement(MoneyFact):
+    yen: PositiveInteger = Field(title="金額")
+
+
+class Payment(Movement):
+    topic = "payment"
+    title = "入金"
+
+    id: Name = Field(title="入金番号")
+    date: Day = Field(title="入金日")
+    yen: PositiveInteger = Field(title="入金額")
+    first_debit: bool = Field(
+        default=False,
+        title="初回振替",
+        description="A direct debit that succeeded on the first day asked for: no late interest.",
+    )
+
+
+class Refund(Movement):
+    topic = "refund"
+    title = "返金"
+
+
+class Deposit(Movement):
+    topic = "deposit"
+    title = "保証金"
+
+    action: Literal["received", "applied", "returned"] = Field(default="received", title="区分")
+    expected_monthly_yen: PositiveInteger | None = Field(default=None, title="予想月額料金")
+
+
+class Assignment(Movement):
+    topic = "assignment"
+    title = "債権譲渡"
+
+    assignee: Words = Field(title="譲渡先")
+
+
+class WriteOff(Movement):
+    topic = "write_off"
+    title = "貸倒れ"
+
+
+class OtherCharge(MoneyFact):
+    """Construction costs, settlements and damages passed on. The yen include any tax."""
+
+    topic = "other_charge"
+    title = "その他の請求"
+
+    yen: Integer = Field(title="金額")
+    label: Words = Field(title="内容")
+    taxed: bool = Field(title="課税")
+
+
+class StatementRequested(MoneyFact):
+    topic = "statement_requested"
+    title = "明細書の都度発行"
+
+
+class Fraud(MoneyFact):
+    """不正使用: what the bills of first_month to last_month should have been rated on."""
+
+    topic = "fraud"
+    title = "不正使用"
+
+    first_month: YearMonth = Field(title="最初の請求月")
+    last_month: YearMonth = Field(title="最後の請求月")
+    span_known: bool = Field(default=False, title="期間の確認済み")
+    true_kwh: tuple[Quantity, ...] = Field(default=(), max_length=120, title="月別の実使用量")
+    plan: PlanId | None = Field(default=None, title="料金プラン")
+    capacity: Positive | None = Field(default=None, title="契約容量")
+
+    @property
+    def periods(self) -> int:
+        return months_between(self.first_month, self.last_month) + 1
+
+    @model_validator(mode="after")
+    def _covers_its_months(self) -> Self:
+        if self.periods < 1 or len(self.true_kwh) not in (0, self.periods):
+            raise expected(
+                "give one figure of true_kwh for each month from first_month to last_month",
+                "最初の請求月から最後の請求月まで、月ごとに実使用量を入力してください",
+            )
+        if not (self.true_kwh or self.plan or self.capacity):
+            raise expected(
+                "give the true_kwh, plan or capacity that should have been billed",
+                "本来の使用量・料金プラン・契約容量のいずれかを入力してください",
+            )
+        return self

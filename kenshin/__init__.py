@@ -1,0 +1,1 @@
+"""Kenshin: an event-sourced billing ledger."""

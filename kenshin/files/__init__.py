@@ -1,0 +1,1 @@
+"""Files in. Each is told by its content, and read into entries."""

@@ -1,0 +1,1 @@
+"""Pure replays of events into periods, bills, accounts and the journal."""

@@ -1,0 +1,11 @@
+"""Messages in both languages: English for the command line and API, Japanese for the console."""
+
+from typing import NamedTuple
+
+
+class Text(NamedTuple):
+    en: str
+    ja: str
+
+    def __str__(self) -> str:
+        return self.en

@@ -1,0 +1,76 @@
+"""What the rating rules need to know of a period, and how they report its splits."""
+
+from datetime import date
+from decimal import Decimal
+
+from msgspec import Struct
+
+from tariffs.dates import Month, Period
+from tariffs.model import Cause
+from tariffs.money import ZERO
+
+
+class Part(Struct, frozen=True, gc=False):
+    """Days of a period with one capacity and one basic price."""
+
+    period: Period
+    capacity: Decimal | None
+    load_factor: Decimal | None
+    supplied_days: int
+    summer_days: int  # Of the supplied days.
+    metered_kwh: Decimal | None = None  # What was measured in this part, if anything was.
+    summer_share: tuple[Decimal, Decimal] | None = None  # Half hours: in summer, and in all.
+
+
+class Interruption(Struct, frozen=True):
+    """A day's outage that was not the customer's fault."""
+
+    minutes: int
+    planned: bool
+    source: int
+
+
+class Reduction(Struct, frozen=True):
+    percent: Decimal
+    source: int
+
+
+class Carry(Struct, frozen=True, array_like=True, gc=False):
+    """A refund that a bill could not absorb, and the notices that granted it."""
+
+    yen: Decimal = ZERO
+    sources: tuple[int, ...] = ()
+
+
+class Leaving(Struct, frozen=True):
+    start_date: date
+    plan_date: date  # The start, or the day that the latest change of plan took effect.
+    end_date: date
+    cause: Cause
+
+
+class Usage(Struct, frozen=True, kw_only=True, gc=False):
+    month: Month
+    period: Period
+    cycle_days: int
+    kwh: int
+    parts: tuple[Part, ...]
+    power_factor: Decimal | None = None
+    interruptions: tuple[Interruption, ...] = ()
+    levy_reduction: Reduction | None = None
+    carry: Carry = Carry()
+    paper_statement: bool = False
+    pays_contract_fee: bool = False
+    leaving: Leaving | None = None  # On the final bill.
+
+
+class Split(Struct, frozen=True, array_like=True, gc=False):
+    """A part as it was billed (日割計算). Stored as an array, so a new field can only go last."""
+
+    period: Period
+    capacity: str  # With its unit, as "30A"; empty on a plan that has none.
+    supplied_days: int
+    share: str  # Of a month: "1" or "17/31".
+    kwh: int
+    tier_widths: tuple[int, ...]  # kWh, a minimum charge's block first. The last tier has none.
+    working: str = ""  # How the kWh was shared out and the widths prorated.
