@@ -2,7 +2,7 @@
 
 from typing import Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from domain.facts import ContractFact
 from domain.terms import PlanId
@@ -34,6 +34,11 @@ class MoneyFact(ContractFact):
 class Movement(MoneyFact):
     yen: PositiveInteger = Field(title="金額")
 
+    @property
+    def kind(self) -> str:
+        """What happened to the money: its type, or a deposit's action."""
+        return self.topic
+
 
 class Payment(Movement):
     topic = "payment"
@@ -61,6 +66,10 @@ class Deposit(Movement):
     action: Literal["received", "applied", "returned"] = Field(default="received", title="区分")
     expected_monthly_yen: PositiveInteger | None = Field(default=None, title="予想月額料金")
 
+    @property
+    def kind(self) -> str:
+        return self.action
+
 
 class Assignment(Movement):
     topic = "assignment"
@@ -72,6 +81,19 @@ class Assignment(Movement):
 class WriteOff(Movement):
     topic = "write_off"
     title = "貸倒れ"
+
+    tax_percent: Integer = Field(
+        default=10,
+        title="消費税率",
+        description="The rate at which the debt was billed: 10, 8, or 0 if it was outside tax.",
+    )
+
+    @field_validator("tax_percent")
+    @classmethod
+    def _is_a_rate(cls, percent: int) -> int:
+        if percent not in (0, 8, 10):
+            raise expected("expected 10, 8 or 0", "10、8、0 のいずれかを入力してください")
+        return percent
 
 
 class OtherCharge(MoneyFact):
