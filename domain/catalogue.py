@@ -1,6 +1,6 @@
 """Every type of fact, by the name that files and the log use for it."""
 
-from domain import meter, money, publications, terms
+from domain import books, meter, money, publications, terms
 from domain.facts import Fact
 
 _TYPES: tuple[type[Fact], ...] = (
@@ -32,6 +32,9 @@ _TYPES: tuple[type[Fact], ...] = (
     money.OtherCharge,
     money.StatementRequested,
     money.Fraud,
+    books.MonthClosed,
+    books.AccountNamed,
+    books.TaxCategoryNamed,
 )
 
 FACT_TYPES: dict[str, type[Fact]] = {kind.topic: kind for kind in _TYPES}

@@ -1,0 +1,1 @@
+"""The books: statements, reports and journal files for accounting."""

@@ -1,0 +1,45 @@
+"""A voucher (伝票): an entry, or a day's entries summed, as accounting reads it."""
+
+import datetime as dt
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from projections.books import Books
+from projections.journal import Entry, Posting
+
+KIND_LABELS = {
+    "bill": "電気料金",
+    "payment": "入金",
+    "refund": "返金",
+    "received": "保証金の預かり",
+    "applied": "保証金の充当",
+    "returned": "保証金の返還",
+    "assignment": "債権譲渡",
+    "write_off": "貸倒れ",
+}
+
+
+class Voucher(NamedTuple):
+    number: int
+    date: dt.date
+    description: str  # 摘要. It holds no personal detail, so erasing those changes no export.
+    gross: Sequence[Posting]  # Including tax (税込), as accounting software takes it.
+    net: Sequence[Posting]  # With the tax on lines of its own (税抜).
+    books: Books
+    entry: Entry | None = None  # None where it sums a day.
+
+
+def bill_label(month: str | None, revision: int) -> str:
+    if month is None:
+        return "その他のご請求"
+    return f"電気料金 {month[:4]}年{int(month[5:])}月分" + (" 訂正" if revision > 1 else "")
+
+
+def describe(entry: Entry) -> str:
+    if entry.kind == "bill":
+        what = f"{bill_label(entry.month, entry.revision)} 請求{entry.reference}"
+    else:
+        change = " 取消" if entry.reverses else " 訂正" if entry.revision > 1 else ""
+        what = f"{KIND_LABELS[entry.kind]}{change} {entry.reference}"
+    moved = f" 発生日{entry.source_date}" if entry.source_date else ""
+    return f"{what} 契約{entry.contract}{moved}"

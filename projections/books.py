@@ -1,0 +1,94 @@
+"""The state of the books at a position of the log: the months closed and the names in use."""
+
+import datetime as dt
+from bisect import bisect_right
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+from domain.books import (
+    AccountNamed,
+    JournalFormat,
+    MonthClosed,
+    Role,
+    TaxCategory,
+    TaxCategoryNamed,
+)
+from domain.events import Event, Retraction
+from tariffs.dates import Month, add_months, month_of, nominal_date
+
+# These names are in exports of closed months, so they never change.
+DEFAULT_NAMES: dict[Role, str] = {
+    "bank": "普通預金",
+    "receivable": "売掛金",
+    "subsidy_receivable": "未収入金",
+    "assigned_receivable": "債権譲渡未収金",
+    "deposits": "預り保証金",
+    "tax": "仮受消費税",
+    "sales": "売上高",
+    "levy": "再エネ賦課金収入",
+    "fees": "手数料収入",
+    "subsidy": "補助金収入",
+    "penalties": "違約金収入",
+    "interest": "受取延滞利息",
+    "other": "雑収入",
+    "bad_debts": "貸倒損失",
+}
+
+
+class AccountName(NamedTuple):
+    name: str
+    sub_account: str = ""
+
+
+@dataclass(frozen=True, slots=True)
+class Books:
+    named_at: int = 0  # The position of the last event that changed a name.
+    first_open_date: dt.date = dt.date.min
+    accounts: Mapping[Role, AccountName] = field(default_factory=dict)
+    tax_categories: Mapping[tuple[JournalFormat, TaxCategory], str] = field(default_factory=dict)
+
+    @property
+    def closed_through(self) -> Month | None:
+        if self.first_open_date == dt.date.min:
+            return None
+        return add_months(month_of(self.first_open_date), -1)
+
+    def account(self, role: Role) -> AccountName:
+        return self.accounts.get(role) or AccountName(DEFAULT_NAMES[role])
+
+    def after(self, event: Event[object]) -> "Books":
+        """The fold. Retracting a name restores the default; a closed month stays closed."""
+        accounts, categories = dict(self.accounts), dict(self.tax_categories)
+        match event.body:
+            case MonthClosed(month=month):
+                opens = nominal_date(add_months(month, 1), 1)
+                return replace(self, first_open_date=max(self.first_open_date, opens))
+            case AccountNamed() as named:
+                accounts[named.role] = AccountName(named.name, named.sub_account or "")
+            case TaxCategoryNamed() as category:
+                categories[category.format, category.category] = category.name
+            case Retraction(fact=AccountNamed(role=role)):
+                accounts.pop(role, None)
+            case Retraction(fact=TaxCategoryNamed() as category):
+                categories.pop((category.format, category.category), None)
+            case _:
+                return self
+        return replace(self, named_at=event.position, accounts=accounts, tax_categories=categories)
+
+
+class BooksHistory:
+    """Every state that the books have been in, from the office's events."""
+
+    def __init__(self, events: Iterable[Event[object]]) -> None:
+        self._states, self._positions = [Books()], [0]
+        for event in sorted(events, key=lambda event: event.position):
+            self._states.append(self.latest.after(event))
+            self._positions.append(event.position)
+
+    @property
+    def latest(self) -> Books:
+        return self._states[-1]
+
+    def at(self, position: int) -> Books:
+        return self._states[bisect_right(self._positions, position) - 1]
