@@ -2,7 +2,7 @@
 
 import datetime as dt
 from collections import deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -12,7 +12,7 @@ from domain.money import Deposit, MoneyFact, Movement, Refund
 from projections.debts import Debt, Due, Means, Settlement, debt_and_credit, due_dates
 
 # Within a day: bills, then money coming in, then what depends on the debt or credit left.
-_ORDER = ("payment", "received", "applied", "assignment", "write_off", "refund", "returned")
+DAY_ORDER = ("payment", "received", "applied", "assignment", "write_off", "refund", "returned")
 _SETTLES: dict[str, Means] = {
     "payment": "payment",
     "applied": "deposit",
@@ -30,14 +30,37 @@ class Step(NamedTuple):
 
 
 @dataclass(slots=True)
+class DepositHeld:
+    """保証金, kept apart from the balance."""
+
+    yen: int = 0
+    since: dt.date | None = None
+    _drawn_on: bool = False
+
+    def move(self, day: dt.date, action: str, yen: int) -> None:
+        """Article 26(3): a deposit taken again after being drawn on starts a new term."""
+        if action == "received":
+            if self.since is None or self._drawn_on:
+                self.since, self._drawn_on = day, False
+            self.yen += yen
+        else:
+            self.yen -= yen
+            self._drawn_on |= action == "applied"
+        if self.yen <= 0:
+            self.since = None
+
+
+@dataclass(slots=True)
 class Account:
     balance: int = 0  # What 売掛金 holds for the contract: negative is credit.
-    deposit: int = 0  # 保証金, held apart from the balance.
-    deposit_since: dt.date | None = None
+    held: DepositHeld = field(default_factory=DepositHeld)
     debts: list[Debt] = field(default_factory=list)  # Oldest first, settled ones too.
     _unpaid: deque[Debt] = field(default_factory=deque)
     _credits: deque[Settlement] = field(default_factory=deque)
-    _deposit_drawn: bool = False
+
+    @property
+    def deposit(self) -> int:
+        return self.held.yen
 
     @property
     def credit(self) -> int:
@@ -58,7 +81,7 @@ class Account:
             return
         fact = step.source.body
         if isinstance(fact, Deposit):
-            self._move_deposit(fact)
+            self.held.move(fact.date, fact.action, fact.yen)
         if isinstance(fact, Refund):
             self._owe(Debt(None, fact.date, fact.date, fact.yen))
         elif means := _SETTLES.get(fact.kind):
@@ -90,18 +113,6 @@ class Account:
             if not debt.unpaid:
                 self._unpaid.popleft()
 
-    def _move_deposit(self, fact: Deposit) -> None:
-        """Article 26(3): a deposit taken again after being drawn on starts a new term."""
-        if fact.action == "received":
-            if self.deposit <= 0 or self._deposit_drawn:
-                self.deposit_since, self._deposit_drawn = fact.date, False
-            self.deposit += fact.yen
-        else:
-            self.deposit -= fact.yen
-            self._deposit_drawn |= fact.action == "applied"
-            if self.deposit <= 0:
-                self.deposit_since = None
-
 
 def steps(
     bills: Sequence[Bill],
@@ -109,7 +120,7 @@ def steps(
     *,
     on: dt.date = dt.date.max,
     ended: dt.date | None = None,
-) -> Iterator[Step]:
+) -> list[Step]:
     """All that moved the account up to and including a day, in the order that it counts."""
     bills = [bill for bill in bills if bill.date <= on]
     dues = due_dates([Due.of(bill) for bill in bills], ended=ended)
@@ -118,10 +129,10 @@ def steps(
         for event in money
         if isinstance(event.body, Movement) and event.body.date <= on
     ]
-    movements.sort(key=lambda event: (_ORDER.index(event.body.kind), event.body.id))
+    movements.sort(key=lambda event: (DAY_ORDER.index(event.body.kind), event.body.id))
     unordered = [Step(bill.date, bill, due) for bill, due in zip(bills, dues, strict=True)]
     unordered += [Step(event.body.date, event) for event in movements]
-    return iter(sorted(unordered, key=lambda step: step.date))
+    return sorted(unordered, key=lambda step: step.date)
 
 
 def replay_account(

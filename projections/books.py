@@ -34,6 +34,7 @@ DEFAULT_NAMES: dict[Role, str] = {
     "other": "雑収入",
     "bad_debts": "貸倒損失",
 }
+ROLES = list(DEFAULT_NAMES)
 
 
 class AccountName(NamedTuple):

@@ -149,13 +149,13 @@ def _movement_entries(
         )
 
     if old and new and (date_of(old), old.kind) == (date_of(new), new.kind):
-        change = _difference(_movement_postings(new), _movement_postings(old))
+        change = _difference(movement_postings(new), movement_postings(old))
         return [entry(new, change)] if change else []
-    entries = [entry(old, _difference((), _movement_postings(old)), reverses=True)] if old else []
-    return [*entries, entry(new, _movement_postings(new))] if new else entries
+    entries = [entry(old, _difference((), movement_postings(old)), reverses=True)] if old else []
+    return [*entries, entry(new, movement_postings(new))] if new else entries
 
 
-def _movement_postings(fact: Movement) -> tuple[Posting, ...]:
+def movement_postings(fact: Movement) -> tuple[Posting, ...]:
     debited, credited = _SIDES[fact.kind]
     percent = fact.tax_percent if isinstance(fact, WriteOff) else 0
     return (

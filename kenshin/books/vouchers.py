@@ -4,8 +4,9 @@ import datetime as dt
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from projections.books import Books
-from projections.journal import Entry, Posting
+from projections.books import ROLES, Books
+from projections.journal import Entry, Posting, net_of_tax
+from projections.totals import DayTotal
 
 KIND_LABELS = {
     "bill": "電気料金",
@@ -28,6 +29,20 @@ class Voucher(NamedTuple):
     books: Books
     entry: Entry | None = None  # None where it sums a day.
 
+    @classmethod
+    def of(cls, number: int, entry: Entry, books: Books) -> "Voucher":
+        net = net_of_tax(entry.postings)
+        return cls(number, entry.date, _describe(entry), entry.postings, net, books, entry)
+
+    @classmethod
+    def of_day(cls, totals: Sequence[DayTotal], books: Books) -> "Voucher":
+        """日計. It takes the number of the first entry that it sums."""
+        day, number = totals[0].date, min(total.first_entry for total in totals)
+        totals = sorted(totals, key=lambda t: (ROLES.index(t.role), t.tax_percent, t.debit))
+        gross = [Posting(t.role, t.yen, t.tax_percent, t.tax) for t in totals if t.role != "tax"]
+        net = [Posting(t.role, t.yen - t.tax, t.tax_percent) for t in totals if t.yen != t.tax]
+        return cls(number, day, f"電気料金・入出金の日計 {day}", gross, net, books)
+
 
 def bill_label(month: str | None, revision: int) -> str:
     if month is None:
@@ -35,7 +50,7 @@ def bill_label(month: str | None, revision: int) -> str:
     return f"電気料金 {month[:4]}年{int(month[5:])}月分" + (" 訂正" if revision > 1 else "")
 
 
-def describe(entry: Entry) -> str:
+def _describe(entry: Entry) -> str:
     if entry.kind == "bill":
         what = f"{bill_label(entry.month, entry.revision)} 請求{entry.reference}"
     else:
