@@ -9,7 +9,10 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from fractions import Fraction
+from itertools import accumulate
 from typing import NamedTuple
+
+from msgspec.structs import replace
 
 from domain.bills import Bill, InterestTerms
 from domain.events import Event
@@ -86,7 +89,7 @@ def late_interest(
     if not money and all(bill.change >= 0 and bill.total >= 0 for bill in bills):
         return []
     on = max(on, *(bill.date for bill in bills))
-    debts = replay_account(bills, money, on=on, ended=ended).debts
+    debts = replay_account(_documents_in_turn(bills), money, on=on, ended=ended).debts
     debt_of = {(debt.bill.month, debt.bill.revision): debt for debt in debts if debt.bill}
     late_months = {debt.bill.month for debt in debts if debt.bill and _settled_late(debt)}
     revisions: defaultdict[Month, list[Bill]] = defaultdict(list)
@@ -98,6 +101,18 @@ def late_interest(
         for month, its in sorted(revisions.items())
     )
     return [line for line in lines if line]
+
+
+def _documents_in_turn(bills: Sequence[Bill]) -> list[Bill]:
+    """A document of one-off charges never counts as older than a bill issued before it.
+
+    Else interest billed by a run dated back could take the payment from the debt that bore it.
+    """
+    latest_dates = accumulate((bill.date for bill in bills), max)
+    return [
+        bill if bill.month else replace(bill, date=latest)
+        for bill, latest in zip(bills, latest_dates, strict=True)
+    ]
 
 
 def _settled_late(debt: Debt) -> bool:

@@ -148,3 +148,9 @@ def test_lowering_takes_back_the_increase_before_the_first_debt():
 def test_a_moved_due_date_moves_the_interest():
     moved = may_revised("2024-09-01", "2024-08-11", 11_000, 1_100, moved_due_date=day("2024-08-11"))
     assert interest([MAY, moved], paid("2024-08-12", 12_100)) == {"2024-05": 2}
+
+
+def test_interest_billed_by_a_run_dated_back_does_not_unsettle_the_debt_that_bore_it():
+    later = bill(None, "2024-09-01", "2024-10-01", other=1)
+    dated_back = bill(None, "2024-04-01", "2024-05-01", late_interest=200)
+    assert interest([MAY, later, dated_back], paid("2024-08-12", 12_100)) == {"2024-05": 200}
