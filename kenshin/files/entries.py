@@ -29,6 +29,7 @@ class Understanding:
     columns: dict[str, str] = field(default_factory=dict)  # Header to field.
     ignored_columns: list[str] = field(default_factory=list)
     facts: dict[str, int] = field(default_factory=dict)  # How many of each type.
+    skipped_rows: list[int] = field(default_factory=list)  # Totals and notes: the first 100.
 
 
 @dataclass

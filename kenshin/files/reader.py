@@ -1,66 +1,131 @@
 """Tells a file's kind by its content, and hands it to the reader of that kind."""
 
-import csv
-import io
-import json
-from calendar import monthrange
-from collections import defaultdict
 from collections.abc import Iterator
-from decimal import Decimal
-from pathlib import Path
-from typing import Any
+from pathlib import Path, PurePosixPath
 
 from kenshin.errors import Place
-from kenshin.files.entries import Entry, Findings, Understanding
-from tariffs.areas import AREA_NAMES
+from kenshin.files import (
+    archives,
+    delimited,
+    grid,
+    json_facts,
+    layouts,
+    limits,
+    tariff_file,
+    workbooks,
+)
+from kenshin.files.decoding import decode
+from kenshin.files.entries import Entry, Findings
+from kenshin.files.fact_rows import normalise_cells
+from kenshin.files.source import Source, UnreadableError, quoted
 from tariffs.text import Text
+
+__all__ = ["normalise_cells", "read_file", "read_path"]
+
+_DESKTOP_LITTER = ("__MACOSX", ".DS_Store", "Thumbs.db", "desktop.ini")
 
 
 def read_path(path: Path, findings: Findings) -> Iterator[Entry]:
     try:
-        content = path.read_bytes()
-    except OSError as error:
-        text = Text(f"cannot be read: {error.strerror}", "ファイルを読み込めません")
-        findings.problems.add(Place(str(path)), None, text)
-        return
-    yield from read_file(str(path), content, findings)
+        content = _content(path)
+    except UnreadableError as error:
+        findings.problems.add(Place(str(path)), None, error.text)
+    else:
+        yield from read_file(str(path), content, findings)
 
 
 def read_file(name: str, content: bytes, findings: Findings) -> Iterator[Entry]:
-    understood = Understanding(name, Text("text", "テキスト"))
-    findings.files.append(understood)
+    """Bad input never raises: it adds to the problems of `findings`."""
+    return _read(name, content, findings, archives.Unpacker(len(content)), 0)
+
+
+def _content(path: Path) -> bytes:
     try:
-        for row, values in _rows(content):
-            topic = str(values.get("type"))
-            understood.facts[topic] = understood.facts.get(topic, 0) + 1
-            yield Entry(Place(name, row), values)
-    except (ValueError, ArithmeticError, csv.Error) as error:
-        findings.problems.add(Place(name), None, Text(str(error), "ファイルを読み込めません"))
+        if path.is_dir():
+            raise UnreadableError(
+                "is a folder; name the files in it",
+                "フォルダーです。中のファイルを指定してください",
+            )
+        size = path.stat().st_size
+        if size > limits.MAX_FILE_BYTES:
+            raise limits.too_large()
+        with path.open("rb") as file:  # A pipe tells no size, and may never end.
+            return file.read() if size else file.read(limits.MAX_FILE_BYTES + 1)
+    except (FileNotFoundError, ValueError):
+        raise UnreadableError(
+            "no such file; check its name and folder",
+            "ファイルがありません。名前とフォルダーを確認してください",
+        ) from None
+    except OSError as error:
+        raise UnreadableError(
+            f"cannot be read ({error.strerror}); check its permissions, and close it in Excel",
+            "ファイルを読み込めません。アクセス権を確認し、Excel で開いていれば閉じてください",
+        ) from None
 
 
-def _rows(content: bytes) -> Iterator[tuple[int, dict[str, Any]]]:
-    if content.startswith("受渡日".encode("cp932")):
-        yield from _spot_prices(content.decode("cp932"))
-    elif content.lstrip().startswith(b"["):
-        yield from enumerate(json.loads(content, parse_float=Decimal), 1)
-    elif content.lstrip().startswith(b"{"):
-        for row, line in enumerate(content.splitlines(), 1):
-            if line.strip():
-                yield row, json.loads(line, parse_float=Decimal)
+def _read(
+    name: str, content: bytes, findings: Findings, unpacker: archives.Unpacker, depth: int
+) -> Iterator[Entry]:
+    try:
+        if len(content) > limits.MAX_FILE_BYTES:
+            raise limits.too_large()
+        if archives.looks_like_zip(content):
+            yield from _read_zip(name, content, findings, unpacker, depth + 1)
+        elif workbooks.looks_like_xls(content):
+            yield from workbooks.read_xls(name, content, findings)
+        else:
+            yield from _read_text(name, content, findings)
+    except UnreadableError as error:
+        findings.problems.add(Place(name, error.row), error.field, error.text)
+
+
+def _read_zip(
+    name: str, content: bytes, findings: Findings, unpacker: archives.Unpacker, depth: int
+) -> Iterator[Entry]:
+    if depth > limits.MAX_ZIP_NESTING:
+        raise UnreadableError(
+            f"zips are nested deeper than the limit of {limits.MAX_ZIP_NESTING}; unpack it first",
+            f"zip の入れ子が上限の{limits.MAX_ZIP_NESTING}段を超えています。展開してください",
+        )
+    members = unpacker.unpack(content)
+    if workbooks.looks_like_xlsx(members):
+        yield from workbooks.read_xlsx(name, members, findings)
+        return
+    if members.keys() & {"[Content_Types].xml", "mimetype"}:
+        raise UnreadableError(
+            "is an office document of a kind that is not read; save its table as .xlsx or CSV",
+            "この形式の文書は取り込めません。表を .xlsx か CSV で保存してください",
+        )
+    wanted = [m for m in members if set(PurePosixPath(m).parts).isdisjoint(_DESKTOP_LITTER)]
+    if not wanted:
+        raise UnreadableError("the zip holds no files", "zip にファイルがありません")
+    for member in wanted:
+        yield from _read(f"{name}[{member}]", members.pop(member), findings, unpacker, depth)
+
+
+def _read_text(name: str, content: bytes, findings: Findings) -> Iterator[Entry]:
+    text, encoding, doubtful = decode(content)
+    if not text or text.isspace():
+        raise UnreadableError(
+            "the file is empty; export it again", "ファイルが空です。出力し直してください"
+        )
+    if json_facts.looks_like_json(text):
+        source = Source(name, findings, Text("JSON", "JSON"), encoding)
+        entries = json_facts.read_json(text, source)
+    elif grid.looks_like_xml(text):
+        source = Source(name, findings, Text("grid file", "送配電事業者の使用量"), encoding)
+        entries = grid.read_grid_file(text, source)
+    elif tariff_file.looks_like_tariff(text):
+        return tariff_file.read_tariff(name, text, findings)
     else:
-        for row, cells in enumerate(csv.DictReader(io.StringIO(content.decode("utf-8-sig"))), 2):
-            yield row, {name: cell for name, cell in cells.items() if cell}
-
-
-def _spot_prices(text: str) -> Iterator[tuple[int, dict[str, Any]]]:
-    months = defaultdict(list)
-    for cells in csv.reader(text.splitlines()[1:]):
-        months[cells[0][:7].replace("/", "-")].append(cells[6:15])
-    for month, rows in months.items():
-        if len(rows) == 48 * monthrange(int(month[:4]), int(month[5:]))[1]:
-            for area, prices in zip(AREA_NAMES, zip(*rows, strict=True), strict=True):
-                series = ",".join(p and f"{Decimal(p).normalize():f}" for p in prices)
-                yield (
-                    2,
-                    {"type": "spot_average", "area": area, "month": month, "half_hours": series},
-                )
+        separator = delimited.separator_of(text)
+        source = Source(name, findings, delimited.SEPARATORS[separator], encoding)
+        entries = layouts.read_table(delimited.read_blocks(text, separator), source)
+    if doubtful:
+        source.warn(
+            f"the bytes fit both cp932 and EUC-JP, and were read as {encoding}; if"
+            f" {quoted(doubtful)} is wrong, save the file as UTF-8",
+            f"Shift_JIS とも EUC-JP とも読めるため {encoding} として読み込みました。"
+            f"{quoted(doubtful)} が誤りであれば UTF-8 で保存し直してください",
+        )
+    return source.read(entries)

@@ -1,0 +1,154 @@
+"""A table of text cells, the same from CSV as from a workbook."""
+
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain, groupby, islice
+from typing import NamedTuple
+
+from kenshin.files import limits
+from kenshin.files.cells import Convert, narrow
+from kenshin.files.date_cells import is_day
+from kenshin.files.source import Source, UnreadableError, quoted, unexpected
+
+Row = tuple[int, Sequence[str]]  # Its number as an editor counts, and its cells.
+BLOCK_ROWS = 2_000
+
+_TOTAL = re.compile(
+    r"[【\[<(]?(?:.{0,8}[合小総累]計|[月日年]?計|平均|以上|(?:grand|sub)?totals?|sum|average)"
+    r"(?:[】\]>):(].*|\d+件)?"
+)
+_SPLIT_NUMBER = re.compile(r"(?<![^,])-?[1-9][0-9]{0,2},[0-9]{3}(?:\.[0-9]+)?(?![^,])")
+
+
+class Block(NamedTuple):
+    """Rows of one width, their cells end to end, so that a column is a single slice."""
+
+    numbers: Sequence[int]
+    cells: list[str]
+    width: int
+
+    def column(self, index: int) -> list[str]:
+        return self.cells[index :: self.width]
+
+    def row(self, index: int) -> list[str]:
+        return self.cells[index * self.width : (index + 1) * self.width]
+
+    def rows(self) -> Iterator[Row]:
+        return zip(self.numbers, zip(*[iter(self.cells)] * self.width, strict=True), strict=True)
+
+    def after(self, count: int) -> "Block":
+        return Block(self.numbers[count:], self.cells[count * self.width :], self.width)
+
+
+def blocks_of(rows: Iterable[Row]) -> Iterator[Block]:
+    for width, alike in groupby(rows, key=lambda row: len(row[1])):
+        while batch := list(islice(alike, BLOCK_ROWS)):
+            if width > limits.MAX_COLUMNS:
+                raise limits.too_wide(batch[0][0])
+            if width:
+                cells = list(chain.from_iterable(cells for _, cells in batch))
+                yield Block([number for number, _ in batch], cells, width)
+
+
+def is_blank(cells: Sequence[str]) -> bool:
+    return not "".join(cells).strip()
+
+
+def opening_rows(blocks: Iterator[Block], count: int) -> tuple[list[Row], Iterator[Block]]:
+    """The first rows that hold something, and the blocks that follow them."""
+    rows: list[Row] = []
+    for block in blocks:
+        for taken, row in enumerate(block.rows(), 1):
+            if not is_blank(row[1]):
+                rows.append(row)
+                if len(rows) == count:
+                    return rows, chain([block.after(taken)], blocks)
+    return rows, blocks
+
+
+class Table:
+    """The rows below a header."""
+
+    def __init__(self, source: Source, headers: Sequence[str], blocks: Iterable[Block]) -> None:
+        self.source = source
+        self.headers = [header.strip() for header in headers]
+        self._blocks = blocks
+
+    def blocks(self, *, least_width: int = 0) -> Iterator[Block]:
+        """Each at least as wide as the header. Rows that do not fit under it are refused."""
+        width = len(self.headers)
+        unnamed = [index for index, header in enumerate(self.headers) if not header]
+        for block in self._blocks:
+            if block.width == width and all(is_blank(block.column(i)) for i in unnamed):
+                yield block
+            else:
+                yield from blocks_of(self._fitted(block, unnamed, least_width))
+
+    def rows(self, *, least_width: int = 0) -> Iterator[Row]:
+        return chain.from_iterable(map(Block.rows, self.blocks(least_width=least_width)))
+
+    def refuse_cells(
+        self, number: int, cells: Sequence[str], readers: Iterable[tuple[int, Convert]]
+    ) -> None:
+        """Names every bad cell of a row, not only the first."""
+        for position, read in readers:
+            try:
+                read(cells[position])
+            except UnreadableError as error:
+                self.source.refuse(error, number, self.headers[position])
+
+    def unread_headers(self) -> list[str]:
+        read = self.source.understood.columns
+        return [quoted(header)[1:-1] for header in self.headers if header and header not in read]
+
+    def list_ignored_columns(self) -> None:
+        understood = self.source.understood
+        understood.ignored_columns = self.unread_headers()
+        if listed := ", ".join(understood.ignored_columns):
+            self.source.warn(
+                f"ignored the columns {listed}", f"次の列は読み込んでいません: {listed}"
+            )
+
+    def _fitted(self, block: Block, unnamed: list[int], least_width: int) -> Iterator[Row]:
+        width = len(self.headers)
+        outside = [i for i in (*unnamed, *range(width, block.width)) if i < block.width]
+        for number, cells in block.rows():
+            error = None
+            if stray := [i for i in outside if cells[i].strip()]:
+                error = _under_no_header(cells[stray[0]], stray[0])
+            elif block.width > width and (split := _SPLIT_NUMBER.search(",".join(cells))):
+                error = _under_no_header(split[0], width)
+            elif block.width < least_width:
+                error = UnreadableError(
+                    f"has {block.width} cells under {width} headers; the row is cut short",
+                    f"見出し{width}列に対して{block.width}列しかありません。行が途切れています",
+                )
+            if error is None:
+                yield number, [*cells[:width], *[""] * (width - block.width)]
+            elif not self.passes_over(number, cells):
+                self.source.refuse(error, number)
+
+    def passes_over(self, number: int, cells: Sequence[str]) -> bool:
+        """Whether a row that gives no fact is blank, a total (合計), a note or the header again."""
+        filled = [text for cell in cells if (text := cell.strip())]
+        if not filled:
+            return True
+        aside = filled[0].startswith(("※", "# ")) or any(map(_is_total, filled))
+        if (aside and not any(map(is_day, filled))) or filled == [h for h in self.headers if h]:
+            self.source.skip(number)
+            return True
+        return False
+
+
+def _is_total(text: str) -> bool:
+    short_word = len(text) < 30 and not text[-1].isdigit()
+    return short_word and bool(_TOTAL.fullmatch("".join(narrow(text).lower().split())))
+
+
+def _under_no_header(found: str, index: int) -> UnreadableError:
+    return unexpected(
+        found,
+        f"column {index + 1} has no header; name it, or put a number such as 1,234 in quotes",
+        f"{index + 1}列目に見出しがありません。見出しを付けるか、"
+        "1,234 のような数値を引用符で囲んでください",
+    )

@@ -1,0 +1,156 @@
+"""The other names that offices use. A field's own name and its title need no entry here."""
+
+from tariffs.areas import AREA_NAMES
+
+# Headers, for every type that has the field. Words are parted by spaces.
+HEADERS = {
+    "type": "fact_type データ種別 事実の種類",
+    "reason": "訂正理由 修正理由 取消理由",
+    "retracted": "取消 取り消し 取消フラグ",
+    "contract": "contract_id contract_no contract_number ご契約番号 契約ID 契約No 契約コード"
+    " 需給契約番号",
+    "supply_point": "supply_point_id supply_point_number 供給地点特定番号 供給地点番号 供給地点"
+    " 地点番号 地点特定番号",
+    "customer": "customer_id お客様番号 お客さま番号 需要家番号 顧客ID 顧客コード",
+    "name": "customer_name 氏名 お名前 名前 名義 契約者 契約者名 ご契約名義 ご契約者名 需要家名"
+    " 顧客名 お客様名 お客さま名",
+    "kana": "フリガナ ふりがな カナ 氏名カナ",
+    "address": "ご住所 需要場所 供給場所 使用場所 ご使用場所 需要場所住所",
+    "plan": "plan_id プラン プラン名 プランID 契約プラン 契約種別 料金メニュー"
+    " 新プラン 変更後プラン",
+    "start_date": "契約開始日 需給開始日 使用開始日 開始日",
+    "reading_day": "検針基準日 定例検針日 基本検針日",
+    "capacity": "容量 契約電流 契約アンペア アンペア 契約電力 変更後容量 変更後契約容量 新契約容量",
+    "paper_statement": "紙明細 紙の明細 明細書郵送 紙請求書 郵送",
+    "payment_method": "支払い方法 お支払方法 お支払い方法",
+    "from": "from_date first_day 前回検針年月日 前回の検針日 使用期間開始日 ご使用期間開始日"
+    " 使用期間(自) ご使用期間(自) 使用期間自 使用開始日 期間開始日",
+    "to": "to_date 今回検針年月日 今回の検針日 当月検針日",
+    "kwh": "usage usage_kwh energy_kwh consumption consumption_kwh 使用電力量 電力量 電力使用量"
+    " 電気使用量 ご使用量 今回使用量 当月使用量 月間使用量 確定使用量",
+    "demand_kw": "demand max_demand 最大需要 最大電力 デマンド 最大デマンド",
+    "month": "bill_month billing_month 請求年月 料金月 料金年月 月分",
+    "received_date": "受領日",
+    "area": "地域 供給エリア 供給区域 電力エリア",
+    "year": "fiscal_year 適用年度 対象年度",
+    "tariff": "tariff_id 約款",
+    "notice_date": "通知年月日",
+    "all_day": "全日平均 終日平均 24時間平均価格",
+    "afternoon": "13~22時平均 13-22時平均 13時~22時平均 13:00~22:00平均",
+    "window_end": "最終月 算定期間終了月",
+    "crude": "原油",
+    "coal": "石炭",
+    # These are not fields, but give one.
+    "last_day": "last_date last_day_of_use 使用期間終了日 ご使用期間終了日 使用期間(至)"
+    " ご使用期間(至) 使用期間至 使用終了日 期間終了日 最終使用日 使用最終日 最終供給日",
+    "days_of_use": "使用期間 ご使用期間",
+    "cycle_last_day": "計量期間終了日",
+    "previous_register": "前回指示数 前回指針 前回指示値 前回指針値 前月指示数 前月指針",
+    "current_register": "今回指示数 今回指針 今回指示値 今回指針値 当月指示数 当月指針",
+    "multiplier": "乗率 倍率 計器乗率",
+    "register_digits": "digits 桁数 計器桁数 指示数桁数",
+    "removed_register": "取外指示数 取外し指示数 取外時指示数 取外し時指示数 取外指針 撤去指示数"
+    " 撤去時指示数 旧計器指示数 旧計器取外指示数 旧計器最終指示数",
+    "installed_register": "取付指示数 取付け指示数 取付時指示数 取付け時指示数 取付指針 設置指示数"
+    " 新計器指示数 新計器取付指示数 新計器初期指示数",
+    "new_multiplier": "新計器乗率 新乗率 取付計器乗率",
+    "start": "start_time start_at datetime timestamp 開始日時 日時 計量日時",
+    "time": "時刻 開始時刻 時間 時間帯",
+    "time_code": "slot 時刻コード コマ",
+}
+
+HEADERS_BY_TYPE = {
+    "capacity_changed": {"date": "変更日 容量変更日"},
+    "plan_changed": {"date": "変更日 プラン変更日"},
+    "terms_changed": {"date": "変更日"},
+    "supply_suspended": {"date": "供給停止日"},
+    "supply_resumed": {"date": "供給再開日"},
+    "contract_terminated": {
+        "date": "解約日 廃止日 契約終了日 需給終了日 供給終了日",
+        "cause": "解約理由 解約事由 終了理由 廃止理由 事由",
+        "notice_date": "申出日 解約申出日 解約通知日",
+    },
+    "outage": {"minutes": "時間 停電分数"},
+    "payment": {"id": "payment_id 入金ID", "date": "支払日 入金年月日", "yen": "入金金額 支払額"},
+    "refund": {"date": "返金日", "yen": "返金額"},
+    "deposit": {"yen": "保証金額"},
+    "write_off": {"yen": "貸倒額"},
+    "levy": {"yen_per_kwh": "賦課金 再エネ賦課金 再エネ賦課金単価"},
+    "subsidy": {"yen_per_kwh": "値引単価 補助単価 補助金単価 激変緩和単価"},
+    "fuel_unit_price": {"yen_per_kwh": "燃調単価 燃料費調整額"},
+    "half_hours": {"kwh": "30分電力量 30分使用量", "date": "対象日 計量日 使用日 使用年月日"},
+}
+
+# Loose names: each counts only where no other column gives the field.
+LOOSE_HEADERS = {
+    "type": "種別 種類",
+    "reason": "理由",
+    "contract": "お客様番号 お客さま番号 需要家番号 顧客番号",
+    "date": "日付 年月日 適用日 適用開始日",
+    "from": "start start_date period_start 開始日",
+    "to": "reading_date 検針日 検針年月日",
+    "last_day": "終了日",
+    "reading_day": "検針日",
+    "id": "伝票番号",
+    "yen": "amount 金額",
+    "yen_per_kwh": "unit_price 単価",
+    "yen_per_kw": "unit_price 単価",
+    "year": "年",
+}
+LOOSE_HEADERS_BY_TYPE = {
+    "spot_average": {"month": "対象月 対象年月 月"},
+    "fuel_unit_price": {"month": "年月 適用月 適用年月 対象月 対象年月 月"},
+    "subsidy": {"month": "年月 適用月 適用年月 対象月 対象年月 月"},
+    "contract_terminated": {"cause": "理由"},
+}
+
+UNIT_OF_HEADER = {"契約電流": "a", "契約アンペア": "a", "アンペア": "a", "契約電力": "kw"}
+
+# Keywords in cells. The first of each is the one that templates and messages offer.
+KEYWORDS = {
+    **{str(area): f"{ja} {ja}エリア {ja}電力 {ja}電力エリア" for area, ja in AREA_NAMES.items()},
+    "customer": "お客さま都合 お客様都合 自己都合 需要家都合",
+    "moving": "転居 引越 引越し 引っ越し 移転",
+    "rebuilding": "建替え 建替 建て替え",
+    "no_fault": "お客さまに責任なし お客様に責任なし 帰責事由なし",
+    "breach": "契約違反 違反",
+    "vacated": "無断退去 無断転居",
+    "direct_debit": "口座振替 口振 口座引落 口座引き落とし",
+    "credit_card": "クレジットカード クレジット カード",
+    "bank_transfer": "銀行振込 振込 振り込み",
+    "single_phase_100": "単相2線式100V 単相100V",
+    "single_phase_200": "単相2線式200V 単相200V",
+    "single_phase_3_wire": "単相3線式 単3 単相3線式100/200V",
+    "three_phase": "三相3線式 三相 三相200V 三相3線式200V",
+    "previous_month": "前月",
+    "same_month_last_year": "前年同月",
+    "previous_three_months": "前3か月平均 前3か月 前3ヶ月 前3月間",
+    "equipment": "負荷設備",
+    "replacement_meter": "取替後の計量器",
+    "reference_meter": "参考計量器",
+    "meter_error": "計量器の誤差",
+    "received": "預り 預かり 受入",
+    "applied": "充当",
+    "returned": "返還",
+    "ordinary": "普通 普通預金",
+    "current": "当座 当座預金",
+    "savings": "貯蓄 貯蓄預金",
+}
+YES = "はい true yes y 1 1.0 あり 有 有り する 要 希望 希望する 対象 該当 ○ 〇 ◯ ✓"
+NO = "いいえ false no n 0 0.0 なし 無 無し しない 不要 希望しない 対象外 非該当 × ✕"
+
+TYPE_NAMES = {
+    "contract_started": "契約 新規契約 供給開始",
+    "capacity_changed": "容量変更 契約容量変更",
+    "plan_changed": "プラン変更 料金プラン変更",
+    "terms_changed": "条件変更 契約条件変更",
+    "supply_suspended": "停止",
+    "supply_resumed": "再開",
+    "contract_terminated": "解約 廃止",
+    "reading": "検針値 検針結果",
+    "usage_agreed": "協定",
+    "outage": "停電",
+    "levy": "再エネ賦課金 賦課金",
+    "levy_reduction": "減免",
+    "subsidy": "値引き 補助金",
+}
