@@ -35,6 +35,7 @@ class Bill(Struct, frozen=True, kw_only=True, omit_defaults=True, gc=False):
     contract: str
     month: Month | None  # None on a document of one-off charges, when no bill is to come.
     revision: int
+    corrects: int | None = None  # The number of the revision before.
     date: dt.date
     due_date: dt.date  # Of the increase on a revision that raises the bill, else of what remains.
     with_next: bool = False  # A small bill: due with the next, or on due_date if none is to come.

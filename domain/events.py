@@ -80,4 +80,5 @@ def current(events: Iterable[Event[object]], position: int) -> list[Event[object
 
 
 def of_type(events: Iterable[Event[object]], kind: type[Body]) -> list[Event[Body]]:
-    return [event for event in events if isinstance(event.body, kind)]  # type: ignore[misc]
+    # Not isinstance, which is several times slower on pydantic's classes.
+    return [event for event in events if kind in type(event.body).__mro__]  # type: ignore[misc]

@@ -2,7 +2,7 @@
 
 from calendar import monthrange
 from collections.abc import Iterator
-from datetime import date, timedelta
+from datetime import date, timedelta, timezone
 from functools import lru_cache
 from typing import TypeAlias
 
@@ -10,6 +10,7 @@ from msgspec import Struct
 
 Month: TypeAlias = str  # "2024-05": sorts, prints and stores as it is.
 ONE_DAY = timedelta(days=1)
+JAPAN = timezone(timedelta(hours=9), "JST")  # It has no daylight saving.
 
 
 class Period(Struct, frozen=True, array_like=True, gc=False):

@@ -114,3 +114,8 @@ Name = Annotated[
 Words = Annotated[
     str, StringConstraints(strip_whitespace=True, min_length=1, max_length=1000, pattern=PRINTABLE)
 ]
+
+
+def is_printable(text: str) -> bool:
+    """Whether either store can take it as text: no control characters or lone surrogates."""
+    return not re.search(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]", text)

@@ -1,0 +1,294 @@
+"""A contract's plan and capacity as they move from period to period."""
+
+from datetime import date
+from decimal import Decimal
+
+from msgspec import Struct
+
+from domain.contract import Contract, Objection
+from domain.events import Event
+from domain.lifecycle import given_capacity
+from domain.market import Offer, tariff_id
+from domain.terms import CapacityChanged, PlanChanged, Sized, TermsChanged
+from tariffs.capacity import (
+    describe,
+    least_capacity,
+    refuse_capacity,
+    refuse_load_factor,
+    rounded_demand,
+    unit_of,
+    unit_price,
+)
+from tariffs.dates import Month, Period, anniversary, months_between
+from tariffs.model import Plan, Unit
+from tariffs.text import Text
+from tariffs.usage import Carry
+
+EARLIER_DEMANDS = 11
+
+
+class Standing(Struct, array_like=True, omit_defaults=True, gc=False):
+    """All that earlier periods pass on to the next. Stored as an array: new fields go last."""
+
+    plan: str
+    plan_date: date  # When the plan took effect.
+    plan_source: int
+    unit: Unit | None = None
+    capacity: Decimal | None = None
+    capacity_source: int = 0
+    period: Period | None = None  # The last one.
+    month: Month | None = None
+    last_demand: tuple[Decimal, int] | None = None  # With its reading's position.
+    ratchet_month: Month | None = None  # The last bill whose demand set off a ratchet,
+    ratchet_date: date | None = None  # and the day that it takes, or took, effect.
+    demands: tuple[Decimal, ...] = ()  # The latest, oldest first, if demand sets the capacity.
+    carry: Carry = Carry()
+
+
+class Stretch(Struct, frozen=True, gc=False):
+    """From start_date until the next stretch, one capacity and one basic price hold."""
+
+    start_date: date
+    capacity: Decimal | None
+    load_factor: Decimal | None
+
+
+class Course:
+    """Call `open` and then `close` for each period in turn."""
+
+    def __init__(self, contract: Contract, standing: Standing | None = None) -> None:
+        self.contract = contract
+        terms = contract.terms
+        self.standing = standing or Standing(
+            terms.plan,
+            terms.start_date,
+            contract.start.position,
+            demands=tuple(map(rounded_demand, terms.prior_demand_kw[-EARLIER_DEMANDS:])),
+        )
+        self.objections: list[Objection] = []
+        self.sources: list[int] = []  # Of the open period's terms.
+        self.notes: list[str] = []
+
+    def by_demand(self, plan: Plan) -> bool:
+        """実量制: the contract's kW is its highest demand of twelve months."""
+        return self.contract.terms.demand_based and plan.demand_based is not None
+
+    def open(
+        self, period: Period, month: Month, demand: Decimal | None = None
+    ) -> tuple[Offer, list[Stretch]] | None:
+        """The period's plan and its stretches. None, with an objection, if there is no such plan."""
+        standing, contract, opening = self.standing, self.contract, period.start_date
+        self.sources, self.notes = [], []
+        agreed = standing.capacity
+        self._ratchet(opening)
+        entries: list[Event[Sized]] = [] if standing.period else [contract.start]
+        since = standing.period.start_date if standing.period else date.min
+        for change in contract.facts(PlanChanged):
+            if since < change.body.date <= opening:
+                standing.plan, standing.plan_date = change.body.plan, opening
+                standing.plan_source = change.position
+                entries.append(change)
+        offer = contract.market.offer(standing.plan, month)
+        if offer is None:
+            self._object(standing.plan_source, opening, "plan", self._no_such_plan(month))
+            return None
+        if entries:
+            agreed = self._enter(offer, entries, opening)
+        else:
+            self._yearly_reset(offer.plan, month)
+        if self.by_demand(offer.plan) and demand is not None:
+            standing.capacity = max((rounded_demand(demand), *standing.demands))
+            self.notes.append(f"契約電力は当月と前{len(standing.demands)}か月の最大需要電力です")
+        self.sources += [offer.source, standing.plan_source]
+        return offer, self._stretches(offer.plan, period, agreed)
+
+    def close(
+        self,
+        period: Period,
+        month: Month,
+        plan: Plan,
+        *,
+        demand: Decimal | None,
+        source: int | None,
+    ) -> None:
+        """`source` is the reading that gave the demand: one from half hours sets off no ratchet."""
+        standing = self.standing
+        standing.period, standing.month = period, month
+        if demand is None:
+            return
+        demand = rounded_demand(demand)
+        if self.contract.terms.demand_based:
+            standing.demands = (*standing.demands, demand)[-EARLIER_DEMANDS:]
+        if source is not None:
+            standing.last_demand = demand, source
+            if plan.ratchet and standing.capacity and demand > standing.capacity:
+                standing.ratchet_month, standing.ratchet_date = month, period.end_date
+
+    def _object(self, position: int, day: date, field: str, text: Text) -> None:
+        self.objections.append(Objection(position, day, field, text))
+
+    def _no_such_plan(self, month: Month) -> Text:
+        plan = self.standing.plan
+        plans = [offer.id for offer in self.contract.market.offers(month)]
+        listed = ", ".join(each for each in plans if tariff_id(each) == tariff_id(plan))
+        if listed:
+            return Text(
+                f"there is no plan {plan} for {month}; its tariff has {listed}",
+                f"{month}分に料金プラン {plan} はありません。この料金表のプラン: {listed}",
+            )
+        return Text(
+            f"there is no plan {plan}; `kenshin plans` lists them, or import the tariff's file",
+            f"料金プラン {plan} はありません。綴りを確認するか、料金表を取り込んでください",
+        )
+
+    def _ratchet(self, opening: date) -> None:
+        standing = self.standing
+        if standing.ratchet_date == opening and standing.last_demand:
+            standing.capacity, standing.capacity_source = standing.last_demand
+            self.notes.append(f"前月の最大需要電力 {standing.capacity}kW が契約容量を超えました")
+
+    def _yearly_reset(self, plan: Plan, month: Month) -> None:
+        standing = self.standing
+        if not (standing.ratchet_month and plan.ratchet and standing.last_demand):
+            return
+        due = plan.ratchet.reset_month == int(month[5:])
+        if due and months_between(standing.ratchet_month, month) <= 12:
+            demand, standing.capacity_source = standing.last_demand
+            standing.capacity = max(demand, least_capacity(plan))
+            self.notes.append(
+                f"直近の最大需要電力 {demand}kW で契約容量を更新（{plan.ratchet.clause}）"
+            )
+
+    def _enter(self, offer: Offer, entries: list[Event[Sized]], day: date) -> Decimal | None:
+        """Takes up a plan, at the start or by a change. Returns the capacity agreed for it."""
+        standing, plan, last = self.standing, offer.plan, entries[-1]
+        sized = next((event for event in reversed(entries) if event.body.gives_capacity), None)
+        if sized and (sized is last or plan.capacity):
+            standing.capacity, standing.capacity_source = given_capacity(sized.body), sized.position
+            self._check_unit(sized, plan, day)
+        elif standing.unit != unit_of(plan) or self.by_demand(plan):
+            standing.capacity, standing.capacity_source = None, last.position
+        standing.unit = unit_of(plan)
+        if self.by_demand(plan):
+            if last.body.gives_capacity:
+                self._object(last.position, day, "capacity", _set_by_demand(plan))
+        elif not self._changed_on(day) and (why := refuse_capacity(plan, standing.capacity)):
+            self._object(last.position, day, "capacity", why)
+        if (
+            last is self.contract.start
+            and self.contract.terms.demand_based
+            and not plan.demand_based
+        ):
+            text = Text(
+                f"{plan.name} cannot be demand_based; leave that out and give a capacity",
+                f"{plan.name}は実量制にできません。契約容量を入力してください",
+            )
+            self._object(last.position, day, "demand_based", text)
+        if plan.set_with_lighting:
+            self._check_set(offer, last.position, day, plan.set_with_lighting.clause)
+        return standing.capacity
+
+    def _changed_on(self, day: date) -> bool:
+        """Whether a change of capacity meets a change of plan, and so gives the new plan's."""
+        changes = self.contract.facts(CapacityChanged)
+        return self.standing.period is not None and any(e.body.date == day for e in changes)
+
+    def _check_unit(self, event: Event[Sized], plan: Plan, day: date) -> None:
+        given, unit = event.body.capacity_unit, unit_of(plan)
+        if unit and given not in (None, unit):
+            text = Text(
+                f"{plan.name} is sized in {unit}, not {given}; check the plan and the capacity",
+                f"{plan.name}の契約容量の単位は {given} ではなく {unit} です",
+            )
+            self._object(event.position, day, "capacity", text)
+        if unit == "A" and event.body.breaker_amperes:
+            text = Text(
+                f"{plan.name} is sized in amperes, not by a main breaker; give capacity",
+                f"{plan.name}は主開閉器では決められません。契約電流を入力してください",
+            )
+            self._object(event.position, day, "breaker_amperes", text)
+
+    def _check_set(self, offer: Offer, position: int, day: date, clause: str) -> None:
+        lighting = self.contract.lighting_contract
+        theirs = lighting.offer_on(day) if lighting and day < lighting.end_date else None
+        if not (theirs and theirs.tariff.id == offer.tariff.id):
+            text = Text(
+                f"{offer.id} needs paired_with: a running lighting contract of"
+                f" {offer.tariff.id} ({clause})",
+                f"{offer.plan.name}には、同じ料金表の継続中の電灯契約が必要です（{clause}）",
+            )
+            self._object(position, day, "paired_with", text)
+
+    def _stretches(self, plan: Plan, period: Period, agreed: Decimal | None) -> list[Stretch]:
+        """Cuts the period wherever the capacity or its basic price changes."""
+        standing, contract = self.standing, self.contract
+        by_load_factor = plan.basic is not None and bool(plan.basic.by_load_factor)
+        if not (contract.has_changes or by_load_factor):
+            self.sources.append(standing.capacity_source)
+            return [Stretch(period.start_date, standing.capacity, None)]
+        changes = {e.body.date: e for e in contract.facts(CapacityChanged) if e.body.date in period}
+        days = {period.start_date, *changes}
+        if by_load_factor:
+            days |= {e.body.date for e in contract.facts(TermsChanged) if e.body.date in period}
+        stretches: list[Stretch] = []
+        last_priced = None
+        for day in sorted(days):
+            if change := changes.get(day):
+                self._change_capacity(plan, change, agreed if day == period.start_date else None)
+            self.sources.append(standing.capacity_source)
+            load_factor = self._load_factor(plan, day) if by_load_factor else None
+            priced = standing.capacity, plan.basic and unit_price(plan.basic, load_factor)
+            if priced != last_priced:
+                stretches.append(Stretch(day, standing.capacity, load_factor))
+            last_priced = priced
+        return stretches
+
+    def _load_factor(self, plan: Plan, day: date) -> Decimal | None:
+        value, source = self.contract.term("load_factor", day)
+        load_factor: Decimal | None = value
+        self.sources.append(source)
+        if why := refuse_load_factor(plan, load_factor):
+            self._object(max(source, self.standing.plan_source), day, "load_factor", why)
+        return load_factor
+
+    def _change_capacity(
+        self, plan: Plan, change: Event[CapacityChanged], agreed: Decimal | None
+    ) -> None:
+        """`agreed` is the capacity before that day's ratchet or reset, which the change overrides."""
+        standing, day = self.standing, change.body.date
+        capacity = given_capacity(change.body)
+        assert capacity
+        self._check_unit(change, plan, day)
+        why = _set_by_demand(plan) if self.by_demand(plan) else refuse_capacity(plan, capacity)
+        before = min(filter(None, (agreed, standing.capacity)), default=capacity)
+        if not why and capacity < before and not change.body.equipment_removed:
+            why = self._refuse_decrease(plan, day, before)
+        if why:
+            self._object(change.position, day, "capacity", why)
+        else:
+            standing.capacity, standing.capacity_source = capacity, change.position
+
+    def _refuse_decrease(self, plan: Plan, day: date, before: Decimal) -> Text | None:
+        if plan.ratchet is None:
+            return None
+        free_from = anniversary(self.standing.ratchet_date or self.contract.terms.start_date)
+        when = Text("", "")
+        if plan.ratchet.removal_needed == "first_year":
+            if day >= free_from:
+                return None
+            when = Text(f" before {free_from}", f"{free_from} より前に")
+        size, clause = describe(plan, before), plan.ratchet.clause
+        return Text(
+            f"the decrease from {size} on {day} needs equipment_removed{when.en} ({clause});"
+            " record that, or retract the change",
+            f"{day} の変更: {when.ja}{size} から下げるには負荷設備の減設が必要です（{clause}）。"
+            "減設を記録するか、変更を取り消してください",
+        )
+
+
+def _set_by_demand(plan: Plan) -> Text:
+    clause = plan.demand_based.clause if plan.demand_based else ""
+    return Text(
+        f"a demand_based contract takes its kW from demand ({clause}); give it no capacity",
+        f"実量制の契約電力は最大需要電力で決まります（{clause}）。契約容量は入力できません",
+    )

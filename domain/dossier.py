@@ -1,0 +1,35 @@
+"""Everything on record about one contract, which can be read as of any position."""
+
+from operator import attrgetter
+
+from msgspec import Struct
+
+from domain.bills import Bill
+from domain.contract import Contract
+from domain.events import Event, current, of_type
+from domain.market import Market
+from domain.money import MoneyFact
+
+
+class Dossier(Struct, frozen=True, gc=False):
+    """Events are in the order of their streams and versions."""
+
+    contract: str
+    events: list[Event[object]]
+    relatives: dict[str, list[Event[object]]] = {}  # The terms of each contract linked to it.
+
+    def as_of(self, market: Market) -> Contract | None:
+        """The contract as known at the market's position. None if it was not on record."""
+        position = market.position
+        relatives = [
+            Contract.of(current(each, position), market) for each in self.relatives.values()
+        ]
+        return Contract.of(current(self.events, position), market, list(filter(None, relatives)))
+
+    def money(self, position: int) -> list[Event[MoneyFact]]:
+        return of_type(current(self.events, position), MoneyFact)
+
+    def issued(self, position: int) -> list[Event[Bill]]:
+        """Every revision, in the order of issue."""
+        bills = [event for event in of_type(self.events, Bill) if event.position <= position]
+        return sorted(bills, key=attrgetter("position"))

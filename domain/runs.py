@@ -1,0 +1,46 @@
+"""What a run records beside its bills, so that the next can start where this one stopped."""
+
+import datetime as dt
+
+from msgspec import Struct
+
+from tariffs.dates import Month
+from tariffs.indices import Missing
+from tariffs.text import Text
+
+
+class Hold(Struct, frozen=True, omit_defaults=True):
+    """Why a contract cannot be billed from a day on, and what would let it."""
+
+    from_date: dt.date
+    reason: Text
+    missing: tuple[Missing, ...] = ()
+
+
+class Bookmark(Struct, frozen=True, array_like=True, omit_defaults=True, gc=False):
+    """Where one contract was left. Stored as an array, so a new field can only go last."""
+
+    contract: str
+    billed_to: dt.date | None  # The end of the last period that was calculated.
+    last_month: Month | None  # Of any bill issued.
+    awaited_date: dt.date | None  # When its next reading is due.
+    # The Standing after billed_to, as JSON. With it a run need not replay the earlier periods.
+    # Empty when more than that bears on the next bill.
+    standing: str = ""
+    bears_interest: bool = False
+    wake_date: dt.date | None = None  # A run of this date or later has more to do.
+    hold: Hold | None = None
+
+
+class ContractsSettled(Struct, frozen=True):
+    """These contracts' bills are up to date with the facts to rated_at, for a run of this date."""
+
+    rated_at: int
+    date: dt.date
+    bookmarks: tuple[Bookmark, ...]
+
+
+class CalculationAdopted(Struct, frozen=True):
+    """From here on, bills are calculated by this version of the rules."""
+
+    version: int

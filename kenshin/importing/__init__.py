@@ -1,0 +1,1 @@
+"""An import: entries are checked together against the ledger, and recorded whole or not at all."""

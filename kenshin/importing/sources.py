@@ -1,0 +1,57 @@
+"""What can be imported: paths, files in memory, and facts given as mappings."""
+
+import os
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from pathlib import Path
+from typing import Any, NamedTuple, TypeAlias
+
+from kenshin.errors import Place
+from kenshin.files.entries import Entry, Findings
+from kenshin.files.reader import read_file, read_path
+from kenshin.importing.incoming import Incoming, validated
+from kenshin.progress import Progress
+from kenshin.store.database import batches
+from tariffs.text import Text
+
+GIVEN_DIRECTLY = "(facts)"
+
+
+class Upload(NamedTuple):
+    """A file in memory."""
+
+    name: str
+    content: bytes
+
+
+Source: TypeAlias = str | os.PathLike[str] | Upload | Entry | Mapping[str, Any]
+
+
+def read_sources(
+    sources: Iterable[Source], findings: Findings, progress: Progress
+) -> list[Incoming]:
+    def entries() -> Iterator[Entry]:
+        for row, source in enumerate(sources, start=1):
+            if isinstance(source, Entry):
+                yield source
+            elif isinstance(source, Mapping):
+                yield Entry(Place(GIVEN_DIRECTLY, row), dict(source))
+            elif isinstance(source, Upload):
+                yield from read_file(_printable(source.name), source.content, findings)
+            elif isinstance(source, str | os.PathLike):
+                yield from read_path(Path(source), findings)
+            else:
+                why = Text(
+                    "expected a fact: an object with a type", "type を持つ記録を指定してください"
+                )
+                findings.problems.add(Place(GIVEN_DIRECTLY, row), None, why)
+
+    incoming: list[Incoming] = []
+    for batch in batches(entries(), 10_000):
+        incoming += validated(batch, findings.problems)
+        progress("reading", len(incoming), None)
+    return incoming
+
+
+def _printable(name: str) -> str:
+    return re.sub(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]", "�", name)[:255]

@@ -1,0 +1,325 @@
+"""The Ledger: everything that the commands and the HTTP API do, from Python."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import closing, nullcontext
+from copy import copy
+from datetime import date as Date
+from pathlib import Path
+from typing import TYPE_CHECKING, Self
+
+from domain.people import with_details
+from kenshin import audit, bills, overview
+from kenshin.arguments import (
+    AsOf,
+    a_month,
+    checked,
+    day_or_today,
+    default_actor,
+    position_of,
+    today,
+    words,
+)
+from kenshin.dossiers import dossier_of, find_contract
+from kenshin.errors import NotFoundError
+from kenshin.files.entries import Findings
+from kenshin.importing.recording import Import
+from kenshin.importing.sources import Source, read_sources
+from kenshin.progress import Progress, silent
+from kenshin.results.bills import BillView, Dispute, Explanation
+from kenshin.results.contracts import ContractView, MonthTotals
+from kenshin.results.events import EventView
+from kenshin.results.runs import (
+    FileView,
+    Head,
+    ImportResult,
+    Preview,
+    RunResult,
+    Status,
+    Verification,
+)
+from kenshin.running.preview import preview
+from kenshin.running.run import run
+from kenshin.running.workers import Workers
+from kenshin.store.codec import decode
+from kenshin.store.log import under
+from kenshin.store.store import Store, empty_store
+from kenshin.what_if import suppose
+from tariffs.fields import Words
+from tariffs.text import Text
+
+if TYPE_CHECKING:
+    from kenshin.access.access import Access
+    from kenshin.bank.bank import Bank
+    from kenshin.books.bookkeeper import Bookkeeper
+    from kenshin.invoices.invoices import Invoices
+
+
+class Ledger:
+    """A ledger at a SQLite path or a postgresql:// URL. Threads may share one.
+
+    Every refusal is a KenshinError. Wherever a contract is named, its supply point serves too.
+    """
+
+    def __init__(self, db: str | Path = "kenshin.db", *, actor: str | None = None) -> None:
+        self._store = Store(db)
+        self.actor: str = checked("actor", Words, actor or default_actor())
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self._store.close()
+
+    def create(self) -> None:
+        """Makes an empty ledger if there is none. An import does this by itself."""
+        self._store.create()
+
+    def acting_as(self, actor: str) -> "Ledger":
+        """The same open ledger, recording under another name."""
+        other = copy(self)
+        other.actor = checked("actor", Words, actor)
+        return other
+
+    # Recording
+
+    def import_files(
+        self,
+        *sources: Source,
+        reason: str | None = None,
+        dry_run: bool = False,
+        progress: Progress = silent,
+    ) -> ImportResult:
+        """Records the facts in files, all or none. `reason` serves corrections that give none."""
+        return self.record(sources, reason=reason, dry_run=dry_run, progress=progress)
+
+    def record(
+        self,
+        facts: Iterable[Source],
+        *,
+        reason: str | None = None,
+        dry_run: bool = False,
+        progress: Progress = silent,
+    ) -> ImportResult:
+        """Records facts given as mappings, each with its `type`; files may be among them."""
+        reason, findings = words("reason", reason), Findings()
+        incoming = read_sources(facts, findings, progress)
+        # No ledger is created for an import that is bound to record nothing.
+        in_vain = (dry_run or findings.problems) and not self._store.exists()
+        with empty_store() if in_vain else nullcontext(self._store) as store:
+            store.create()
+            with store.rehearse() if dry_run else store.write() as log:
+                importing = Import(store, log, findings, actor=self.actor)
+                recorded = importing.record(incoming, reason=reason, progress=progress)
+        return ImportResult(
+            recorded=recorded,
+            skipped=len(incoming) - recorded,
+            position=log.committed if dry_run else log.position,
+            dry_run=dry_run,
+            warnings=findings.warnings,
+            files=[FileView(**vars(each)) for each in findings.files],
+        )
+
+    # Billing
+
+    def run(
+        self,
+        date: Date | str | None = None,
+        *,
+        workers: int | None = 1,
+        scheduler: str | None = None,
+        previewed_at: int | None = None,
+        progress: Progress = silent,
+    ) -> RunResult:
+        """Issues every bill whose period closed by the date, and every correction due.
+
+        With `previewed_at`, a preview's position, it refuses if anything was recorded since.
+        More workers than one are spawned processes: guard your script's `__main__`.
+        """
+        return run(
+            self._store,
+            day_or_today(date),
+            actor=self.actor,
+            workers=Workers(workers, scheduler),
+            previewed_at=previewed_at,
+            progress=progress,
+        )
+
+    def preview(
+        self,
+        date: Date | str | None = None,
+        *,
+        workers: int | None = 1,
+        scheduler: str | None = None,
+        limit: int | None = None,
+        progress: Progress = silent,
+    ) -> Preview:
+        """What `run` would do. `limit` shortens its lists of bills and causes."""
+        pool = Workers(workers, scheduler)
+        return preview(
+            self._store, day_or_today(date), workers=pool, limit=limit, progress=progress
+        )
+
+    # Bills
+
+    def bills(
+        self,
+        contract: str | None = None,
+        month: str | None = None,
+        *,
+        as_of: AsOf = None,
+        all_revisions: bool = False,
+        after_contract: str = "",
+    ) -> Iterator[BillView]:
+        """Current revisions by contract and month, read a few hundred contracts at a time."""
+        month = None if month is None else a_month(month)
+        with self._store.read() as log:
+            position = position_of(log, as_of)
+            only = None if contract is None else find_contract(log, contract)
+
+        def pages(after: str) -> Iterator[BillView]:
+            while True:
+                with self._store.read() as log:
+                    contracts = (
+                        [only]
+                        if only
+                        else bills.billed_contracts(log, month=month, after=after, limit=200)
+                    )
+                    found = bills.issued(
+                        log, contracts, month=month, position=position, all_revisions=all_revisions
+                    )
+                yield from map(BillView.of, found)
+                if only or not contracts:
+                    return
+                after = contracts[-1]
+
+        return pages(words("after_contract", after_contract) or "")
+
+    def bill(self, number: int) -> Explanation:
+        """One revision by its number, explained."""
+        with self._store.read() as log:
+            return bills.explain(log, bills.numbered(log, number))
+
+    def explain(self, contract: str, month: str, *, as_of: AsOf = None) -> Explanation:
+        """The bill as issued, with each line's clause, arithmetic and source events."""
+        with self._store.read() as log:
+            found = bills.revisions(
+                log, find_contract(log, contract), a_month(month), position_of(log, as_of)
+            )
+            return bills.explain(log, found[-1])
+
+    def replay(
+        self, contract: str, month: str, *, as_of: AsOf = None, what_if: Iterable[Source] = ()
+    ) -> BillView:
+        """Calculates afresh from the facts known then, and any what-if facts. Writes nothing."""
+        month, findings = a_month(month), Findings()
+        incoming = read_sources(what_if, findings, silent)
+        with self._store.read() as log:
+            position = position_of(log, as_of)
+            if incoming or findings.problems:
+                dossier, market = suppose(log, position, contract, incoming, findings)
+            else:
+                dossier, market = dossier_of(log, contract), self._store.market(log, position)
+        return BillView.of(bills.replay(dossier, market, month, today()))
+
+    def dispute(self, contract: str, month: str) -> Dispute:
+        """The revisions side by side, and the yen that each later fact moved."""
+        with self._store.read() as log:
+            return bills.dispute(
+                log, dossier_of(log, contract), self._store.market(log), a_month(month)
+            )
+
+    # Contracts and events
+
+    def contracts(
+        self, search: str = "", *, after: str = "", limit: int = 100
+    ) -> list[ContractView]:
+        """By any part of the contract, supply point, customer number, name or kana."""
+        with self._store.read() as log:
+            wanted, after = words("search", search) or "", words("after", after) or ""
+            return overview.search(log, wanted, after=after, limit=limit)
+
+    def contract(self, contract: str) -> ContractView:
+        with self._store.read() as log:
+            found = overview.contract(log, find_contract(log, contract))
+        if found is None:
+            raise NotFoundError(
+                Text(
+                    f"Contract {contract} was retracted.", f"契約 {contract} は取り消されています。"
+                )
+            )
+        return found
+
+    def timeline(self, contract: str, *, as_of: AsOf = None) -> list[EventView]:
+        """A contract's events, bills included, in the order in which they were recorded."""
+        with self._store.read() as log:
+            events = log.read([under(find_contract(log, contract))], position_of(log, as_of))
+        return sorted(map(EventView.of, with_details(events)), key=lambda event: event.position)
+
+    def events(self, *, after: int = 0, limit: int = 100) -> list[EventView]:
+        """The log itself, in order."""
+        self._store.require()
+        return [
+            EventView.of(decode(row), whole=True)
+            for row in self._store.database.events(after, limit)
+        ]
+
+    def status(self, date: Date | str | None = None) -> Status:
+        """`date` is the day against which a reading is overdue."""
+        with self._store.read() as log:
+            return overview.status(log, day_or_today(date))
+
+    def month_totals(self, month: str) -> MonthTotals:
+        with self._store.read() as log:
+            return overview.month_totals(log, a_month(month))
+
+    # Money owed, and what goes out. Each is loaded when first used, to keep start-up quick.
+
+    @property
+    def books(self) -> "Bookkeeper":
+        """Accounts, the journal and its exports."""
+        from kenshin.books.bookkeeper import Bookkeeper
+
+        return Bookkeeper(self, self._store)
+
+    @property
+    def invoices(self) -> "Invoices":
+        from kenshin.invoices.invoices import Invoices
+
+        return Invoices(self, self._store)
+
+    @property
+    def bank(self) -> "Bank":
+        """Direct debit requests, and transfers waiting to be assigned."""
+        from kenshin.bank.bank import Bank
+
+        return Bank(self, self._store)
+
+    @property
+    def access(self) -> "Access":
+        """Tokens for the HTTP API and the console."""
+        from kenshin.access.access import Access
+
+        return Access(self._store)
+
+    # Care of the ledger
+
+    def verify(
+        self, *, head: str | None = None, workers: int | None = 1, progress: Progress = silent
+    ) -> Verification:
+        """Checks the hash chain, every issued bill and the read models.
+
+        `head` is a hash kept from an earlier `status`; the log must still hold it.
+        """
+        return audit.verify(self._store, head=head, workers=Workers(workers), progress=progress)
+
+    def rebuild(self, *, progress: Progress = silent) -> Head:
+        """Drops the read models and builds them again from the log. It issues nothing."""
+        return audit.rebuild(self._store, progress)
+
+    def copy(self, target: str | Path, *, progress: Progress = silent) -> Head:
+        """Copies the ledger, while in use, to a new file or an empty PostgreSQL database."""
+        with closing(Store(target)) as store:
+            return audit.copy(self._store, store, progress)

@@ -1,0 +1,77 @@
+"""The directory of contracts, each with its latest terms, for finding one."""
+
+import unicodedata
+from collections.abc import Sequence
+from itertools import groupby
+from operator import attrgetter
+
+from domain.events import Event, current, of_type
+from domain.people import with_details
+from domain.terms import ContractStarted, ContractTerminated, PlanChanged, TermsChanged
+from kenshin.store.database import Row, Table, Transaction
+from kenshin.store.log import Log, shelf
+
+CONTRACTS = Table(
+    "contracts",
+    {
+        "contract": "text",
+        "supply_point": "text",
+        "plan": "text",
+        "start_date": "text",
+        "end_date": "text",  # As its own termination gives it.
+        "customer": "text",
+        "name": "text",
+        "kana": "text",
+        "address": "text",
+        "search": "text",
+    },
+    key=("contract",),
+    indexes=(("supply_point",),),
+)
+TABLES = (CONTRACTS,)
+_HIRAGANA_TO_KATAKANA = {code: code + 0x60 for code in range(0x3041, 0x3097)}
+
+
+def searchable(text: str) -> str:
+    """Without differences of width, case, kana script or spacing."""
+    folded = unicodedata.normalize("NFKC", text).casefold().translate(_HIRAGANA_TO_KATAKANA)
+    return "".join(folded.split())
+
+
+def project(tx: Transaction, log: Log, events: Sequence[Event[object]]) -> None:
+    changed = sorted({e.contract for e in events if e.shelf in ("terms", "person")})
+    if not changed:
+        return
+    position = events[-1].position
+    ranges = [shelf(contract, name) for contract in changed for name in ("person", "terms")]
+    facts = current(with_details(log.read(ranges, position)), position)
+    rows = [_row(list(own)) for _, own in groupby(facts, attrgetter("contract"))]
+    tx.execute("DELETE FROM contracts WHERE contract IN ?", changed)
+    tx.insert(CONTRACTS, [row for row in rows if row])
+
+
+def _row(facts: list[Event[object]]) -> Row | None:
+    starts = of_type(facts, ContractStarted)
+    if not starts:
+        return None
+    start = starts[0].body
+    plan = [start.plan, *(event.body.plan for event in of_type(facts, PlanChanged))][-1]
+    end = next((str(event.body.date) for event in of_type(facts, ContractTerminated)), None)
+    name, kana, address = start.name, start.kana, start.address
+    for change in (event.body for event in of_type(facts, TermsChanged)):
+        kana = change.kana or (None if change.name else kana)
+        name, address = change.name or name, change.address or address
+    words = filter(None, (start.contract, start.supply_point, start.customer, name, kana))
+    search = " ".join(map(searchable, words))
+    return (
+        start.contract,
+        start.supply_point,
+        plan,
+        str(start.start_date),
+        end,
+        start.customer,
+        name,
+        kana,
+        address,
+        search,
+    )

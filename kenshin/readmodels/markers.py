@@ -1,0 +1,34 @@
+"""The latest of a few things: the position projected, publication, run, bill and calculation."""
+
+from collections.abc import Sequence
+from typing import Literal
+
+from domain.bills import Bill
+from domain.events import Event, stream_name
+from domain.runs import CalculationAdopted, ContractsSettled
+from kenshin.store.database import Table, Transaction
+from kenshin.store.log import Log
+
+Marker = Literal["position", "publication", "run", "bill", "calculation"]
+MARKERS = Table("markers", {"name": "text", "value": "integer"}, key=("name",))
+TABLES = (MARKERS,)
+MARKET = stream_name("", "market")
+
+
+def marker(tx: Transaction, name: Marker) -> int:
+    return tx.value("SELECT value FROM markers WHERE name = ?", name) or 0
+
+
+def project(tx: Transaction, log: Log, events: Sequence[Event[object]]) -> None:
+    latest: dict[Marker, int] = {"position": events[-1].position}
+    for event in events:
+        body = event.body
+        if isinstance(body, Bill):
+            latest["bill"] = body.number
+        elif event.stream.startswith(MARKET):
+            latest["publication"] = event.position
+        elif isinstance(body, ContractsSettled):
+            latest["run"] = event.position
+        elif isinstance(body, CalculationAdopted):
+            latest["calculation"] = body.version
+    tx.put(MARKERS, list(latest.items()))

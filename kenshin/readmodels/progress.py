@@ -1,0 +1,152 @@
+"""What the next run has to do. It looks at pending contracts only, however many others there are."""
+
+from collections.abc import Sequence
+
+import msgspec
+
+from domain.events import SEPARATOR, Event, fact_of, stream_name
+from domain.money import Payment
+from domain.publications import Publication
+from domain.runs import Bookmark, CalculationAdopted, ContractsSettled, Hold
+from kenshin.readmodels.keys import relatives
+from kenshin.readmodels.markers import marker
+from kenshin.store.codec import to_json
+from kenshin.store.database import Table, Transaction
+from kenshin.store.log import Log
+
+RUNS = stream_name("", "run")
+EVERY_DAY, NO_DAY = "", "9999"  # As dates: before, and after, all others.
+
+PENDING = Table(
+    "pending",
+    {
+        "contract": "text",
+        "position": "integer",  # Of its latest new fact.
+        "since": "text",  # The earliest day that the new facts bear on.
+        "paid": "integer",  # 1 if they include a payment.
+        "wake_date": "text",  # No earlier run need look at it.
+    },
+    key=("contract",),
+)
+BOOKMARKS = Table(
+    "bookmarks",
+    {
+        "contract": "text",
+        "billed_to": "text",
+        "last_month": "text",
+        "awaited_date": "text",
+        "bookmark": "text",
+    },
+    key=("contract",),
+)
+HOLDS = Table("holds", {"contract": "text", "hold": "text"}, key=("contract",))
+TABLES = (PENDING, BOOKMARKS, HOLDS)
+
+_MERGE = """DO UPDATE SET
+    position = CASE WHEN excluded.position > 0 THEN excluded.position ELSE pending.position END,
+    since = CASE WHEN excluded.since < pending.since THEN excluded.since ELSE pending.since END,
+    paid = pending.paid | excluded.paid,
+    wake_date = ''"""
+_read_bookmark = msgspec.json.Decoder(Bookmark).decode
+_read_hold = msgspec.json.Decoder(Hold).decode
+
+
+def project(tx: Transaction, log: Log, events: Sequence[Event[object]]) -> None:
+    first = events[0].body
+    if isinstance(first, ContractsSettled):
+        _settle(tx, first)
+    elif isinstance(first, CalculationAdopted):
+        _reopen(tx, "")
+    else:
+        _note_facts(tx, events)
+
+
+def _note_facts(tx: Transaction, events: Sequence[Event[object]]) -> None:
+    news: dict[str, tuple[int, str, int]] = {}
+    terms: dict[str, int] = {}
+    months = []
+
+    def note(contract: str, position: int, since: str, paid: int = 0) -> None:
+        if known := news.get(contract):
+            position, since, paid = max(known[0], position), min(known[1], since), known[2] | paid
+        news[contract] = position, since, paid
+
+    for event in events:
+        contract, shelf, key = event.stream.split(SEPARATOR, 3)[:3]
+        if shelf == "meter":
+            note(contract, event.position, key)
+        elif shelf == "terms":
+            note(contract, event.position, EVERY_DAY)
+            terms[contract] = event.position
+        elif shelf == "money":
+            paid = isinstance(fact_of(event.body), Payment)
+            note(contract, event.position, NO_DAY if paid else EVERY_DAY, int(paid))
+        elif shelf == "market" and isinstance(fact := fact_of(event.body), Publication):
+            months.append(fact.first_bill_month)
+    for contract, other in relatives(tx, terms) if terms else ():
+        note(other, terms[contract], EVERY_DAY)
+    tx.insert(PENDING, [(key, *values, "") for key, values in news.items()], on_conflict=_MERGE)
+    if months:
+        _reopen(tx, min(months))
+
+
+def _reopen(tx: Transaction, first_month: str) -> None:
+    """After a publication: the contracts billed for its months, and any that it might release."""
+    for since, source, parameters in (
+        (EVERY_DAY, "bookmarks WHERE last_month >= ?", (first_month,)),
+        (NO_DAY, "holds WHERE 1 = 1", ()),  # SQLite needs a WHERE before ON CONFLICT.
+    ):
+        tx.execute(
+            f"INSERT INTO pending SELECT contract, 0, '{since}', 0, '' FROM {source}"
+            f" ON CONFLICT (contract) {_MERGE}",
+            *parameters,
+        )
+
+
+def _settle(tx: Transaction, settled: ContractsSettled) -> None:
+    marks = settled.bookmarks
+    contracts = [mark.contract for mark in marks]
+    tx.put(
+        BOOKMARKS,
+        [
+            (
+                m.contract,
+                m.billed_to and str(m.billed_to),
+                m.last_month,
+                m.awaited_date and str(m.awaited_date),
+                to_json(m).decode(),
+            )
+            for m in marks
+        ],
+    )
+    tx.execute("DELETE FROM holds WHERE contract IN ?", contracts)
+    tx.insert(HOLDS, [(mark.contract, to_json(mark.hold).decode()) for mark in marks if mark.hold])
+    # Whatever arrived during the run is left for the next.
+    tx.execute(
+        "DELETE FROM pending WHERE contract IN ? AND position <= ?", contracts, settled.rated_at
+    )
+    waking = [(m.contract, 0, NO_DAY, 0, str(m.wake_date)) for m in marks if m.wake_date]
+    tx.insert(PENDING, waking, on_conflict="DO NOTHING")
+    if marker(tx, "publication") > settled.rated_at:
+        tx.insert(PENDING, [(each, 0, EVERY_DAY, 0, "") for each in contracts], on_conflict=_MERGE)
+
+
+def resumable(tx: Transaction, contracts: list[str]) -> dict[str, Bookmark]:
+    """The bookmarks of those contracts whose new facts change nothing before them."""
+    rows = tx.query(
+        "SELECT bookmark, since, paid FROM pending JOIN bookmarks USING (contract)"
+        " WHERE pending.contract IN ? AND bookmarks.contract BETWEEN ? AND ?",
+        contracts,
+        contracts[0],
+        contracts[-1],
+    )
+    found = {}
+    for text, since, paid in rows:
+        mark = _read_bookmark(text)
+        if mark.standing and since >= str(mark.billed_to) and not (paid and mark.bears_interest):
+            found[mark.contract] = mark
+    return found
+
+
+def holds(tx: Transaction) -> dict[str, Hold]:
+    return {contract: _read_hold(hold) for contract, hold in tx.scan(HOLDS)}

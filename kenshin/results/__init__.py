@@ -1,0 +1,1 @@
+"""What a Ledger returns. The command line's --json and the HTTP API print these as they are."""

@@ -1,0 +1,124 @@
+"""Where shards are worked on: here, in a pool of processes, or on a Dask cluster."""
+
+import gc
+import os
+import signal
+import threading
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import CancelledError
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from functools import lru_cache, partial
+from typing import Any, Concatenate, ParamSpec, TypeVar
+from uuid import uuid4
+
+from kenshin.errors import KenshinError
+from kenshin.store.store import Store
+from tariffs.text import Text
+
+P = ParamSpec("P")
+R = TypeVar("R")
+Submit = Callable[..., Any]  # Returns a future: concurrent.futures and Dask agree on `result`.
+CONTRACTS_A_WORKER = 5000  # Fewer are rated sooner than a process starts.
+
+
+@dataclass(frozen=True)
+class Workers:
+    """`count` None: as many processes as the work and the machine's cores are worth."""
+
+    count: int | None = 1
+    scheduler: str | None = None
+
+    def map(
+        self,
+        store: Store,
+        contracts: int,
+        work: Callable[Concatenate[Store, list[str], P], R],
+        shards: Iterable[list[str]],
+        *args: P.args,
+        **kwargs: P.kwargs,
+    ) -> Iterator[R]:
+        """Results in the shards' order, with only a few in memory at once."""
+        count = self.count or min(os.cpu_count() or 1, 8, contracts // CONTRACTS_A_WORKER)
+        if not self.scheduler and (count <= 1 or not contracts):
+            yield from (work(store, shard, *args, **kwargs) for shard in shards)
+            return
+        ledger = _Address(store.location, uuid4().hex)
+        with _dask(self.scheduler) if self.scheduler else _pool(count) as (submit, slots):
+            futures: deque[Any] = deque()
+            for shard in shards:
+                futures.append(submit(_work_on, ledger, work, (shard, *args), kwargs))
+                if len(futures) > 2 * slots:
+                    yield futures.popleft().result()
+            while futures:
+                yield futures.popleft().result()
+
+
+@dataclass(frozen=True)
+class _Address:
+    location: str = field(repr=False)  # It may hold a password, and Dask logs a failed task.
+    job: str  # A later job opens it afresh: another ledger may have taken its place.
+
+
+@lru_cache(maxsize=1)
+def _open(ledger: _Address) -> Store:
+    return Store(ledger.location)
+
+
+def _work_on(
+    ledger: _Address, work: Callable[..., R], args: tuple[Any, ...], kwargs: dict[str, Any]
+) -> R:
+    return work(_open(ledger), *args, **kwargs)
+
+
+def _lost(cause: str) -> KenshinError:
+    return KenshinError(
+        Text(
+            f"The workers failed: {cause}. What was committed stands; run the command again.",
+            f"ワーカーが停止しました（{cause}）。確定済みの分は有効です。もう一度実行してください。",
+        )
+    )
+
+
+@contextmanager
+def _pool(count: int) -> Iterator[tuple[Submit, int]]:
+    from concurrent.futures.process import BrokenProcessPool, ProcessPoolExecutor
+    from multiprocessing import get_context
+
+    pool = ProcessPoolExecutor(count, get_context("spawn"), initializer=_start_worker)
+    try:
+        yield pool.submit, count
+    except BrokenProcessPool:
+        raise _lost("a process died") from None
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def _start_worker() -> None:
+    from multiprocessing import parent_process
+
+    def die_with_parent() -> None:
+        parent = parent_process()
+        assert parent
+        parent.join()
+        os._exit(1)
+
+    threading.Thread(target=die_with_parent, daemon=True).start()
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # The parent answers Ctrl-C for them all.
+    gc.set_threshold(100_000)  # Rating makes many objects and next to no cycles.
+
+
+@contextmanager
+def _dask(scheduler: str) -> Iterator[tuple[Submit, int]]:
+    try:
+        from distributed import Client, KilledWorker
+    except ImportError:
+        raise _lost("Dask is not installed; install the `cluster` extra") from None
+    try:
+        with Client(scheduler, timeout=10, set_as_default=False) as client:  # type: ignore[no-untyped-call]
+            client.wait_for_workers(1, timeout=60)
+            threads = sum(client.nthreads().values())
+            yield partial(client.submit, pure=False), threads
+    except (OSError, ValueError, KilledWorker, CancelledError) as error:
+        raise _lost(str(error)) from None

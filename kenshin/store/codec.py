@@ -1,0 +1,98 @@
+"""Events to bytes and back. Topics are fixed names, never class paths, so code can move."""
+
+from collections.abc import Callable, Mapping
+from functools import cache, partial
+from typing import Any
+
+import msgspec
+from pydantic import BaseModel, ConfigDict, create_model
+
+from domain.bills import Bill
+from domain.catalogue import FACT_TYPES
+from domain.events import Event, Retraction
+from domain.facts import Fact
+from domain.people import PersonalDetails
+from domain.runs import CalculationAdopted, ContractsSettled
+from kenshin.errors import StoreError
+from kenshin.store.chain import open_envelope
+from kenshin.store.database import EventRow
+from tariffs.text import Text
+
+BILL_ISSUED = "bill_issued"
+PERSONAL_DETAILS = "personal_details"
+RETRACTED = ".retracted"
+# What the ledger itself records, beside the facts that it is given.
+_RECORDS: dict[type, str] = {
+    Bill: BILL_ISSUED,
+    PersonalDetails: PERSONAL_DETAILS,
+    ContractsSettled: "contracts_settled",
+    CalculationAdopted: "calculation_adopted",
+}
+to_json = msgspec.json.Encoder().encode
+
+
+def topic_of(body: object) -> str:
+    if isinstance(body, Fact):
+        return body.topic
+    return body.fact.topic + RETRACTED if isinstance(body, Retraction) else _RECORDS[type(body)]
+
+
+def encode(body: object) -> bytes:
+    """A fact's personal fields are left out: they go in the event after it."""
+    if isinstance(body, Fact):
+        personal = set(body.personal) if body.personal else None
+        write = body.__pydantic_serializer__.to_json
+        return write(body, by_alias=True, exclude_defaults=True, exclude=personal)
+    if isinstance(body, Retraction):
+        model = key_model(type(body.fact))
+        key = {name: getattr(body.fact, name) for name in model.model_fields}
+        return to_json({model.model_fields[name].alias or name: key[name] for name in key})
+    return to_json(body)
+
+
+@cache
+def key_model(kind: type[Fact]) -> type[BaseModel]:
+    """A fact's contract and key fields alone, which are all that a retraction needs."""
+    names = [name for name in kind.model_fields if name in ("contract", *kind.key)]
+    fields: dict[str, Any] = {
+        name: (kind.model_fields[name].annotation, kind.model_fields[name]) for name in names
+    }
+    config = ConfigDict(extra="ignore", coerce_numbers_to_str=True)
+    return create_model(f"{kind.__name__}Key", __config__=config, **fields)
+
+
+def retraction(kind: type[Fact], values: Mapping[str, object]) -> Retraction:
+    return Retraction(kind.model_construct(**dict(key_model(kind).model_validate(values))))
+
+
+@cache
+def _decoder(topic: str) -> Callable[[Any], object]:
+    if topic in FACT_TYPES:
+        kind = FACT_TYPES[topic]
+        kind.model_rebuild()
+        validate = kind.__pydantic_validator__.validate_json
+        return lambda data: validate(bytes(data))
+    if topic.endswith(RETRACTED):
+        retract = partial(retraction, FACT_TYPES[topic.removesuffix(RETRACTED)])
+        return lambda data: retract(msgspec.json.decode(data))
+    if topic == PERSONAL_DETAILS:
+        return lambda data: (
+            msgspec.json.decode(data, type=PersonalDetails | None) or PersonalDetails()
+        )
+    return msgspec.json.Decoder({name: kind for kind, name in _RECORDS.items()}[topic]).decode
+
+
+def decode(row: EventRow) -> Event[object]:
+    position, stream, version, topic, state = row
+    try:
+        envelope = open_envelope(state)
+        return Event(
+            position, stream, version, topic, _decoder(topic)(envelope.data), envelope.stamp
+        )
+    except (ValueError, KeyError, TypeError) as error:
+        raise StoreError(
+            Text(
+                f"The event at position {position} cannot be read; run `kenshin verify`.",
+                f"位置 {position} のイベントを読めません。kenshin verify で検査してください。",
+            )
+        ) from error

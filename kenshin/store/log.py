@@ -1,0 +1,101 @@
+"""Reading and appending to the event log, in bulk. Positions run from 1 without gaps."""
+
+from bisect import bisect_right
+from collections.abc import Iterable, Iterator, Sequence
+from datetime import UTC, datetime
+
+from domain.events import SEPARATOR, Event, stream_name
+from domain.facts import Shelf
+from kenshin.store.chain import GENESIS, digest_of, hash_in, open_envelope, seal
+from kenshin.store.codec import decode, encode, to_json
+from kenshin.store.database import EVENTS, EventRow, Transaction
+
+PAGE = 2000
+Range = tuple[str, str]
+_PAST_SEPARATOR = chr(ord(SEPARATOR) + 1)
+
+
+def under(prefix: str) -> Range:
+    """The streams that continue this name: a contract's, or those of one shelf or key."""
+    return prefix + SEPARATOR, prefix + _PAST_SEPARATOR
+
+
+def shelf(contract: str, name: Shelf, since: str = "") -> Range:
+    low, high = under(stream_name(contract, name))
+    return low + since, high
+
+
+def only(stream: str) -> Range:
+    return stream, stream + SEPARATOR
+
+
+def timestamp(instant: datetime) -> str:
+    return instant.astimezone(UTC).replace(tzinfo=None).isoformat(timespec="microseconds") + "Z"
+
+
+class Log:
+    """The log as one transaction sees it."""
+
+    def __init__(self, tx: Transaction) -> None:
+        self.tx = tx
+        self._select = (
+            f"SELECT {tx.position}, originator_id, originator_version, topic, state FROM {EVENTS}"
+        )
+        last = tx.query(f"{self._select} ORDER BY {tx.position} DESC LIMIT 1")
+        self.position: int = last[0][0] if last else 0
+        self.committed = self.position  # Whatever this transaction appends may yet be undone.
+        self._last_state: bytes | None = last[0][4] if last else None
+
+    @property
+    def head(self) -> bytes:
+        """The last event's hash, which vouches for every event before it."""
+        return hash_in(self._last_state) if self._last_state else GENESIS
+
+    def now(self) -> str:
+        """The time for a new stamp. A clock that is set back does not take the log with it."""
+        last = open_envelope(self._last_state).stamp.at if self._last_state else ""
+        return max(last, timestamp(datetime.now(UTC)))
+
+    def read(self, ranges: Sequence[Range], position: int | None = None) -> list[Event[object]]:
+        """Range by range, in the order of stream and version."""
+        upto = self.position if position is None else position
+        return list(map(decode, self.tx.events_between(ranges, upto))) if ranges else []
+
+    def at(self, positions: Iterable[int]) -> list[Event[object]]:
+        column = self.tx.position
+        rows = self.tx.query(
+            f"{self._select} WHERE {column} IN ? ORDER BY {column}", list(positions)
+        )
+        return list(map(decode, rows))
+
+    def pages(self, after: int = 0, size: int = PAGE) -> Iterator[list[EventRow]]:
+        column = self.tx.position
+        sql = f"{self._select} WHERE {column} > ? ORDER BY {column} LIMIT ?"
+        while rows := self.tx.query(sql, after, size):
+            yield rows
+            after = rows[-1][0]
+
+    def position_at(self, instant: datetime) -> int:
+        """That of the last event recorded by then."""
+        positions = range(1, self.position + 1)
+        return bisect_right(positions, timestamp(instant), key=lambda p: self.at([p])[0].stamp.at)
+
+    def next_version(self, stream: str) -> int:
+        sql = f"SELECT max(originator_version) FROM {EVENTS} WHERE originator_id = ?"
+        return (self.tx.value(sql, stream) or 0) + 1
+
+    def append(self, events: Sequence[Event[object]], data: Sequence[bytes] | None = None) -> None:
+        """Chains events that were given the next positions. `data` saves encoding them again."""
+        rows: list[EventRow] = []
+        previous, last_stamp, stamp = self.head, None, b""
+        for event, body in zip(events, data or [encode(each.body) for each in events], strict=True):
+            assert event.position == self.position + len(rows) + 1
+            if event.stamp is not last_stamp:
+                last_stamp, stamp = event.stamp, to_json(event.stamp)
+            place = event.position, event.stream, event.version, event.topic
+            state = seal(previous, place, stamp, body, digest_of(body))
+            previous = hash_in(state)
+            rows.append((*place, state))
+        if rows:
+            self.tx.append_events(rows)
+            self.position, self._last_state = rows[-1][0], rows[-1][4]

@@ -1,0 +1,203 @@
+"""The store on PostgreSQL, through the library's connection pool. Bulk writes use COPY."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import AbstractContextManager, closing, contextmanager
+from functools import cached_property
+from typing import Any
+
+import msgspec
+import psycopg
+from eventsourcing.persistence import PersistenceError
+from eventsourcing.postgres import PostgresApplicationRecorder, PostgresDatastore
+from psycopg.conninfo import conninfo_to_dict
+from psycopg.rows import tuple_row
+
+from kenshin.errors import StoreError
+from kenshin.store.database import EVENTS, Database, EventRow, Row, Table, Transaction
+from tariffs.text import Text
+
+_TYPES = {"text": "text", "integer": "bigint"}
+_WRITE_LOCK, _RUN_LOCK = 0x4B454E01, 0x4B454E02  # Advisory locks, which are each database's own.
+_COPY_FROM_ROWS = 16  # Below this, one INSERT has fewer round trips.
+
+
+class PostgresTransaction(Transaction):
+    position = "notification_id"
+
+    def __init__(self, cursor: psycopg.Cursor[Row]) -> None:
+        self._cursor = cursor
+
+    def query(self, sql: str, *parameters: object) -> list[Row]:
+        self.execute(sql, *parameters)
+        return self._cursor.fetchall()
+
+    def execute(self, sql: str, *parameters: object) -> None:
+        sql = sql.replace("%", "%%").replace("IN ?", "= ANY(?)").replace("?", "%s")
+        self._cursor.execute(sql, parameters, prepare=False)
+
+    def _copy(self, target: str, types: list[str], rows: Sequence[Row]) -> None:
+        with self._cursor.copy(f"COPY {target} FROM STDIN (FORMAT BINARY)") as copy:
+            copy.set_types(types)
+            for row in rows:
+                copy.write_row(row)
+
+    def insert(self, table: Table, rows: Sequence[Row], *, on_conflict: str = "") -> None:
+        types = [_TYPES[kind] for kind in table.columns.values()]
+        if not on_conflict and len(rows) >= _COPY_FROM_ROWS:
+            self._copy(table.name, types, rows)
+        elif rows:
+            # As one JSON text: far quicker to send than an array for each column.
+            columns = ", ".join(f"(r ->> {index})::{kind}" for index, kind in enumerate(types))
+            sql = f"INSERT INTO {table.name} SELECT {columns} FROM jsonb_array_elements(?::jsonb) r"
+            if on_conflict:
+                sql += f" ON CONFLICT ({', '.join(table.key)}) {on_conflict}"
+            self.execute(sql, msgspec.json.encode(rows).decode())
+
+    def append_events(self, rows: Sequence[EventRow]) -> None:
+        target = f"{EVENTS} (notification_id, originator_id, originator_version, topic, state)"
+        self._copy(target, ["bigint", "text", "bigint", "text", "bytea"], rows)
+
+    def events_between(self, ranges: Sequence[tuple[str, str]], position: int) -> list[EventRow]:
+        # The inner ORDER BY keeps each range a probe of the stream index, whatever the statistics.
+        self._cursor.execute(
+            "SELECT e.* FROM json_each_text(%s::json) AS wanted, LATERAL ("
+            f" SELECT notification_id, originator_id, originator_version, topic, state FROM {EVENTS}"
+            " WHERE originator_id >= wanted.key AND originator_id < wanted.value"
+            " ORDER BY originator_id, originator_version OFFSET 0"
+            ") AS e WHERE notification_id <= %s",
+            (msgspec.json.encode(dict(ranges)).decode(), position),
+            binary=True,
+            prepare=False,
+        )
+        return self._cursor.fetchall()
+
+    def create(self, table: Table) -> None:
+        columns = ", ".join(
+            f'{name} text COLLATE "C"' if kind == "text" else f"{name} {_TYPES[kind]}"
+            for name, kind in table.columns.items()
+        )
+        key = ", ".join(table.key)
+        self.execute(f"CREATE TABLE IF NOT EXISTS {table.name} ({columns}, PRIMARY KEY ({key}))")
+        for statement in table.index_statements():
+            self.execute(statement)
+
+    def reset(self, table: Table) -> None:
+        # DROP and TRUNCATE would block readers, and then show their snapshots an empty table.
+        self.create(table)
+        self.execute(f"DELETE FROM {table.name}")
+
+
+class PostgresDatabase(Database):
+    def __init__(self, url: str) -> None:
+        try:
+            self._settings: dict[str, Any] = {"connect_timeout": 10, **conninfo_to_dict(url)}
+        except (psycopg.Error, UnicodeError):
+            # The parser's own message would quote the URL, password and all.
+            raise _bad_url() from None
+        host, port = self._settings.get("host", ""), str(self._settings.get("port", ""))
+        database = self._settings.get("dbname", "")
+        # An unescaped @ or / in a password spills the rest of it into these.
+        if "@" in host + database or not port.replace(",", "0").zfill(1).isdigit():
+            raise _bad_url()
+        self._settings["client_encoding"] = "UTF8"
+        self.name = f"postgresql://{host}{port and ':'}{port}/{database}"
+        self._datastore = PostgresDatastore(
+            "",
+            "",
+            "",
+            "",
+            "",
+            pool_size=1,
+            max_overflow=19,
+            pre_ping=True,
+            originator_id_type="text",
+        )
+        # The library takes five settings, and a URL can carry more: sslmode, a socket folder.
+        assert isinstance(self._datastore.pool.kwargs, dict)
+        row_factory = self._datastore.pool.kwargs["row_factory"]
+        self._datastore.pool.kwargs = {**self._settings, "row_factory": row_factory}
+        self._datastore.pool.timeout = 60
+
+    @cached_property
+    def recorder(self) -> PostgresApplicationRecorder:
+        return PostgresApplicationRecorder(self._datastore, events_table_name=EVENTS)
+
+    @contextmanager
+    def _reporting(self) -> Iterator[None]:
+        try:
+            yield
+        except (psycopg.Error, PersistenceError) as error:
+            cause = str(error).strip().partition("\n")[0]
+            if password := self._settings.get("password"):
+                cause = cause.replace(password, "…")
+            raise self.failure(cause) from None
+
+    @contextmanager
+    def _transaction(self, begin: str) -> Iterator[Transaction]:
+        with (
+            self._reporting(),
+            self._datastore.get_connection() as connection,
+            connection.transaction(),
+            connection.cursor(row_factory=tuple_row) as cursor,
+        ):
+            # Compiling a query would cost more than any of ours takes to run.
+            cursor.execute(f"{begin}; SET LOCAL jit = off", prepare=False)
+            yield PostgresTransaction(cursor)
+
+    def read(self) -> AbstractContextManager[Transaction]:
+        return self._transaction("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ READ ONLY")
+
+    def write(self) -> AbstractContextManager[Transaction]:
+        # One writer at a time keeps positions in commit order. Unlike a table lock, this one
+        # can be taken before the table exists, and leaves autovacuum alone.
+        return self._transaction(
+            "SET TRANSACTION ISOLATION LEVEL READ COMMITTED;"
+            f" SELECT pg_advisory_xact_lock({_WRITE_LOCK})"
+        )
+
+    @contextmanager
+    def run_lock(self) -> Iterator[None]:
+        with self._reporting(), closing(psycopg.connect(autocommit=True, **self._settings)) as held:
+            held.execute("SELECT pg_advisory_lock(%s)", (_RUN_LOCK,))
+            yield
+
+    def table_names(self) -> set[str]:
+        # Not through the pool, which would answer a wrong password with a timeout.
+        with self._reporting(), psycopg.connect(**self._settings) as connection:
+            rows = connection.execute("SELECT tablename FROM pg_tables WHERE schemaname = 'public'")
+            return {name for (name,) in rows}
+
+    def prepare(self) -> None:
+        with self.read() as tx:
+            if (encoding := tx.value("SHOW server_encoding")) not in ("UTF8", "SQL_ASCII"):
+                raise self.failure(f"its encoding is {encoding}; create the database as UTF8")
+
+    def create_event_table(self, tx: Transaction) -> None:
+        if tx.value("SELECT to_regclass(?)", EVENTS):
+            return
+        for statement in self.recorder.sql_create_statements:
+            # Only the table and its index: events are written by COPY, not the library's function.
+            if (sql := statement.as_string()).startswith(("CREATE TABLE", "CREATE UNIQUE INDEX")):
+                tx.execute(sql)
+        tx.execute(f'ALTER TABLE {EVENTS} ALTER originator_id TYPE text COLLATE "C"')
+        tx.execute(
+            "CREATE OR REPLACE FUNCTION refuse_change() RETURNS trigger LANGUAGE plpgsql"
+            " AS $$ BEGIN RAISE EXCEPTION 'the event log is append-only'; END $$"
+        )
+        tx.execute(
+            f"CREATE TRIGGER {EVENTS}_refuse_change BEFORE UPDATE OR DELETE OR TRUNCATE"
+            f" ON {EVENTS} FOR EACH STATEMENT EXECUTE FUNCTION refuse_change()"
+        )
+
+    def close(self) -> None:
+        self._datastore.close()
+
+
+def _bad_url() -> StoreError:
+    return StoreError(
+        Text(
+            "The PostgreSQL URL cannot be read. Write it as postgresql://user:password@host/name,"
+            " with any @ / or % in the password percent-encoded.",
+            "PostgreSQL の URL を読めません。postgresql://user:password@host/name の形で指定してください。",
+        )
+    )

@@ -1,0 +1,42 @@
+"""What-if facts: imported, by the usual rules, into a throwaway copy of one contract's history."""
+
+from contextlib import suppress
+
+from domain.dossier import Dossier
+from domain.market import Market
+from kenshin.dossiers import dossier_of, find_contract
+from kenshin.errors import NotFoundError
+from kenshin.files.entries import Findings
+from kenshin.importing.incoming import Incoming
+from kenshin.importing.recording import Import
+from kenshin.progress import silent
+from kenshin.readmodels import contracts, keys, markers
+from kenshin.store.codec import decode
+from kenshin.store.log import Log, shelf, under
+from kenshin.store.store import empty_store
+
+REASON = "試算"  # A what-if needs no reason of its own.
+
+
+def suppose(
+    log: Log, position: int, contract: str, incoming: list[Incoming], findings: Findings
+) -> tuple[Dossier, Market]:
+    """The contract and the market as of a position, had these facts been recorded next."""
+    named = set()
+    for name in {contract, *(each.fact.owner for each in incoming)}:
+        with suppress(NotFoundError):  # The what-if may start it, or else will be refused.
+            named.add(find_contract(log, name))
+    named |= {other for _, other in keys.relatives(log.tx, named)}
+    ranges = [shelf("", "market"), shelf("", "office"), *map(under, sorted(named))]
+    rows = sorted(log.tx.events_between(ranges, position))
+    for each in incoming:
+        each.reason = REASON  # So that it may also restore a superseded fact.
+    with empty_store() as store, store.rehearse() as empty:
+        empty.tx.append_events(rows)
+        copied = Log(empty.tx)
+        events = list(map(decode, rows))
+        for model in (keys, contracts, markers) if events else ():
+            model.project(copied.tx, copied, events)
+        copied.position = position  # The what-if's events follow all that was known.
+        Import(store, copied, findings, actor=REASON).record(incoming, reason=None, progress=silent)
+        return dossier_of(copied, contract), store.market(copied)

@@ -1,0 +1,210 @@
+"""What each period of a contract costs, given all that is known: the one calculation of a bill."""
+
+from copy import copy
+from datetime import date
+
+from msgspec import Struct
+
+from domain.bills import Supply
+from domain.contract import Contract, Objection
+from domain.course import Course, Standing
+from domain.lifecycle import agreed_kw, objections, pair_limit_text
+from domain.market import Offer
+from domain.meter import Outage
+from domain.runs import Hold
+from domain.terms import LevyReduction
+from projections.outlook import close_period, pass_through
+from projections.periods import (
+    Metered,
+    Schedule,
+    schedule,
+    unbillable,
+)
+from projections.splits import cut_into_parts
+from tariffs.capacity import LOW_VOLTAGE_LIMIT_KW, describe, in_kw, refuse_capacity
+from tariffs.dates import Month, Period, levy_year
+from tariffs.indices import Missing
+from tariffs.money import exact
+from tariffs.prices import PriceSheet
+from tariffs.rating import Rating, rate
+from tariffs.text import Text
+from tariffs.usage import Interruption, Leaving, Part, Reduction, Usage
+
+
+class Priced(Struct, frozen=True, gc=False):
+    month: Month
+    offer: Offer
+    usage: Usage
+    rating: Rating
+    supply: Supply
+
+
+class Calculation(Struct, gc=False):
+    schedule: Schedule
+    priced: list[Priced]  # For the first of the schedule's periods, in order.
+    hold: Hold | None  # What stopped it at the next, unless that has yet to close.
+    standing: Standing  # After the last priced period.
+
+
+@exact
+def calculate(
+    contract: Contract,
+    *,
+    until: date = date.max,
+    also: Month = "",
+    standing: Standing | None = None,
+) -> Calculation:
+    """Prices the periods that closed by `until`, and any of a month up to `also`.
+
+    Given a standing, it goes on from there, and the contract needs no earlier meter data.
+    """
+    previous_month = standing.month if standing else None
+    since = standing.period.end_date if standing and standing.period else None
+    found = schedule(contract, since, previous_month)
+    course = Course(contract, standing)
+    forbidden = objections(contract)
+    if not standing and contract.has_changes:
+        pass_through(course, contract.terms.start_date, contract.billing_from)
+    priced: list[Priced] = []
+    for metered in found.periods:
+        if metered.period.end_date > until and metered.month > also:
+            break
+        before = copy(course.standing)
+        outcome = unbillable(metered, previous_month) or _price(course, metered, forbidden)
+        if not isinstance(outcome, Priced):
+            return Calculation(found, priced, _hold(metered.period, outcome), before)
+        priced.append(outcome)
+        previous_month = metered.month
+    return Calculation(found, priced, None, course.standing)
+
+
+def _hold(period: Period, cause: Text | list[Missing]) -> Hold:
+    if isinstance(cause, Text):
+        return Hold(period.start_date, cause)
+    en = " and the ".join(f"{each.what.en} ({each.type})" for each in cause)
+    ja = "、".join(each.what.ja for each in cause)
+    reason = Text(f"record the {en}", f"{ja}を記録してください")
+    return Hold(period.start_date, reason, tuple(cause))
+
+
+def _price(
+    course: Course, metered: Metered, forbidden: list[Objection]
+) -> Priced | Text | list[Missing]:
+    contract, period, month = course.contract, metered.period, metered.month
+    demand = metered.demand if contract.terms.demand_based else None
+    opened = course.open(period, month, demand)
+    for objection in forbidden + course.objections:
+        if objection.date < period.end_date:
+            return objection.text
+    assert opened
+    offer, stretches = opened
+    if course.by_demand(offer.plan) and demand is None:
+        return Text(
+            f"the demand for {period} is unknown; give the reading's demand_kw, or its half hours",
+            f"{period.in_japanese()} の最大需要電力がありません。検針に追記するか30分値を取り込んでください",
+        )
+    stoppages = contract.stoppages(period)
+    parts = cut_into_parts(metered, stretches, tuple([stopped for stopped, _ in stoppages]))
+    if isinstance(parts, Text):
+        return parts
+    prices = _refuse_size(contract, offer, parts) or _prices(contract, offer, month)
+    if not isinstance(prices, PriceSheet):
+        return prices
+
+    sources = [contract.start.position, *course.sources, *metered.sources]
+    sources += [position for _, bounds in stoppages for position in bounds]
+    usage = _usage(course, metered, parts, sources)
+    rating = rate(prices, offer.plan, usage)
+    notes = (*metered.notes, *course.notes)
+    if usage.leaving and contract.ending:
+        sources.append(contract.ending.source)
+        notes += (contract.ending.note,) if contract.ending.note else ()
+    supply = Supply(
+        period=period,
+        cycle=metered.cycle,
+        kwh=metered.kwh,
+        plan=offer.id,
+        plan_name=offer.plan.name,
+        splits=rating.splits,
+        sources=tuple(sorted({*sources} - {0})),
+        notes=notes,
+        received_date=metered.reading.body.received_date if metered.reading else None,
+        final=usage.leaving is not None,
+    )
+    close_period(course, metered, offer)
+    course.standing.carry = rating.carry
+    return Priced(month, offer, usage, rating, supply)
+
+
+def _prices(contract: Contract, offer: Offer, month: Month) -> PriceSheet | list[Missing]:
+    if month < offer.applies_from:
+        tariff = offer.tariff
+        what = Text(f"{tariff.id} tariff for {month}", f"{month}分に適用する{tariff.name}の料金表")
+        return [Missing(what, "tariff")]
+    return contract.market.prices(offer, month)
+
+
+def _refuse_size(contract: Contract, offer: Offer, parts: tuple[Part, ...]) -> Text | None:
+    """Demand can raise a capacity past low voltage, and a tariff's revision can drop one."""
+    for part in parts:
+        kw, day = in_kw(offer.plan, part.capacity), part.period.start_date
+        if kw >= LOW_VOLTAGE_LIMIT_KW:
+            size = describe(offer.plan, part.capacity)
+            return Text(
+                f"demand raised the capacity to {size} on {day}, and low voltage ends below"
+                f" {LOW_VOLTAGE_LIMIT_KW}; correct the demand, or record a change or the end",
+                f"最大需要電力により {day} から {size} となり、低圧（{LOW_VOLTAGE_LIMIT_KW}未満）を"
+                "超えます。最大需要電力を訂正するか、契約の変更か終了を記録してください",
+            )
+        if why := refuse_capacity(offer.plan, part.capacity):
+            return why
+        for other in contract.paired if contract.relatives else ():
+            together = kw + agreed_kw(other, day)[0]
+            if together >= LOW_VOLTAGE_LIMIT_KW and other.terms.start_date <= day < other.end_date:
+                return pair_limit_text(contract, other, together, day)
+    return None
+
+
+def _usage(course: Course, metered: Metered, parts: tuple[Part, ...], sources: list[int]) -> Usage:
+    """Gathers what the rating rules ask for, and adds the terms that it used to the sources."""
+    contract, period = course.contract, metered.period
+    terms = contract.terms
+    power_factor, paper_statement = terms.power_factor, terms.paper_statement
+    if contract.has_changes:
+        power_factor, factor_source = contract.term("power_factor", period.last_date)
+        paper_statement, paper_source = contract.term("paper_statement", period.last_date)
+        sources += [factor_source, paper_source]
+    leaving = None
+    if contract.ending and period.end_date == contract.end_date:
+        plan_date = course.standing.plan_date
+        leaving = Leaving(terms.start_date, plan_date, contract.end_date, contract.ending.cause)
+    return Usage(
+        month=metered.month,
+        period=period,
+        cycle_days=metered.cycle.days,
+        kwh=metered.kwh,
+        parts=parts,
+        power_factor=power_factor,
+        interruptions=tuple(
+            [
+                Interruption(event.body.minutes, event.body.planned, event.position)
+                for event in contract.facts(Outage)
+                if event.body.date in period and not event.body.customer_fault
+            ]
+        ),
+        levy_reduction=_levy_reduction(contract, metered),
+        carry=course.standing.carry,
+        paper_statement=paper_statement,
+        pays_contract_fee=period.start_date == terms.start_date and contract.starts_its_application,
+        leaving=leaving,
+    )
+
+
+def _levy_reduction(contract: Contract, metered: Metered) -> Reduction | None:
+    """A revoked reduction lasts through the period that holds the day of its revocation."""
+    for event in contract.facts(LevyReduction):
+        fact = event.body
+        lasts = fact.revoked_date is None or metered.period.start_date <= fact.revoked_date
+        if lasts and fact.year == levy_year(metered.month):
+            return Reduction(fact.percent, event.position)
+    return None

@@ -1,0 +1,57 @@
+"""A contract's course without its prices, taking nominal dates where there is no reading."""
+
+from datetime import date
+
+from msgspec import Struct
+
+from domain.contract import Contract, Objection
+from domain.course import Course, Standing, Stretch
+from domain.lifecycle import objections
+from domain.market import Offer
+from domain.terms import CapacityChanged, PlanChanged, TermsChanged
+from projections.periods import Metered, bill_month, expected_periods, schedule
+from tariffs.dates import ONE_DAY
+from tariffs.money import exact
+
+
+class Outlook(Struct, frozen=True):
+    periods: list[tuple[Metered, Offer, list[Stretch]]]
+    objections: list[Objection]  # Every fact that the terms forbid.
+    standing: Standing  # Once every recorded change has taken effect.
+
+
+@exact
+def outlook(contract: Contract) -> Outlook:
+    start = contract.terms.start_date
+    course, cursor, periods = Course(contract), start, []
+    for metered in schedule(contract).periods:
+        pass_through(course, cursor, metered.period.start_date)
+        if opened := course.open(metered.period, metered.month):
+            periods.append((metered, *opened))
+            close_period(course, metered, opened[0])
+        cursor = max(cursor, metered.period.end_date)
+    changes = [
+        *contract.facts(CapacityChanged),
+        *contract.facts(PlanChanged),
+        *contract.facts(TermsChanged),
+    ]
+    last_change = max((change.body.effective_date or start for change in changes), default=start)
+    pass_through(course, cursor, max(contract.end_date, start + ONE_DAY), last_change)
+    return Outlook(periods, objections(contract) + course.objections, course.standing)
+
+
+def pass_through(course: Course, since: date, until: date, last_change: date = date.max) -> None:
+    """Moves a course through days that make no bill, until a period opens after every change."""
+    for period in expected_periods(course.contract, since, until):
+        month = bill_month(course.contract, period)
+        if opened := course.open(period, month):
+            course.close(period, month, opened[0].plan, demand=None, source=None)
+        if period.start_date >= last_change:
+            return
+
+
+def close_period(course: Course, metered: Metered, offer: Offer) -> None:
+    reading = metered.reading
+    source = reading.position if reading and reading.body.demand_kw is not None else None
+    demand = metered.demand if source or course.contract.terms.demand_based else None
+    course.close(metered.period, metered.month, offer.plan, demand=demand, source=source)

@@ -1,0 +1,75 @@
+"""The penalty for fraudulent use (違約金): a multiple of what the customer escaped paying."""
+
+from msgspec.structs import replace
+
+from domain.events import Event
+from domain.market import Market
+from domain.money import Fraud
+from projections.billing import Priced
+from tariffs.capacity import refuse_capacity, refuse_load_factor
+from tariffs.dates import add_months
+from tariffs.lines import LABELS, Line, electricity_charge
+from tariffs.money import ZERO, exact, whole
+from tariffs.prices import PriceSheet
+from tariffs.rating import rate
+from tariffs.text import Text
+
+
+@exact
+def penalty(fraud: Event[Fraud], priced: list[Priced], market: Market) -> Line | Text:
+    """The line, or why it cannot be worked out. The readings and their bills stay as they are."""
+    fact = fraud.body
+    by_month = {each.month: each for each in priced}
+    months = [add_months(fact.first_month, step) for step in range(fact.periods)]
+    if lacking := next((month for month in months if month not in by_month), None):
+        return Text(
+            f"the fraud covers {lacking}, which cannot be billed; record what it lacks",
+            f"不正使用の期間のうち {lacking}分を計算できません。不足している記録を取り込んでください",
+        )
+    rule = by_month[fact.last_month].offer.tariff.fraud
+    if not fact.span_known and len(months) > (most := rule.most_periods_if_unknown):
+        return Text(
+            f"an unknown span counts at most {most} periods ({rule.clause}); shorten it,"
+            " or set span_known",
+            f"期間を確認できない場合は{most}か月までです（{rule.clause}）",
+        )
+    billed = sum(electricity_charge(by_month[month].rating.lines) for month in months)
+    true_charges = []
+    for index, month in enumerate(months):
+        kwh = whole(fact.true_kwh[index]) if fact.true_kwh else by_month[month].usage.kwh
+        charge = _true_charge(fact, by_month[month], kwh, market)
+        if isinstance(charge, Text):
+            return charge
+        true_charges.append(charge)
+    by_period = "、".join(f"{m}分 {yen:,}円" for m, yen in zip(months, true_charges, strict=True))
+    return Line(
+        kind="penalty",
+        label=LABELS["penalty"],
+        amount=ZERO + rule.times * max(0, sum(true_charges) - billed),
+        clause=rule.clause,
+        arithmetic=f"(本来の料金 {sum(true_charges):,}円 − 請求した料金 {billed:,}円) × {rule.times}",
+        sources=(fraud.position,),
+        basis=f"本来の料金は {by_period}",
+        taxed=False,
+    )
+
+
+def _true_charge(fact: Fraud, billed: Priced, kwh: int, market: Market) -> int | Text:
+    offer = market.offer(fact.plan, billed.month) if fact.plan else billed.offer
+    prices = market.prices(offer, billed.month) if offer else None
+    if not (offer and isinstance(prices, PriceSheet)):
+        return Text(
+            f"{fact.plan} cannot be priced for {billed.month}; check the plan and its indices",
+            f"{fact.plan} の {billed.month}分を計算できません。プランと単価を確認してください",
+        )
+    parts = []
+    for part in billed.usage.parts:
+        capacity = fact.capacity or (part.capacity if offer.plan.capacity else None)
+        why = refuse_capacity(offer.plan, capacity) or refuse_load_factor(
+            offer.plan, part.load_factor
+        )
+        if why:
+            return why
+        parts.append(replace(part, capacity=capacity))
+    usage = replace(billed.usage, kwh=kwh, parts=tuple(parts))
+    return electricity_charge(rate(prices, offer.plan, usage).lines)
