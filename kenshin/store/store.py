@@ -7,6 +7,7 @@ from tempfile import TemporaryDirectory
 
 from domain.market import Market
 from kenshin import readmodels
+from kenshin.access.tables import ANSWERS, TOKENS
 from kenshin.errors import NotFoundError, StoreError
 from kenshin.readmodels.markers import marker
 from kenshin.store.database import EVENTS, Database, Table
@@ -16,7 +17,7 @@ from tariffs.text import Text
 FORMAT_VERSION = 1
 FORMAT = Table("ledger_format", {"version": "integer"}, key=("version",))
 # Neither events nor read models: a rebuild leaves them alone, and a copy takes them along.
-KEPT_TABLES: tuple[Table, ...] = ()
+KEPT_TABLES: tuple[Table, ...] = (TOKENS, ANSWERS)
 
 
 def _connect(location: str) -> Database:

@@ -1,0 +1,1 @@
+"""The HTTP API: each route calls the Ledger and returns its result."""

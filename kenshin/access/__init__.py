@@ -1,0 +1,1 @@
+"""Who may use the HTTP API and the console, and what they were answered."""
