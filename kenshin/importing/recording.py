@@ -14,6 +14,7 @@ from domain.people import PersonalDetails, details_of
 from domain.publications import TariffPublished
 from domain.terms import ContractStarted, PlanChanged
 from kenshin import readmodels
+from kenshin.books.checks import refuse_wrong_closings
 from kenshin.dossiers import dossiers
 from kenshin.files.entries import Findings
 from kenshin.files.tariff_file import packaged_files, packaged_tariff
@@ -47,6 +48,7 @@ class Import:
         versions = decide(log, incoming, reason, self._findings)
         directory.refuse_strangers([each.source for each in versions if each.source], problems)
         refuse_overlaps(log, versions, problems)
+        refuse_wrong_closings(versions, problems)
 
         # An agreed figure is worked out from the rest, so those are recorded last.
         agreements = [each for each in versions if type(each.fact) is UsageAgreed]

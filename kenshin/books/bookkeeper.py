@@ -1,0 +1,134 @@
+"""`Ledger.books`: accounts, the journal, and what accounting takes from them."""
+
+import datetime as dt
+from typing import TYPE_CHECKING, Annotated, Literal, TypeAlias
+
+from pydantic import Field
+
+from domain.books import AccountNamed, JournalFormat, MonthClosed, Role
+from kenshin.arguments import ArgumentError, a_month, checked, day_or_today
+from kenshin.books import feed, reports
+from kenshin.books.ageing import ageing
+from kenshin.books.journal_file import Encoding, JournalFile
+from kenshin.books.statement import statement
+from kenshin.dossiers import dossier_of
+from kenshin.results.books import (
+    Ageing,
+    BooksView,
+    JournalPage,
+    MonthSummary,
+    Statement,
+    TrialBalance,
+)
+from kenshin.store.store import Store
+from tariffs.dates import nominal_date
+from tariffs.fields import Count
+from tariffs.text import Text
+
+if TYPE_CHECKING:
+    from kenshin.ledger import Ledger
+
+Bound: TypeAlias = dt.date | str | None  # A day, or a month for its first or its last day.
+SummaryBasis = Literal["posted_month", "bill_month"]
+_PageSize = Annotated[int, Field(ge=1, le=1000)]
+_Cursor = Annotated[int, Field(ge=0, lt=2**63)]
+
+
+class Bookkeeper:
+    """Ranges of dates include both ends here, as they do in accounting."""
+
+    def __init__(self, ledger: "Ledger", store: Store) -> None:
+        self._ledger, self._store = ledger, store
+
+    def account(self, contract: str, *, date: dt.date | str | None = None) -> Statement:
+        """The running statement up to a day. Without one: all of it, and what is overdue today."""
+        on = day_or_today(date)
+        with self._store.read() as log:
+            dossier, market = dossier_of(log, contract), self._store.market(log)
+        return statement(dossier, market, upto=dt.date.max if date is None else on, on=on)
+
+    def ageing(self, date: dt.date | str | None = None, *, limit: int | None = None) -> Ageing:
+        """Who was overdue at the end of a day. `limit` shortens the list, and not the totals."""
+        on, limit = day_or_today(date), checked("limit", Count | None, limit)
+        with self._store.read() as log:
+            return ageing(log, self._store.market(log), on, limit=limit)
+
+    def journal(self, *, after: int = 0, limit: int = 100) -> JournalPage:
+        """The entries after a cursor. Following `next` gives each exactly once, in order."""
+        after, limit = checked("after", _Cursor, after), checked("limit", _PageSize, limit)
+        with self._store.read() as log:
+            return feed.journal_page(log, after=after, limit=limit)
+
+    def export_journal(
+        self,
+        format: JournalFormat = "csv",
+        *,
+        first_date: Bound = None,
+        last_date: Bound = None,
+        by_day: bool = False,
+        encoding: Encoding | None = None,
+    ) -> JournalFile:
+        """Iterate the result for its bytes, then read its `warnings`."""
+        format = checked("format", JournalFormat, format)
+        encoding = checked("encoding", Encoding | None, encoding)
+        vouchers = feed.vouchers(self._store, *_range(first_date, last_date), by_day=by_day)
+        return JournalFile(vouchers, format, encoding)
+
+    def trial_balance(self, *, first_date: Bound = None, last_date: Bound = None) -> TrialBalance:
+        with self._store.read() as log:
+            return reports.trial_balance(log, *_range(first_date, last_date))
+
+    def summary(
+        self, month: str | None = None, *, by: SummaryBasis = "posted_month"
+    ) -> list[MonthSummary]:
+        """By month and tariff. By posted month it ties to the journal, and closes with it."""
+        month = None if month is None else a_month(month)
+        by_bill_month = checked("by", SummaryBasis, by) == "bill_month"
+        with self._store.read() as log:
+            return reports.summary(log, month, by_bill_month=by_bill_month)
+
+    def settings(self) -> BooksView:
+        """The last month closed, and the name of each account."""
+        with self._store.read() as log:
+            return reports.books_view(log)
+
+    def close_month(self, month: str) -> BooksView:
+        """Closes it and every month before it, for good. Closing it again changes nothing."""
+        self._store.require()
+        self._ledger.record([{"type": MonthClosed.topic, "month": a_month(month)}])
+        return self.settings()
+
+    def name_account(
+        self, role: Role, name: str, *, sub_account: str | None = None, reason: str | None = None
+    ) -> BooksView:
+        """For entries posted from now on. Changing a name given before needs a reason."""
+        fact = {"role": role, "name": name, "sub_account": sub_account or None, "reason": reason}
+        result = self._ledger.record([{"type": AccountNamed.topic, **fact}])
+        if result.warnings and not result.recorded:
+            raise ArgumentError("reason", _USED_BEFORE)
+        return self.settings()
+
+
+_USED_BEFORE = Text(
+    "this name was given before and then changed; give a new reason to go back to it",
+    "以前に設定して変更済みの名称です。戻すには新しい理由を入力してください",
+)
+
+
+def _range(first: Bound, last: Bound) -> tuple[dt.date | None, dt.date | None]:
+    first_date, last_date = _day(first, "from", 1), _day(last, "to", 31)
+    if first_date and last_date and last_date < first_date:
+        raise ArgumentError(
+            "to",
+            Text(
+                f"{last_date} is before the first day, {first_date}",
+                f"{last_date} が開始日 {first_date} より前です",
+            ),
+        )
+    return first_date, last_date
+
+
+def _day(bound: Bound, name: str, day_of_month: int) -> dt.date | None:
+    if isinstance(bound, str) and len(bound) == len("2024-05"):
+        return nominal_date(a_month(bound, name), day_of_month)
+    return None if bound is None else day_or_today(bound, name)
