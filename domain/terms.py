@@ -8,11 +8,11 @@ from domain.facts import ContractFact, SupplyPoint
 from tariffs.capacity import Wiring
 from tariffs.fields import (
     Day,
-    Integer,
     Name,
     Percent,
     Positive,
     Quantity,
+    ReadingDay,
     Words,
     Year,
     expected,
@@ -70,7 +70,7 @@ class ContractStarted(Sized):
 
     plan: PlanId
     start_date: Day = Field(title="供給開始日")
-    reading_day: Integer = Field(ge=1, le=31, title="基準検針日")
+    reading_day: ReadingDay = Field(title="基準検針日")
     name: Words | None = Field(default=None, title="契約名義")
     kana: Words | None = Field(default=None, title="契約名義カナ")
     customer: Name | None = Field(default=None, title="顧客番号")

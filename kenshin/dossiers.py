@@ -3,8 +3,10 @@
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
+from domain.contract import Contract
 from domain.dossier import Dossier
 from domain.events import Event, stream_name
+from domain.market import Market
 from domain.runs import Bookmark
 from domain.terms import ContractStarted
 from kenshin.errors import NotFoundError
@@ -58,3 +60,15 @@ def find_contract(log: Log, name: str) -> str:
 
 def dossier_of(log: Log, name: str) -> Dossier:
     return dossiers(log, [find_contract(log, name)])[0]
+
+
+def contract_of(log: Log, name: str, market: Market) -> Contract:
+    if contract := dossier_of(log, name).as_of(market):
+        return contract
+    raise retracted(name)
+
+
+def retracted(name: str) -> NotFoundError:
+    return NotFoundError(
+        Text(f"Contract {name} was retracted.", f"契約 {name} は取り消されています。")
+    )

@@ -4,11 +4,12 @@ from collections.abc import Iterable, Iterator
 from contextlib import closing, nullcontext
 from copy import copy
 from datetime import date as Date
+from decimal import Decimal
 from pathlib import Path
 from typing import TYPE_CHECKING, Self
 
 from domain.people import with_details
-from kenshin import audit, bills, overview
+from kenshin import audit, bills, overview, plans
 from kenshin.arguments import (
     AsOf,
     a_month,
@@ -19,14 +20,20 @@ from kenshin.arguments import (
     today,
     words,
 )
-from kenshin.dossiers import dossier_of, find_contract
-from kenshin.errors import NotFoundError
+from kenshin.dossiers import contract_of, dossier_of, find_contract, retracted
 from kenshin.files.entries import Findings
 from kenshin.importing.recording import Import
 from kenshin.importing.sources import Source, read_sources
 from kenshin.progress import Progress, silent
 from kenshin.results.bills import BillView, Dispute, Explanation
-from kenshin.results.contracts import ContractView, MonthTotals
+from kenshin.results.contracts import (
+    Comparison,
+    ContractView,
+    LeavingCost,
+    MonthTotals,
+    PlanView,
+    Quote,
+)
 from kenshin.results.events import EventView
 from kenshin.results.runs import (
     FileView,
@@ -43,9 +50,9 @@ from kenshin.running.workers import Workers
 from kenshin.store.codec import decode
 from kenshin.store.log import under
 from kenshin.store.store import Store, empty_store
-from kenshin.what_if import suppose
-from tariffs.fields import Words
-from tariffs.text import Text
+from kenshin.what_if import supposing
+from tariffs.fields import Percent, Positive, Quantity, ReadingDay, Words
+from tariffs.model import Cause
 
 if TYPE_CHECKING:
     from kenshin.access.access import Access
@@ -219,7 +226,8 @@ class Ledger:
         with self._store.read() as log:
             position = position_of(log, as_of)
             if incoming or findings.problems:
-                dossier, market = suppose(log, position, contract, incoming, findings)
+                with supposing(log, position, [contract], incoming, findings) as (copied, market):
+                    dossier = dossier_of(copied, contract)
             else:
                 dossier, market = dossier_of(log, contract), self._store.market(log, position)
         return BillView.of(bills.replay(dossier, market, month, today()))
@@ -230,6 +238,61 @@ class Ledger:
             return bills.dispute(
                 log, dossier_of(log, contract), self._store.market(log), a_month(month)
             )
+
+    # Plans
+
+    def plans(self, date: Date | str | None = None) -> list[PlanView]:
+        """Those on offer in a day's month."""
+        with self._store.read() as log:
+            market = plans.with_packaged_tariffs(self._store.market(log))
+        return plans.list_plans(market, day_or_today(date))
+
+    def quote(
+        self,
+        plan: str,
+        month: str,
+        kwh: Decimal | int | str,
+        *,
+        capacity: Decimal | int | str | None = None,
+        reading_day: int = 15,
+        power_factor: Decimal | int | str | None = None,
+        load_factor: Decimal | int | str | None = None,
+        paper_statement: bool = False,
+        what_if: Iterable[Source] = (),
+    ) -> Quote:
+        """A whole month on a plan, without a contract. `what_if` can give indices not yet out."""
+        findings = Findings()
+        incoming = read_sources(what_if, findings, silent)
+        with self._store.read() as log:
+            market = self._store.market(log)
+            if incoming or findings.problems:
+                with supposing(log, log.position, [], incoming, findings) as (_, supposed):
+                    market = supposed
+        return plans.quote(
+            plans.with_packaged_tariffs(market),
+            checked("plan", Words, plan),
+            a_month(month),
+            checked("kwh", Quantity, kwh),
+            capacity=checked("capacity", Positive | None, capacity),
+            reading_day=checked("reading_day", ReadingDay, reading_day),
+            power_factor=checked("power_factor", Percent | None, power_factor),
+            load_factor=checked("load_factor", Percent | None, load_factor),
+            paper_statement=paper_statement,
+        )
+
+    def compare_plans(self, contract: str, date: Date | str | None = None) -> Comparison:
+        """Ranks the plans open to a contract on its last twelve months, with the cost of leaving."""
+        with self._store.read() as log:
+            found = contract_of(log, contract, plans.with_packaged_tariffs(self._store.market(log)))
+        return plans.compare(found, day_or_today(date))
+
+    def leaving(
+        self, contract: str, date: Date | str | None = None, *, cause: Cause = "customer"
+    ) -> LeavingCost:
+        """The cancellation fee if supply ended on this day, and when there would be none."""
+        with self._store.read() as log:
+            found = contract_of(log, contract, self._store.market(log))
+        return plans.leaving(found, day_or_today(date), checked("cause", Cause, cause))
 
     # Contracts and events
 
@@ -245,11 +308,7 @@ class Ledger:
         with self._store.read() as log:
             found = overview.contract(log, find_contract(log, contract))
         if found is None:
-            raise NotFoundError(
-                Text(
-                    f"Contract {contract} was retracted.", f"契約 {contract} は取り消されています。"
-                )
-            )
+            raise retracted(contract)
         return found
 
     def timeline(self, contract: str, *, as_of: AsOf = None) -> list[EventView]:

@@ -1,16 +1,17 @@
 """What-if facts: imported, by the usual rules, into a throwaway copy of one contract's history."""
 
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 
-from domain.dossier import Dossier
 from domain.market import Market
-from kenshin.dossiers import dossier_of, find_contract
+from kenshin.dossiers import find_contract
 from kenshin.errors import NotFoundError
 from kenshin.files.entries import Findings
 from kenshin.importing.incoming import Incoming
 from kenshin.importing.recording import Import
 from kenshin.progress import silent
-from kenshin.readmodels import contracts, keys, markers
+from kenshin.readmodels import contracts as directory
+from kenshin.readmodels import keys, markers
 from kenshin.store.codec import decode
 from kenshin.store.log import Log, shelf, under
 from kenshin.store.store import empty_store
@@ -18,12 +19,13 @@ from kenshin.store.store import empty_store
 REASON = "試算"  # A what-if needs no reason of its own.
 
 
-def suppose(
-    log: Log, position: int, contract: str, incoming: list[Incoming], findings: Findings
-) -> tuple[Dossier, Market]:
-    """The contract and the market as of a position, had these facts been recorded next."""
+@contextmanager
+def supposing(
+    log: Log, position: int, contracts: list[str], incoming: list[Incoming], findings: Findings
+) -> Iterator[tuple[Log, Market]]:
+    """These contracts and the market as of a position, had the facts been recorded next."""
     named = set()
-    for name in {contract, *(each.fact.owner for each in incoming)}:
+    for name in {*contracts, *(each.fact.owner for each in incoming)}:
         with suppress(NotFoundError):  # The what-if may start it, or else will be refused.
             named.add(find_contract(log, name))
     named |= {other for _, other in keys.relatives(log.tx, named)}
@@ -35,8 +37,8 @@ def suppose(
         empty.tx.append_events(rows)
         copied = Log(empty.tx)
         events = list(map(decode, rows))
-        for model in (keys, contracts, markers) if events else ():
+        for model in (keys, directory, markers) if events else ():
             model.project(copied.tx, copied, events)
         copied.position = position  # The what-if's events follow all that was known.
         Import(store, copied, findings, actor=REASON).record(incoming, reason=None, progress=silent)
-        return dossier_of(copied, contract), store.market(copied)
+        yield copied, store.market(copied)

@@ -9,7 +9,7 @@ from domain.bills import Supply
 from domain.contract import Contract, Objection
 from domain.course import Course, Standing
 from domain.lifecycle import agreed_kw, objections, pair_limit_text
-from domain.market import Offer
+from domain.market import Market, Offer
 from domain.meter import Outage
 from domain.runs import Hold
 from domain.terms import LevyReduction
@@ -81,10 +81,13 @@ def calculate(
 def _hold(period: Period, cause: Text | list[Missing]) -> Hold:
     if isinstance(cause, Text):
         return Hold(period.start_date, cause)
-    en = " and the ".join(f"{each.what.en} ({each.type})" for each in cause)
-    ja = "、".join(each.what.ja for each in cause)
-    reason = Text(f"record the {en}", f"{ja}を記録してください")
-    return Hold(period.start_date, reason, tuple(cause))
+    return Hold(period.start_date, to_record(cause), tuple(cause))
+
+
+def to_record(missing: list[Missing]) -> Text:
+    en = " and the ".join(f"{each.what.en} ({each.type})" for each in missing)
+    ja = "、".join(each.what.ja for each in missing)
+    return Text(f"record the {en}", f"{ja}を記録してください")
 
 
 def _price(
@@ -107,7 +110,7 @@ def _price(
     parts = cut_into_parts(metered, stretches, tuple([stopped for stopped, _ in stoppages]))
     if isinstance(parts, Text):
         return parts
-    prices = _refuse_size(contract, offer, parts) or _prices(contract, offer, month)
+    prices = _refuse_size(contract, offer, parts) or prices_for(contract.market, offer, month)
     if not isinstance(prices, PriceSheet):
         return prices
 
@@ -136,12 +139,12 @@ def _price(
     return Priced(month, offer, usage, rating, supply)
 
 
-def _prices(contract: Contract, offer: Offer, month: Month) -> PriceSheet | list[Missing]:
+def prices_for(market: Market, offer: Offer, month: Month) -> PriceSheet | list[Missing]:
     if month < offer.applies_from:
         tariff = offer.tariff
         what = Text(f"{tariff.id} tariff for {month}", f"{month}分に適用する{tariff.name}の料金表")
         return [Missing(what, "tariff")]
-    return contract.market.prices(offer, month)
+    return market.prices(offer, month)
 
 
 def _refuse_size(contract: Contract, offer: Offer, parts: tuple[Part, ...]) -> Text | None:

@@ -17,14 +17,17 @@ from tariffs.money import exact
 class Outlook(Struct, frozen=True):
     periods: list[tuple[Metered, Offer, list[Stretch]]]
     objections: list[Objection]  # Every fact that the terms forbid.
-    standing: Standing  # Once every recorded change has taken effect.
+    standing: Standing  # After the last period.
 
 
 @exact
-def outlook(contract: Contract) -> Outlook:
+def outlook(contract: Contract, *, until: date = date.max) -> Outlook:
+    """Through every recorded change, or through the periods that open before `until`."""
     start = contract.terms.start_date
     course, cursor, periods = Course(contract), start, []
     for metered in schedule(contract).periods:
+        if metered.period.start_date >= until:
+            break
         pass_through(course, cursor, metered.period.start_date)
         if opened := course.open(metered.period, metered.month):
             periods.append((metered, *opened))
@@ -36,7 +39,8 @@ def outlook(contract: Contract) -> Outlook:
         *contract.facts(TermsChanged),
     ]
     last_change = max((change.body.effective_date or start for change in changes), default=start)
-    pass_through(course, cursor, max(contract.end_date, start + ONE_DAY), last_change)
+    end = max(min(contract.end_date, until), start + ONE_DAY)
+    pass_through(course, cursor, end, last_change)
     return Outlook(periods, objections(contract) + course.objections, course.standing)
 
 

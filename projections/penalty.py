@@ -6,12 +6,10 @@ from domain.events import Event
 from domain.market import Market
 from domain.money import Fraud
 from projections.billing import Priced
-from tariffs.capacity import refuse_capacity, refuse_load_factor
+from projections.comparison import price_on
 from tariffs.dates import add_months
 from tariffs.lines import LABELS, Line, electricity_charge
 from tariffs.money import ZERO, exact, whole
-from tariffs.prices import PriceSheet
-from tariffs.rating import rate
 from tariffs.text import Text
 
 
@@ -55,21 +53,14 @@ def penalty(fraud: Event[Fraud], priced: list[Priced], market: Market) -> Line |
 
 
 def _true_charge(fact: Fraud, billed: Priced, kwh: int, market: Market) -> int | Text:
-    offer = market.offer(fact.plan, billed.month) if fact.plan else billed.offer
-    prices = market.prices(offer, billed.month) if offer else None
-    if not (offer and isinstance(prices, PriceSheet)):
-        return Text(
-            f"{fact.plan} cannot be priced for {billed.month}; check the plan and its indices",
-            f"{fact.plan} の {billed.month}分を計算できません。プランと単価を確認してください",
+    plan = fact.plan or billed.offer.id
+    offer = market.offer(plan, billed.month)
+    parts = tuple(
+        replace(
+            part,
+            capacity=fact.capacity or (part.capacity if offer and offer.plan.capacity else None),
         )
-    parts = []
-    for part in billed.usage.parts:
-        capacity = fact.capacity or (part.capacity if offer.plan.capacity else None)
-        why = refuse_capacity(offer.plan, capacity) or refuse_load_factor(
-            offer.plan, part.load_factor
-        )
-        if why:
-            return why
-        parts.append(replace(part, capacity=capacity))
-    usage = replace(billed.usage, kwh=kwh, parts=tuple(parts))
-    return electricity_charge(rate(prices, offer.plan, usage).lines)
+        for part in billed.usage.parts
+    )
+    rating = price_on(market, plan, replace(billed.usage, kwh=kwh, parts=parts))
+    return rating if isinstance(rating, Text) else electricity_charge(rating.lines)

@@ -16,7 +16,8 @@ def is_summer(day: date) -> bool:
 
 
 @lru_cache(maxsize=4096)
-def _count_days(period: Period, stoppages: tuple[Period, ...]) -> tuple[int, int]:
+def count_days(period: Period, stoppages: tuple[Period, ...]) -> tuple[int, int]:
+    """The supplied days, and those of them in summer."""
     supplied = [day for day in period if not any(day in stopped for stopped in stoppages)]
     return len(supplied), sum(map(is_summer, supplied))
 
@@ -39,7 +40,7 @@ def cut_into_parts(
     for index, stretch in enumerate(stretches):
         later = stretches[index + 1 :]
         period = Period(stretch.start_date, later[0].start_date if later else whole_period.end_date)
-        supplied, summer = _count_days(period, stoppages)
+        supplied, summer = count_days(period, stoppages)
         measured = summer_share = None
         if data and (measured := data.kwh(period)):
             summer_share = data.kwh(filter(is_summer, period)), measured

@@ -99,6 +99,7 @@ Integer = Annotated[int, _WHOLE]
 Count = Annotated[int, Field(ge=0), _WHOLE]
 PositiveInteger = Annotated[int, Field(gt=0), _WHOLE]
 Year = Annotated[int, Field(ge=FIRST_YEAR, le=LAST_YEAR), _WHOLE]
+ReadingDay = Annotated[int, Field(ge=1, le=31), _WHOLE]
 Day = Annotated[date, BeforeValidator(_day)]
 YearMonth = Annotated[
     str,

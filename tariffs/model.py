@@ -284,8 +284,8 @@ class CancellationFee(Fee):
     """解約違約金: outside each term's renewal months (更新月), or within the first years."""
 
     causes: tuple[Cause, ...]
-    term_months: PositiveInteger | None = None
-    renewal_months: Count = 2
+    term_months: int | None = Field(default=None, ge=1, le=600)
+    renewal_months: PositiveInteger = 2
     within_years: int | None = Field(default=None, ge=1, le=50)
 
     @model_validator(mode="after")

@@ -10,9 +10,9 @@ from importlib.resources import files
 from pydantic import ValidationError
 
 from domain.publications import TariffPublished
-from kenshin.errors import Place
+from kenshin.errors import NotFoundError, Place
 from kenshin.files.entries import Entry, Findings, Understanding
-from kenshin.validation import faults
+from kenshin.validation import faults, unknown
 from tariffs.model import Tariff
 from tariffs.text import Text
 
@@ -83,6 +83,12 @@ def packaged_files() -> dict[str, str]:
     folder = files("tariffs") / "data"
     found = {file.name.removesuffix(".toml"): file for file in folder.iterdir()}
     return {name: found[name].read_text(encoding="utf-8") for name in sorted(found)}
+
+
+def packaged_file(tariff: str) -> str:
+    if tariff not in packaged_files():
+        raise NotFoundError(unknown(tariff, packaged_files(), Text("tariff", "料金表")))
+    return packaged_files()[tariff]
 
 
 @cache

@@ -115,6 +115,8 @@ class _Decider:
                 ),
             )
             return
+        if not history and each.edition is not None:
+            return  # A grid file withdraws its earlier reading, not knowing if there was one.
         if not history:
             why = Text(
                 f"there is no such {each.fact.topic} to retract; check its key",

@@ -5,6 +5,7 @@ import datetime as dt
 from pydantic import Field
 
 from kenshin.results.base import Message, Result
+from kenshin.results.bills import LineView
 
 
 class ContractView(Result):
@@ -40,6 +41,19 @@ class PlanView(Result):
     amperes: list[int] = Field(description="The capacities that an ampere plan offers.")
 
 
+class Quote(Result):
+    plan: str
+    plan_name: str
+    month: str
+    from_date: dt.date = Field(serialization_alias="from")
+    to_date: dt.date = Field(serialization_alias="to")
+    kwh: int
+    lines: list[LineView]
+    total: int
+    tax: int
+    tax_percent: int
+
+
 class RankedPlan(Result):
     plan: str
     name: str
@@ -51,7 +65,7 @@ class RankedPlan(Result):
     reason: Message | None = Field(description="Why it has no total.")
 
 
-class Leaving(Result):
+class LeavingCost(Result):
     """What ending the contract on a day would cost."""
 
     date: dt.date
@@ -67,4 +81,4 @@ class Comparison(Result):
     months: list[str]
     kwh: int
     plans: list[RankedPlan] = Field(description="Cheapest first.")
-    leaving: Leaving | None = Field(description="Null if the contract has ended.")
+    leaving: LeavingCost | None = Field(description="Null if the contract has ended.")

@@ -21,6 +21,7 @@ class FileView(Result):
     encoding: str | None
     columns: dict[str, str] = Field(description="Each header, and the field that it was taken for.")
     ignored_columns: list[str]
+    skipped_rows: list[int] = Field(description="Totals and notes.")
     facts: dict[str, int]
 
 

@@ -1,0 +1,182 @@
+"""bills, explain, replay, dispute and timeline."""
+
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from api.cli.common import (
+    AsOf,
+    Contract,
+    Json,
+    Month,
+    MonthOption,
+    Out,
+    open_ledger,
+    print_json,
+    print_table,
+    say,
+    write_bytes,
+)
+from api.cli.layout import describe, print_bill, print_dispute
+from kenshin.results.bills import BillView
+from kenshin.store.database import batches
+from tariffs.lines import LABELS
+
+commands = typer.Typer()
+WhatIf = Annotated[
+    list[Path] | None,
+    typer.Option("--with", help="What-if facts; nothing is recorded.", readable=False),
+]
+
+
+@commands.command()
+def bills(
+    context: typer.Context,
+    contract: Annotated[str | None, typer.Option(help="A contract, or its supply point.")] = None,
+    month: MonthOption = None,
+    as_of: AsOf = None,
+    all_revisions: Annotated[
+        bool, typer.Option("--all-revisions", help="Superseded ones too.")
+    ] = False,
+    as_csv: Annotated[bool, typer.Option("--csv", help="Write CSV for Japanese Excel.")] = False,
+    out: Out = None,
+    as_json: Json = False,
+) -> None:
+    """List the current bills, by contract and month."""
+    if as_csv and as_json:
+        raise typer.BadParameter("give --csv or --json, not both")
+    found = open_ledger(context).bills(contract, month, as_of=as_of, all_revisions=all_revisions)
+    if as_json:
+        write_bytes((bill.model_dump_json().encode() + b"\n" for bill in found), out)
+    elif as_csv or out:
+        from kenshin.files.sheets_out import csv_for_excel
+
+        write_bytes(csv_for_excel(_sheet(found)), out)
+    else:
+        print_bills(found)
+
+
+def print_bills(found: Iterable[BillView]) -> None:
+    page: list[BillView] = []
+    for page in batches(found, 1000):
+        print_table(
+            ["bill>", "contract", "month", "rev>", "from", "to", "kWh>", "total>", "tax>", "due"],
+            [
+                (
+                    str(b.bill),
+                    b.contract,
+                    b.month,
+                    b.revision,
+                    b.from_date,
+                    b.to_date,
+                    b.kwh,
+                    b.total,
+                    b.tax,
+                    "withdrawn" if b.withdrawn else b.due_date or "with the next",
+                )
+                for b in page
+            ],
+        )
+    if not page:
+        say("No bills. `kenshin run` issues them, and `kenshin status` says what is held.")
+
+
+def _sheet(found: Iterable[BillView]) -> Iterator[list[object]]:
+    about = [
+        "請求番号",
+        "契約番号",
+        "請求月",
+        "版",
+        "料金プラン",
+        "前回検針日",
+        "今回検針日",
+        "使用量(kWh)",
+    ]
+    yield [*about, "請求額", "うち消費税", "前版との差額", "請求日", "支払期日", *LABELS.values()]
+    for b in found:
+        # Excel would turn 2024-05 into May-24.
+        month = b.month and f"{b.month[:4]}年{int(b.month[5:])}月分"
+        amounts = [sum(line.amount for line in b.lines if line.kind == kind) for kind in LABELS]
+        yield [
+            b.bill,
+            b.contract,
+            month,
+            b.revision,
+            b.plan_name,
+            b.from_date,
+            b.to_date,
+            b.kwh,
+            b.total,
+            b.tax,
+            b.change,
+            b.date,
+            b.due_date,
+            *amounts,
+        ]
+
+
+@commands.command()
+def explain(
+    context: typer.Context,
+    contract: Contract,
+    month: Month,
+    as_of: AsOf = None,
+    as_json: Json = False,
+) -> None:
+    """Show each line's clause, its arithmetic and the events that it came from."""
+    explanation = open_ledger(context).explain(contract, month, as_of=as_of)
+    (print_json if as_json else print_bill)(explanation)
+
+
+@commands.command()
+def replay(
+    context: typer.Context,
+    contract: Contract,
+    month: Month,
+    as_of: AsOf = None,
+    what_if: WhatIf = None,
+    as_json: Json = False,
+) -> None:
+    """Calculate a bill afresh from the facts, with any what-if facts. Writes nothing."""
+    bill = open_ledger(context).replay(contract, month, as_of=as_of, what_if=what_if or ())
+    (print_json if as_json else print_bill)(bill)
+
+
+@commands.command()
+def dispute(
+    context: typer.Context, contract: Contract, month: Month, as_json: Json = False
+) -> None:
+    """Show a bill's revisions side by side, and the yen that each later fact moved."""
+    (print_json if as_json else print_dispute)(open_ledger(context).dispute(contract, month))
+
+
+@commands.command()
+def timeline(
+    context: typer.Context, contract: Contract, as_of: AsOf = None, as_json: Json = False
+) -> None:
+    """List a contract's events: when each took effect, and when, by whom and why it was recorded."""
+    events = open_ledger(context).timeline(contract, as_of=as_of)
+    if as_json:
+        print_json(*events)
+    else:
+        say(*map(describe, events))
+
+
+@commands.command()
+def contracts(
+    context: typer.Context,
+    search: Annotated[str, typer.Argument(help="Part of a name, kana, id or supply point.")] = "",
+    limit: Annotated[int, typer.Option(min=1, max=10_000_000)] = 100,
+    as_json: Json = False,
+) -> None:
+    """Find contracts."""
+    found = open_ledger(context).contracts(search, limit=limit)
+    if as_json:
+        print_json(*found)
+    else:
+        print_table(
+            ["contract", "name", "plan", "start", "end", "supply point"],
+            [(c.contract, c.name, c.plan, c.start_date, c.end_date, c.supply_point) for c in found],
+        )

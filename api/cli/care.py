@@ -1,0 +1,92 @@
+"""status, verify, rebuild and copy."""
+
+from typing import Annotated
+
+import typer
+
+from api.cli.common import (
+    Date,
+    Json,
+    WorkerCount,
+    counted,
+    open_ledger,
+    print_json,
+    progress_shown,
+    say,
+)
+from api.cli.running import LISTED, print_holds
+
+commands = typer.Typer()
+
+
+@commands.command()
+def status(context: typer.Context, date: Date = None, as_json: Json = False) -> None:
+    """Show where the ledger stands: what is waiting, held and overdue."""
+    found = open_ledger(context).status(date)
+    if as_json:
+        print_json(found)
+        return
+    latest = f", the latest for {found.latest_month}" if found.latest_month else ""
+    say(
+        f"Position {found.position}, head {found.head}",
+        f"{counted(found.contracts, 'contract')}; {counted(found.bills, 'bill')}{latest}",
+        f"The next run will look at {counted(found.pending, 'contract')},"
+        f" {found.corrections_waiting:,} of them for a possible correction",
+    )
+    print_holds(found.held, found.missing)
+    if found.awaited:
+        say(f"{counted(found.overdue_readings, 'reading')} overdue:")
+        say(*(f"  {each.contract}, due {each.due}" for each in found.awaited[:LISTED]))
+
+
+@commands.command()
+def verify(
+    context: typer.Context,
+    head: Annotated[
+        str | None, typer.Option(help="A head hash kept from an earlier status.")
+    ] = None,
+    workers: WorkerCount = None,
+    as_json: Json = False,
+) -> None:
+    """Check the hash chain, recalculate every bill, and compare the read models with the log."""
+    with progress_shown() as progress:
+        found = open_ledger(context).verify(head=head, workers=workers, progress=progress)
+    if as_json:
+        print_json(found)
+    else:
+        say(*(f"Note: {each.message}" for each in found.differences))
+        say(*(f"Fault: {each.message}" for each in found.faults))
+        if found.ok:
+            say(
+                f"Verified {counted(found.position, 'event')} and {counted(found.bills, 'bill')}. Head {found.head}"
+            )
+        elif found.first_bad_position:
+            say(f"The first bad position is {found.first_bad_position}.")
+    if not found.ok:
+        raise typer.Exit(1)
+
+
+@commands.command()
+def rebuild(context: typer.Context, as_json: Json = False) -> None:
+    """Drop the read models and build them again from the log. Issues nothing."""
+    with progress_shown() as progress:
+        head = open_ledger(context).rebuild(progress=progress)
+    if as_json:
+        print_json(head)
+    else:
+        say(f"Rebuilt from {counted(head.position, 'event')}. Head {head.head}")
+
+
+@commands.command()
+def copy(
+    context: typer.Context,
+    target: Annotated[str, typer.Argument(help="A new file, or an empty PostgreSQL database.")],
+    as_json: Json = False,
+) -> None:
+    """Copy the ledger while it is in use: to a backup, or between SQLite and PostgreSQL."""
+    with progress_shown() as progress:
+        head = open_ledger(context).copy(target, progress=progress)
+    if as_json:
+        print_json(head)
+    else:
+        say(f"Copied {counted(head.position, 'event')}. Head {head.head}")

@@ -1,0 +1,155 @@
+"""demo: the main job from end to end, in a ledger of its own."""
+
+import tempfile
+from contextlib import nullcontext, redirect_stdout
+from importlib.resources import files
+from io import StringIO
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from api.cli.bills import print_bills
+from api.cli.common import Json, print_json, print_table, say, write_bytes
+from api.cli.layout import print_bill, print_dispute
+from api.cli.running import print_run
+from kenshin import ConflictError, Ledger, Upload
+from kenshin.results.base import Result
+from tariffs.text import Text
+
+commands = typer.Typer()
+
+CREDITS = """\
+Published figures: spot means, to six places, from the Japan Electric Power Exchange (JEPX);
+Hokkaido Electric Power's fuel unit prices; the state's renewable levy and subsidy; and the trade
+statistics' fuel import prices to 2024-09, as Kyushu Electric Power published them.
+Invented: the retailer, its customers, their readings and payments, the capacity price, the
+refund notice, and the fuel import prices after 2024-09."""
+
+
+class DemoResult(Result):
+    ledger: Path
+    journal: Path
+    invoice: Path
+    bills: int
+    verified: bool
+
+
+@commands.command()
+def demo(
+    out: Annotated[
+        Path | None, typer.Option(help="A folder for its files. Default: a new temporary one.")
+    ] = None,
+    serve: Annotated[bool, typer.Option("--serve", help="Then open the console on it.")] = False,
+    port: Annotated[int, typer.Option(min=0, max=65535, help="For --serve.")] = 8000,
+    as_json: Json = False,
+) -> None:
+    """Bill, rebill and book three customers, in a ledger of its own."""
+    folder = (out or Path(tempfile.mkdtemp(prefix="kenshin-demo-"))).resolve()
+    folder.mkdir(parents=True, exist_ok=True)
+    path = folder / "demo.db"
+    if path.exists():
+        raise ConflictError(
+            Text(f"{path} exists; give --out an empty folder.", f"{path} はすでにあります。")
+        )
+    with Ledger(path, actor="demo") as ledger:
+        with redirect_stdout(StringIO()) if as_json else nullcontext():
+            say(CREDITS)
+            _bill(ledger)
+            _rebill(ledger)
+            result = _book(ledger, path)
+        if as_json:
+            print_json(result)
+        if serve:
+            from api.cli.serving import serve_ledger
+
+            say(
+                "",
+                f"Sign in with this token: {ledger.access.create_token('operator', 'demo').token}",
+            )
+            serve_ledger(ledger, "127.0.0.1", port)
+
+
+def _record(ledger: Ledger, *names: str) -> None:
+    folder = files("api.cli") / "demo_facts"
+    ledger.import_files(*(Upload(name, (folder / name).read_bytes()) for name in names))
+
+
+def _heading(text: str) -> None:
+    say("", text, "=" * len(text))
+
+
+def _bill(ledger: Ledger) -> None:
+    _record(ledger, "published.jsonl", "invented.jsonl")
+    for month in (
+        "2020-12",
+        "2021-01",
+        "2021-02",
+        "2021-03",
+        "2024-12",
+        "2025-01",
+        "2025-02",
+        "2025-03",
+    ):
+        ledger.run(f"{month}-18")
+
+    _heading("1. The same 350 kWh a month, through the price spike of January 2021")
+    print_bills(ledger.bills("H-001"))
+    say("")
+    print_bill(next(ledger.bills("H-001", "2021-02")))
+
+    _heading("2. From 30 A to 40 A in mid-month")
+    print_bill(next(ledger.bills("F-002", "2024-12")))
+
+    _heading("3. A capacity-fee refund larger than the bill is carried forward")
+    rows = [
+        (bill.month, carry.brought_in, carry.granted, carry.used, carry.carried_on, bill.total)
+        for bill in ledger.bills("F-003")
+        if (carry := bill.carry)
+    ]
+    print_table(["month", "brought in>", "granted>", "used>", "carried on>", "total>"], rows)
+
+    _heading("4. Leaving in month 18 of 36 costs a cancellation fee")
+    print_bill(next(ledger.bills("F-003", "2025-03")))
+
+
+def _rebill(ledger: Ledger) -> None:
+    _heading("5. A misread meter and a late change of capacity: preview, rebill, dispute")
+    _record(ledger, "late.jsonl")
+    print_run(ledger.preview("2025-03-25"))
+    print_run(ledger.run("2025-03-25"))
+    say("")
+    print_dispute(ledger.dispute("F-002", "2025-02"))
+
+
+def _book(ledger: Ledger, path: Path) -> DemoResult:
+    _heading("6. Payments, the journal and an invoice")
+    ledger.record(
+        {
+            "type": "payment",
+            "id": f"P-{bill.bill}",
+            "contract": bill.contract,
+            "date": bill.due_date,
+            "yen": bill.total,
+        }
+        for bill in ledger.bills()
+        if bill.total and bill.revision == 1 and bill.month != "2025-03"
+    )
+    journal = path.with_name("journal.csv")
+    write_bytes(ledger.books.export_journal("csv"), journal)
+    invoice = path.with_name("invoice.pdf")
+    verification = ledger.verify()
+    say(
+        "",
+        f"Verified: {verification.ok}",
+        f"Ledger:  {path}",
+        f"Journal: {journal}",
+        f"Invoice: {invoice}",
+    )
+    return DemoResult(
+        ledger=path,
+        journal=journal,
+        invoice=invoice,
+        bills=verification.bills,
+        verified=verification.ok,
+    )

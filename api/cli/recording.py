@@ -1,0 +1,88 @@
+"""import and template."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from api.cli.common import (
+    Json,
+    Out,
+    counted,
+    open_ledger,
+    print_json,
+    progress_shown,
+    say,
+    write_bytes,
+)
+from kenshin.results.base import Result
+from kenshin.results.runs import FileView, ImportResult
+
+commands = typer.Typer()
+
+
+@commands.command("import")
+def import_(
+    context: typer.Context,
+    files: Annotated[
+        list[Path], typer.Argument(help="Each is told by its content.", readable=False)
+    ],
+    reason: Annotated[str | None, typer.Option(help="For corrections that give none.")] = None,
+    dry_run: Annotated[
+        bool, typer.Option("--dry-run", help="Show how they were understood.")
+    ] = False,
+    as_json: Json = False,
+) -> None:
+    """Record the facts in files, all or none. Creates the ledger if there is none."""
+    with progress_shown() as progress:
+        result = open_ledger(context).import_files(
+            *files, reason=reason, dry_run=dry_run, progress=progress
+        )
+    if as_json:
+        print_json(result)
+    else:
+        print_import(result)
+
+
+def print_import(result: ImportResult) -> None:
+    for file in result.files if result.dry_run else ():
+        _print_understanding(file)
+    say(*(f"Warning: {warning}" for warning in result.warnings))
+    facts, skipped = counted(result.recorded, "fact"), f"{result.skipped:,} already known"
+    if result.dry_run:
+        say(f"Would record {facts} and skip {skipped}. Nothing was written.")
+    else:
+        say(f"Recorded {facts} and skipped {skipped}. The log is at position {result.position}.")
+
+
+def _print_understanding(file: FileView) -> None:
+    say(f"{file.file}: {file.format}" + (f", {file.encoding}" if file.encoding else ""))
+    say(*(f"  column {header} -> {field}" for header, field in file.columns.items()))
+    say(*(f"  column {header} is ignored" for header in file.ignored_columns))
+    say(*(f"  row {row} is a total or a note, and is skipped" for row in file.skipped_rows))
+    say(*(f"  {count:,} {kind}" for kind, count in file.facts.items()))
+
+
+@commands.command()
+def template(
+    kind: Annotated[str, typer.Argument(metavar="TYPE", help="A type of fact, or `tariff`.")],
+    like: Annotated[
+        str, typer.Option(help="For a tariff: the packaged one to print.")
+    ] = "ft-hokuriku",
+    out: Out = None,
+    as_json: Json = False,
+) -> None:
+    """Write a sheet to fill in for one type of fact, or a tariff file to edit."""
+    from kenshin.files import templates
+    from kenshin.files.tariff_file import packaged_file
+
+    content = packaged_file(like).encode() if kind == "tariff" else templates.template(kind)
+    if out or not as_json:
+        write_bytes([content], out)
+    if as_json:
+        print_json(Template(type=kind, content=content.decode("utf-8-sig")))
+
+
+class Template(Result):
+    type: str
+    content: str
