@@ -28,6 +28,7 @@ TaxCategory = Literal[
     "sale_10", "sale_8", "return_10", "return_8", "bad_debt_10", "bad_debt_8", "outside"
 ]
 JournalFormat = Literal["csv", "yayoi", "moneyforward", "freee"]
+JournalEncoding = Literal["utf-8", "utf-8-sig", "cp932"]
 
 Title = Annotated[
     str, StringConstraints(strip_whitespace=True, min_length=1, max_length=30, pattern=PRINTABLE)

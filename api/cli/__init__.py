@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from api.cli import bills, care, common, demo, plans, recording, running
+from api.cli import bills, books, care, common, demo, plans, recording, running
 from kenshin import InputError, KenshinError
 
 app = typer.Typer(
@@ -26,6 +26,7 @@ for module in (
     running,
     bills,
     plans,
+    books,
     care,
     demo,
 ):

@@ -5,11 +5,11 @@ from typing import TYPE_CHECKING, Annotated, Literal, TypeAlias
 
 from pydantic import Field
 
-from domain.books import AccountNamed, JournalFormat, MonthClosed, Role
+from domain.books import AccountNamed, JournalEncoding, JournalFormat, MonthClosed, Role
 from kenshin.arguments import ArgumentError, a_month, checked, day_or_today
 from kenshin.books import feed, reports
 from kenshin.books.ageing import ageing
-from kenshin.books.journal_file import Encoding, JournalFile
+from kenshin.books.journal_file import JournalFile
 from kenshin.books.statement import statement
 from kenshin.dossiers import dossier_of
 from kenshin.results.books import (
@@ -66,11 +66,11 @@ class Bookkeeper:
         first_date: Bound = None,
         last_date: Bound = None,
         by_day: bool = False,
-        encoding: Encoding | None = None,
+        encoding: JournalEncoding | None = None,
     ) -> JournalFile:
         """Iterate the result for its bytes, then read its `warnings`."""
         format = checked("format", JournalFormat, format)
-        encoding = checked("encoding", Encoding | None, encoding)
+        encoding = checked("encoding", JournalEncoding | None, encoding)
         vouchers = feed.vouchers(self._store, *_range(first_date, last_date), by_day=by_day)
         return JournalFile(vouchers, format, encoding)
 

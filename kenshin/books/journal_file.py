@@ -3,18 +3,16 @@
 import csv
 import io
 from collections.abc import Iterable, Iterator
-from itertools import chain, islice
-from typing import Literal
+from itertools import chain
 
-from domain.books import JournalFormat
+from domain.books import JournalEncoding, JournalFormat
 from kenshin.books.layouts import LAYOUTS, Row, spell_out
 from kenshin.books.vouchers import Voucher
+from kenshin.store.database import batches
 from tariffs.text import Text
 
-Encoding = Literal["utf-8", "utf-8-sig", "cp932"]
-
 _FORMULA_STARTS = tuple("=+-@＝＋－＠")
-_VOUCHERS_A_CHUNK = 500
+_ENTRIES_A_CHUNK = 500
 _YAYOI_NAME_BYTES = 24
 
 
@@ -22,48 +20,51 @@ class JournalFile:
     """Iterate it, once, for its bytes. Its counts and warnings are complete after that."""
 
     def __init__(
-        self, vouchers: Iterable[Voucher], format: JournalFormat, encoding: Encoding | None = None
+        self,
+        vouchers: Iterable[Voucher],
+        format: JournalFormat,
+        encoding: JournalEncoding | None = None,
     ) -> None:
         self.format = format
         self.encoding = encoding or LAYOUTS[format].encoding
         self.entries = 0
         self.rows = 0
-        self._vouchers = iter(vouchers)
+        self._vouchers = vouchers
         self._layout = LAYOUTS[format]
         self._missing: dict[str, int] = {}  # Each character outside cp932, and its first entry.
         self._names: set[str] = set()
-        self._rows_in_file = self._most_rows = 0
+        self._longest_file = 0
 
     @property
     def media_type(self) -> str:
         return f"text/csv; charset={'Shift_JIS' if self.encoding == 'cp932' else 'utf-8'}"
 
     def __iter__(self) -> Iterator[bytes]:
-        return self._chunks(self._vouchers)
+        return self._chunks(map(self._rows, self._vouchers))
 
-    def parts(self, entries_each: int) -> Iterator[Iterator[bytes]]:
-        """As several whole files. Read each to its end before taking the next."""
-        first = list(islice(self._vouchers, 1))
-        while True:
-            yield self._chunks(chain(first, islice(self._vouchers, entries_each - 1)))
-            if not (first := list(islice(self._vouchers, 1))):
-                return
+    def parts(self, most_rows: int) -> Iterator[bytes]:
+        """As several whole files of at most so many rows, though no entry is ever split."""
+        part: list[Row] = []
+        for rows in map(self._rows, self._vouchers):
+            if part and len(part) + len(rows) > most_rows:
+                yield b"".join(self._chunks([part]))
+                part = []
+            part += rows
+        yield b"".join(self._chunks([part]))
 
-    def _chunks(self, vouchers: Iterator[Voucher]) -> Iterator[bytes]:
+    def _chunks(self, entries: Iterable[list[Row]]) -> Iterator[bytes]:
         header = [self._layout.header] if self._layout.header else []
         yield _csv(header).encode(self.encoding)
-        self._rows_in_file = 0
-        encoding = self.encoding.removesuffix("-sig")
-        while batch := list(islice(vouchers, _VOUCHERS_A_CHUNK)):
-            text = _csv(row for voucher in batch for row in self._rows(voucher))
-            yield text.encode(encoding)
+        written = 0
+        for batch in batches(entries, _ENTRIES_A_CHUNK):
+            written += sum(map(len, batch))
+            yield _csv(chain.from_iterable(batch)).encode(self.encoding.removesuffix("-sig"))
+        self._longest_file = max(self._longest_file, written)
 
     def _rows(self, voucher: Voucher) -> list[Row]:
         rows = list(self._layout.rows(voucher))
         self.entries += bool(rows)
         self.rows += len(rows)
-        self._rows_in_file += len(rows)
-        self._most_rows = max(self._most_rows, self._rows_in_file)
         if self.format == "yayoi" and voucher.books.accounts:
             self._names.update(*(voucher.books.account(p.role) for p in voucher.gross))
         if self.encoding == "cp932" or self.format == "yayoi":
@@ -97,7 +98,7 @@ class JournalFile:
             for name in sorted(self._names)
             if len(name.encode("cp932", "replace")) > _YAYOI_NAME_BYTES
         ]
-        if (most := self._layout.most_rows) and self._most_rows > most:
+        if (most := self._layout.most_rows) and self._longest_file > most:
             warnings.append(
                 Text(
                     f"{self.format} takes {most:,} rows a file: sum by day, or split the export",

@@ -102,6 +102,13 @@ class JournalPage(Result):
     last_entry: int = Field(description="A cursor beyond this came from another ledger.")
 
 
+class JournalExport(Result):
+    entries: int
+    rows: int
+    files: list[str]
+    warnings: list[Message]
+
+
 class AccountBalance(Result):
     """A balance is positive on the debit side."""
 

@@ -169,6 +169,6 @@ def test_a_name_too_long_for_yayoi_is_reported():
 
 
 def test_parts_are_whole_files_and_split_no_entry():
-    parts = [b"".join(part) for part in journal("freee", *[COMPOUND] * 5).parts(2)]
+    parts = list(journal("freee", *[COMPOUND] * 5).parts(8))
     assert [part.count(b"\r\n") for part in parts] == [7, 7, 4]
     assert all(part.decode("utf-8").startswith("\ufeff[表題行]") for part in parts)
