@@ -74,7 +74,10 @@ def write_contracts(path, size):
             "true" if random.random() < 0.2 else "",
         )
 
-    header = "type,contract,plan,start_date,reading_day,capacity,name,supply_point,paired_with,power_factor,load_factor,paper_statement"
+    header = (
+        "type,contract,plan,start_date,reading_day,capacity,name,supply_point,paired_with,"
+        "power_factor,load_factor,paper_statement"
+    )
     return write_csv(path, header, map(row, range(size)))
 
 

@@ -18,7 +18,7 @@ from domain.terms import (
     TermsChanged,
 )
 from tariffs.dates import ONE_DAY, Period, month_read_after, nominal_date
-from tariffs.model import Cause
+from tariffs.model import Cause, Rule
 from tariffs.text import Text
 
 F = TypeVar("F", bound=Fact)
@@ -122,14 +122,18 @@ class Contract:
         for event in self.facts(ContractTerminated):
             fact = event.body
             ending = Ending(fact.date, fact.cause, fact.on_reading_day, event.position)
-            by_notice = fact.cause not in ("breach", "vacated")
-            if by_notice and fact.notice_date and fact.notice_date > fact.date:
-                offer = self.offer_on(fact.date - ONE_DAY)
-                if offer and (rule := offer.tariff.late_notice):
-                    note = f"ご通知を受けた {fact.notice_date} に終了しました（{rule.clause}）"
-                    return ending._replace(date=fact.notice_date, note=note)
+            if rule := self.late_notice(fact.date, fact.cause, fact.notice_date):
+                note = f"ご通知を受けた {fact.notice_date} に終了しました（{rule.clause}）"
+                return ending._replace(date=fact.notice_date or fact.date, note=note)
             return ending
         return None
+
+    def late_notice(self, asked: date, cause: Cause, notice_date: date | None) -> Rule | None:
+        """The rule, if one applies, by which the contract ends when the notice arrived instead."""
+        if cause in ("breach", "vacated") or notice_date is None or notice_date <= asked:
+            return None
+        offer = self.offer_on(asked - ONE_DAY)
+        return offer.tariff.late_notice if offer else None
 
     @cached_property
     def switches(self) -> list[Event[SupplySuspended] | Event[SupplyResumed]]:

@@ -38,6 +38,7 @@ from kenshin.results.events import EventView
 from kenshin.results.runs import (
     FileView,
     Head,
+    HeldContract,
     ImportResult,
     Preview,
     RunResult,
@@ -51,7 +52,7 @@ from kenshin.store.codec import decode
 from kenshin.store.log import under
 from kenshin.store.store import Store, empty_store
 from kenshin.what_if import supposing
-from tariffs.fields import Percent, Positive, Quantity, ReadingDay, Words
+from tariffs.fields import Day, Percent, Positive, Quantity, ReadingDay, Words
 from tariffs.model import Cause
 
 if TYPE_CHECKING:
@@ -287,12 +288,18 @@ class Ledger:
         return plans.compare(found, day_or_today(date))
 
     def leaving(
-        self, contract: str, date: Date | str | None = None, *, cause: Cause = "customer"
+        self,
+        contract: str,
+        date: Date | str | None = None,
+        *,
+        cause: Cause = "customer",
+        notice_date: Date | str | None = None,
     ) -> LeavingCost:
         """The cancellation fee if supply ended on this day, and when there would be none."""
         with self._store.read() as log:
             found = contract_of(log, contract, self._store.market(log))
-        return plans.leaving(found, day_or_today(date), checked("cause", Cause, cause))
+        notified = checked("notice_date", Day | None, notice_date)
+        return plans.leaving(found, day_or_today(date), checked("cause", Cause, cause), notified)
 
     # Contracts and events
 
@@ -310,6 +317,11 @@ class Ledger:
         if found is None:
             raise retracted(contract)
         return found
+
+    def hold(self, contract: str) -> HeldContract | None:
+        """Why the last run that looked at a contract held it, if it did."""
+        with self._store.read() as log:
+            return overview.hold(log, find_contract(log, contract))
 
     def timeline(self, contract: str, *, as_of: AsOf = None) -> list[EventView]:
         """A contract's events, bills included, in the order in which they were recorded."""

@@ -6,7 +6,13 @@ from kenshin.readmodels.contracts import CONTRACTS, searchable
 from kenshin.readmodels.markers import marker
 from kenshin.readmodels.progress import holds
 from kenshin.results.contracts import ContractView, MonthTotals
-from kenshin.results.runs import AwaitedReading, Status, held_contracts, missing_indices
+from kenshin.results.runs import (
+    AwaitedReading,
+    HeldContract,
+    Status,
+    held_contracts,
+    missing_indices,
+)
 from kenshin.store.log import Log
 from kenshin.store.store import FORMAT_VERSION
 from tariffs.dates import Month
@@ -72,3 +78,7 @@ def search(log: Log, words: str, *, after: str, limit: int) -> list[ContractView
 
 def contract(log: Log, contract: str) -> ContractView | None:
     return next(iter(_contracts(log, "contract = ?", contract)), None)
+
+
+def hold(log: Log, contract: str) -> HeldContract | None:
+    return next(iter(held_contracts(holds(log.tx, contract))), None)

@@ -39,6 +39,7 @@ def list_plans(market: Market, day: date) -> list[PlanView]:
         PlanView(
             plan=offer.id,
             name=offer.plan.name,
+            tariff_name=offer.tariff.name,
             area=offer.tariff.area,
             supply=offer.plan.supply,
             unit=unit_of(offer.plan),
@@ -141,7 +142,11 @@ def compare(contract: Contract, day: date) -> Comparison:
     )
 
 
-def leaving(contract: Contract, day: date, cause: Cause) -> LeavingCost:
+def leaving(
+    contract: Contract, day: date, cause: Cause, notice_date: date | None = None
+) -> LeavingCost:
+    if notice_date and contract.late_notice(day, cause, notice_date):
+        day = notice_date
     fee, free_from = cost_of_leaving(contract, day, cause)
     return LeavingCost(
         date=day,

@@ -15,7 +15,7 @@ _TOO_LONG = Text(
 _NOT_TEXT = Text(
     "expected text without control characters", "制御文字を含まない文字列にしてください"
 )
-_NOT_BOOLEAN = Text("expected true or false", "true か false を入力してください")
+_NOT_BOOLEAN = Text("expected true or false", "「はい」か「いいえ」を入力してください")
 _NOT_A_TABLE = Text("expected a table of keys and values", "キーと値の表にしてください")
 _REMEDIES = {
     "expected": Text("{en}", "{ja}"),

@@ -50,7 +50,7 @@ def _positions(positions: list[int]) -> str:
 def print_lines(lines: Sequence[LineView], *, total: int, tax: int, tax_percent: int) -> None:
     rows: list[tuple[object, ...]] = []
     for line in lines:
-        sources = _positions(line.sources)
+        sources = _positions(sorted(line.sources))
         rows.append((line.label, line.amount, f"{line.arithmetic}  [{line.clause}] {sources}"))
         rows += [("", "", f"  {step}") for step in line.basis.split("。") if step]
     rows.append(("合計", f"{total:,}   ", f"うち消費税（{tax_percent}%） {tax:,}円"))
@@ -63,12 +63,13 @@ def print_bill(bill: BillView) -> None:
     say(f"{number}: {bill.contract} {bill.month}, revision {bill.revision}{corrects}")
     say(f"{bill.plan_name}, {bill.from_date} to {bill.to_date}, {bill.kwh:,} kWh")
     say(
-        f"Dated {bill.date}, due {bill.due_date or 'with the next bill'}; rated at position {bill.rated_at} by calculation {bill.calculation}"
+        f"Dated {bill.date}, due {bill.due_date or 'with the next bill'};"
+        f" rated at position {bill.rated_at} by calculation {bill.calculation}"
     )
     say(*bill.notes, "Withdrawn: its period no longer exists." if bill.withdrawn else "")
     if bill.splits:
         print_table(
-            ["from", "to", "capacity>", "days>", "supplied>", "share>", "kWh>", "tier widths", ""],
+            ["from", "to", "capacity>", "days>", "supplied>", "share>", "kWh>", "tier widths"],
             [
                 (
                     s.from_date,
@@ -79,16 +80,16 @@ def print_bill(bill: BillView) -> None:
                     s.share,
                     s.kwh,
                     " / ".join(map(str, s.tier_widths)),
-                    s.working,
                 )
                 for s in bill.splits
             ],
         )
-        say("")
+        say(*(f"  {step}" for s in bill.splits for step in s.working.split("。") if step), "")
     print_lines(bill.lines, total=bill.total, tax=bill.tax, tax_percent=bill.tax_percent)
     if carry := bill.carry:
         say(
-            f"\nRefund: {carry.brought_in:,} brought in + {carry.granted:,} granted = {carry.used:,} used + {carry.carried_on:,} carried on"
+            f"\nRefund: {carry.brought_in:,} brought in + {carry.granted:,} granted"
+            f" = {carry.used:,} used + {carry.carried_on:,} carried on"
         )
     if isinstance(bill, Explanation) and bill.events:
         say("", *map(describe, bill.events))

@@ -227,7 +227,8 @@ def _needs_a_reason(each: Incoming, latest: Version) -> Text:
     values = [(name, shown(was), shown(now)) for name, was, now in changes[:5]]
     where = latest.source.place if latest.source else None
     en = "; ".join(f"{name} is {was}, here {now}" for name, was, now in values)
-    ja = "、".join(f"{name}: {was} → {now}" for name, was, now in values)
+    titles = {f.alias or name: f.title for name, f in type(each.fact).model_fields.items()}
+    ja = "、".join(f"{titles.get(name, name)}: {was} → {now}" for name, was, now in values)
     return Text(
         f"this differs from the {each.fact.topic} {f'at {where}' if where else 'on record'} ({en});"
         " to correct it, give a reason in the row or with --reason",

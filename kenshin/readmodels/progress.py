@@ -148,5 +148,6 @@ def resumable(tx: Transaction, contracts: list[str]) -> dict[str, Bookmark]:
     return found
 
 
-def holds(tx: Transaction) -> dict[str, Hold]:
-    return {contract: _read_hold(hold) for contract, hold in tx.scan(HOLDS)}
+def holds(tx: Transaction, only: str | None = None) -> dict[str, Hold]:
+    rows = tx.query("SELECT * FROM holds WHERE contract = ?", only) if only else tx.scan(HOLDS)
+    return {contract: _read_hold(hold) for contract, hold in rows}

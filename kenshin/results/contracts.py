@@ -35,6 +35,7 @@ class MonthTotals(Result):
 class PlanView(Result):
     plan: str
     name: str
+    tariff_name: str
     area: str
     supply: str
     unit: str | None
