@@ -72,6 +72,10 @@ class Contract:
             facts.setdefault(type(event.body), []).append(event)
         return cls(facts, market, relatives) if ContractStarted in facts else None
 
+    def among(self, relatives: Sequence["Contract"]) -> "Contract":
+        """The same contract, knowing of these: a set plan's end can depend on one of them."""
+        return Contract(self._facts, self.market, relatives)
+
     def facts(self, kind: type[F]) -> Sequence[Event[F]]:
         """In the order of their keys: by date, for those that are keyed by one."""
         return self._facts.get(kind, ())

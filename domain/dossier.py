@@ -21,10 +21,10 @@ class Dossier(Struct, frozen=True, gc=False):
     def as_of(self, market: Market) -> Contract | None:
         """The contract as known at the market's position. None if it was not on record."""
         position = market.position
-        relatives = [
-            Contract.of(current(each, position), market) for each in self.relatives.values()
-        ]
-        return Contract.of(current(self.events, position), market, list(filter(None, relatives)))
+        found = (Contract.of(current(each, position), market) for each in self.relatives.values())
+        others = list(filter(None, found))
+        relatives = [other.among(others) if other.terms.paired_with else other for other in others]
+        return Contract.of(current(self.events, position), market, relatives)
 
     def money(self, position: int) -> list[Event[MoneyFact]]:
         return of_type(current(self.events, position), MoneyFact)

@@ -42,6 +42,8 @@ def _links(fact: ContractStarted) -> Iterator[tuple[str, str]]:
     if fact.paired_with:
         yield f"pair:{fact.paired_with}", fact.contract
         yield f"pair:{fact.paired_with}", fact.paired_with
+        if fact.supply_point:  # A set plan frees its supply point when its lighting contract ends.
+            yield f"supply_point:{fact.supply_point}", fact.paired_with
 
 
 def relatives(tx: Transaction, contracts: Iterable[str]) -> list[Row]:
