@@ -9,6 +9,7 @@ from domain.market import Offer
 from tariffs.dates import Month, Period
 from tariffs.text import Text
 
+STANDARD_TAX_PERCENT = 10
 OUT_OF_LINE_TIMES = 4  # A slipped digit is ten times; a cold month is rarely three.
 OUT_OF_LINE_KWH = 100
 USUAL_MONTHS = 12
@@ -24,26 +25,28 @@ def unbilled_reading(contract: str, period: Period) -> Text:
 @lru_cache(maxsize=1024)
 def stale_prices(offer: Offer, month: Month, tax_percent: int) -> tuple[Text, ...]:
     """The same words for every bill of a tariff, so that a run says them once."""
-    tariff, warnings = offer.tariff, []
-    if (printed := tariff.prices_include_tax_percent) < tax_percent:
-        warnings.append(
+    tariff, causes = offer.tariff, []
+    printed, rebased = tariff.prices_include_tax_percent, tariff.fuel and tariff.fuel.rebased_from
+    if printed >= tax_percent and not (rebased and month >= rebased):
+        return ()
+    if printed < STANDARD_TAX_PERCENT:
+        causes.append(Text(f"they include {printed}% tax", f"消費税{printed}%込みの単価です"))
+    if rebased:
+        causes.append(
             Text(
-                f"{tariff.id} prints its prices with {printed}% tax, and they are used as printed"
-                f" on {tax_percent}% bills; import a revision if they have changed",
-                f"{tariff.name}の単価は消費税{printed}%込みのまま、{tax_percent}%の請求に"
-                "使っています。改定があれば料金表を取り込んでください",
+                f"the utility rebased its fuel unit price in {rebased}",
+                f"燃料費調整の基準が {rebased} に改定されています",
             )
         )
-    if tariff.fuel and (since := tariff.fuel.rebased_from) and month >= since:
-        warnings.append(
-            Text(
-                f"{tariff.id} uses a fuel unit price that the utility rebased in {since};"
-                " import a revision if its prices changed with it",
-                f"{tariff.name}が使う燃料費調整単価は {since} に基準が改定されています。"
-                "料金の改定があれば料金表を取り込んでください",
-            )
-        )
-    return tuple(warnings)
+    en, ja = ", and ".join(each.en for each in causes), "。".join(each.ja for each in causes)
+    return (
+        Text(
+            f"the prices of {tariff.id} are used as printed, but may be stale: {en};"
+            " import a revision if they have changed",
+            f"{tariff.name}の単価が古い可能性があります（{ja}）。"
+            "改定があれば料金表を取り込んでください",
+        ),
+    )
 
 
 def usual_kwh(bill: Bill, history: Sequence[Bill]) -> int | None:
