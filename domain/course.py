@@ -94,11 +94,12 @@ class Course:
             return None
         if entries:
             agreed = self._enter(offer, entries, opening)
-        else:
+        if standing.ratchet_month and not any(each.body.gives_capacity for each in entries):
             self._yearly_reset(offer.plan, month)
         if self.by_demand(offer.plan) and demand is not None:
             standing.capacity = max((rounded_demand(demand), *standing.demands))
-            self.notes.append(f"契約電力は当月と前{len(standing.demands)}か月の最大需要電力です")
+            earlier = f"と前{len(standing.demands)}か月" if standing.demands else ""
+            self.notes.append(f"契約電力は当月{earlier}の最大需要電力です")
         self.sources += [offer.source, standing.plan_source]
         return offer, self._stretches(offer.plan, period, agreed)
 
@@ -145,7 +146,9 @@ class Course:
         standing = self.standing
         if standing.ratchet_date == opening and standing.last_demand:
             standing.capacity, standing.capacity_source = standing.last_demand
-            self.notes.append(f"前月の最大需要電力 {standing.capacity}kW が契約容量を超えました")
+            self.notes.append(
+                f"前月の最大需要電力 {standing.capacity}kW にあわせて契約容量を引き上げました"
+            )
 
     def _yearly_reset(self, plan: Plan, month: Month) -> None:
         standing = self.standing
@@ -156,7 +159,7 @@ class Course:
             demand, standing.capacity_source = standing.last_demand
             standing.capacity = max(demand, least_capacity(plan))
             self.notes.append(
-                f"直近の最大需要電力 {demand}kW で契約容量を更新（{plan.ratchet.clause}）"
+                f"直近の最大需要電力 {demand}kW で契約容量を更新しました（{plan.ratchet.clause}）"
             )
 
     def _enter(self, offer: Offer, entries: list[Event[Sized]], day: date) -> Decimal | None:
