@@ -10,7 +10,9 @@ from projections.comparison import price_on
 from tariffs.dates import add_months
 from tariffs.lines import LABELS, Line, electricity_charge
 from tariffs.money import ZERO, exact, whole
+from tariffs.rating import Rating
 from tariffs.text import Text
+from tariffs.usage import Carry
 
 
 @exact
@@ -32,13 +34,14 @@ def penalty(fraud: Event[Fraud], priced: list[Priced], market: Market) -> Line |
             f"期間を確認できない場合は{most}か月までです（{rule.clause}）",
         )
     billed = sum(electricity_charge(by_month[month].rating.lines) for month in months)
-    true_charges = []
+    true_charges, carry = [], by_month[fact.first_month].usage.carry
     for index, month in enumerate(months):
         kwh = whole(fact.true_kwh[index]) if fact.true_kwh else by_month[month].usage.kwh
-        charge = _true_charge(fact, by_month[month], kwh, market)
-        if isinstance(charge, Text):
-            return charge
-        true_charges.append(charge)
+        rating = _true_rating(fact, by_month[month], kwh, carry, market)
+        if isinstance(rating, Text):
+            return rating
+        true_charges.append(electricity_charge(rating.lines))
+        carry = rating.carry  # A true bill uses up more of a refund than the one issued did.
     by_period = "、".join(f"{m}分 {yen:,}円" for m, yen in zip(months, true_charges, strict=True))
     return Line(
         kind="penalty",
@@ -52,7 +55,9 @@ def penalty(fraud: Event[Fraud], priced: list[Priced], market: Market) -> Line |
     )
 
 
-def _true_charge(fact: Fraud, billed: Priced, kwh: int, market: Market) -> int | Text:
+def _true_rating(
+    fact: Fraud, billed: Priced, kwh: int, carry: Carry, market: Market
+) -> Rating | Text:
     plan = fact.plan or billed.offer.id
     offer = market.offer(plan, billed.month)
     parts = tuple(
@@ -62,5 +67,4 @@ def _true_charge(fact: Fraud, billed: Priced, kwh: int, market: Market) -> int |
         )
         for part in billed.usage.parts
     )
-    rating = price_on(market, plan, replace(billed.usage, kwh=kwh, parts=parts))
-    return rating if isinstance(rating, Text) else electricity_charge(rating.lines)
+    return price_on(market, plan, replace(billed.usage, kwh=kwh, parts=parts, carry=carry))
