@@ -5,7 +5,7 @@ from decimal import Decimal
 from tariffs.capacity import describe, in_kw, unit_price
 from tariffs.lines import LABELS, Kind, Line
 from tariffs.model import LoadFactor, OutageDiscount, Plan, PowerFactor, Tariff
-from tariffs.money import cut, plain, whole
+from tariffs.money import CUT_TO_SEN, cut, plain, whole
 from tariffs.proration import Share
 from tariffs.usage import Part, Usage
 
@@ -38,14 +38,15 @@ def standing_charge(
     yen, shown, clause = _monthly(plan, part, used=used)
     if share.shown:
         clause += f"、{tariff.proration.clause}"
-    return Line(kind, LABELS[kind] + when, share.of_yen(yen), clause, shown + share.shown)
+    amount, steps = share.of_yen(yen)
+    return Line(kind, LABELS[kind] + when, amount, clause, shown + steps)
 
 
 def suspension_charge(plan: Plan, part: Part, share: Share, *, clause: str, when: str) -> Line:
     """Stopped days cost what a month without use would."""
     yen, shown, _ = _monthly(plan, part, used=False)
-    label = LABELS["suspension"] + when
-    return Line("suspension", label, share.of_yen(yen), clause, shown + share.shown)
+    amount, steps = share.of_yen(yen)
+    return Line("suspension", LABELS["suspension"] + when, amount, clause, shown + steps)
 
 
 def _percent_of(
@@ -59,7 +60,8 @@ def _percent_of(
     sources: tuple[int, ...] = (),
 ) -> Line:
     amount = cut(standing * percent, over=100)
-    return Line(kind, label, amount, clause, f"{standing:,}円 × {percent}%", sources, basis)
+    shown = f"{standing:,}円 × {percent}%{'' if amount * 100 == standing * percent else CUT_TO_SEN}"
+    return Line(kind, label, amount, clause, shown, sources, basis)
 
 
 def power_factor(rule: PowerFactor, usage: Usage, standing: Decimal) -> Line | None:

@@ -51,6 +51,7 @@ def whole(amount: Decimal | int, *, over: int | Decimal = 1) -> int:
 
 ROUNDINGS = {"cut": cut, "half_up": half_up}
 ROUNDING_NAMES = {"cut": "切捨て", "half_up": "四捨五入"}
+CUT_TO_SEN = "（銭未満切捨て）"
 
 
 def tax_within(yen: int, percent: int) -> int:

@@ -5,7 +5,7 @@ from functools import lru_cache
 
 from msgspec import Struct
 
-from tariffs.money import cut, plain, whole
+from tariffs.money import CUT_TO_SEN, cut, plain, whole
 from tariffs.usage import Usage
 
 
@@ -19,8 +19,11 @@ class Share(Struct, frozen=True, cache_hash=True):
     def __str__(self) -> str:
         return f"{self.days}/{self.over}" if self.shown else "1"
 
-    def of_yen(self, monthly: Decimal) -> Decimal:
-        return cut(monthly * self.days, over=self.over)
+    def of_yen(self, monthly: Decimal) -> tuple[Decimal, str]:
+        """The amount, and the steps that lead to it from the monthly one."""
+        exact = monthly * self.days
+        yen = cut(exact, over=self.over)
+        return yen, self.shown if yen * self.over == exact else self.shown + CUT_TO_SEN
 
     def of_kwh(self, kwh: int) -> int:
         return whole(kwh * self.days, over=self.over)

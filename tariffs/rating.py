@@ -102,10 +102,11 @@ def _minimum_top_up(tariff: Tariff, plan: Plan, usage: Usage, lines: list[Line])
     if rule is None:
         return None
     share = share_of_month(usage.period.days, usage.cycle_days, tariff.proration.month_days)
-    floor, charged = share.of_yen(rule.yen), total_of(lines, "basic", "suspension", "energy")
+    floor, steps = share.of_yen(rule.yen)
+    charged = total_of(lines, "basic", "suspension", "energy")
     if charged >= floor:
         return None
-    shown = f"{rule.yen:,}円{share.shown} − 基本料金と電力量料金 {charged:,}円"
+    shown = f"{rule.yen:,}円{steps} − 基本料金と電力量料金 {charged:,}円"
     return Line("minimum_top_up", LABELS["minimum_top_up"], floor - charged, rule.clause, shown)
 
 
