@@ -6,7 +6,7 @@ import zlib
 from contextlib import suppress
 
 from kenshin.files import limits
-from kenshin.files.source import UnreadableError
+from kenshin.files.source import UnreadableError, printable
 
 _ENCRYPTED, _UTF8_NAME = 0x1, 0x800
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, ValueError, OSError)
@@ -74,7 +74,7 @@ def _name(info: zipfile.ZipInfo) -> str:
     if not info.flag_bits & _UTF8_NAME:  # Japanese Windows writes names in cp932, unmarked.
         with suppress(UnicodeError):
             name = name.encode("cp437").decode("cp932")
-    return "".join(character if character.isprintable() else "?" for character in name)
+    return printable(name)
 
 
 def _damaged() -> UnreadableError:

@@ -147,8 +147,12 @@ class _GridFile:
                 f"供給地点 {point} の {total} kWh は対象年月日がないため記録しません",
                 item.row,
             )
-        elif not any(map(any, days.values())):
-            self._warn_not_provided(point, item.row)
+        else:
+            if not any(map(any, days.values())):
+                self._warn_not_provided(point, item.row, dated=bool(days))
+            if days and self.update:  # An earlier update may have given a total.
+                key = {"type": "reading", "from": min(days)}
+                yield self._entry(item.row, point, edition, retracted=True, **key)
 
     def _compare(self, point: str, total: str, days: dict[str, list[str]], row: int) -> None:
         summed = _sum([kwh for slots in days.values() for kwh in slots])
@@ -166,12 +170,13 @@ class _GridFile:
                 row,
             )
 
-    def _warn_not_provided(self, point: str, row: int) -> None:
-        self.source.warn(
-            f"supply point {point}: the grid company has not provided its usage, so it is missing",
-            f"供給地点 {point}: 使用量が提供されていないため、欠測として扱います",
-            row,
-        )
+    def _warn_not_provided(self, point: str, row: int, *, dated: bool = True) -> None:
+        en = f"supply point {point}: the grid company has not provided its usage, so it is missing"
+        ja = f"供給地点 {point}: 使用量が提供されていないため、欠測として扱います"
+        if self.update and not dated:
+            en += "; the file names no days, so retract any reading from an earlier update yourself"
+            ja += "。対象年月日がないため、以前の更新番号の検針があれば取り消してください"
+        self.source.warn(en, ja, row)
 
 
 @exact

@@ -11,7 +11,7 @@ from kenshin.files import vocabulary
 from kenshin.files.cells import key_of
 from kenshin.files.date_cells import slot_of_label
 from kenshin.files.fields import ENERGY_UNITS, Field, fields_of
-from kenshin.files.source import UnreadableError, quoted
+from kenshin.files.source import UnreadableError
 
 LONGEST_HEADER = 100
 NEAR_MISS = 0.85  # demand_kv is nearer than this to demand_kw; season to reason is not.
@@ -139,7 +139,7 @@ def near_misses(
                 " or a quite different header to have it ignored",
                 f"「{meant.title}」の列であれば見出しと単位をそのとおりに直し、"
                 "読み込まない列であれば別の見出しにしてください",
-                field=quoted(header)[1:-1],
+                field=header,
             )
 
 

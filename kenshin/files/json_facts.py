@@ -115,7 +115,7 @@ def _check_pairs(pairs: list[tuple[str, Any]]) -> None:
             error = limits.cell_too_long()
         else:
             continue
-        error.field = quoted(key)[1:-1]
+        error.field = key
         raise error
 
 

@@ -167,11 +167,12 @@ def _slot_positions(headers: Sequence[str]) -> list[int] | None:
 
 def _energy_unit(units: set[str], nearby: list[str]) -> str:
     """Only a header sets the unit. One that stands elsewhere must not go unnoticed."""
-    unit = max(units)
-    elsewhere = not unit and any(_OTHER_UNIT.search(narrow(text[:200])) for text in nearby)
-    if elsewhere or not (units <= {"", "kwh"} or units in ({"wh"}, {"mwh"})):
-        raise UnreadableError(
-            "the unit is unclear; put (kWh) or (Wh) in the header of each column of half hours",
-            "単位がはっきりしません。30分値の各列の見出しに (kWh) か (Wh) を付けてください",
-        )
-    return unit
+    elsewhere = any(_OTHER_UNIT.search(narrow(text[:200])) for text in nearby)
+    if units in ({"wh"}, {"mwh"}) or (units <= {"", "kwh"} and not elsewhere):
+        return max(units)
+    raise UnreadableError(
+        "the unit is unclear; put the same one, (kWh) or (Wh), in the header of each column of"
+        " half hours, and no other in a title or a cell",
+        "単位がはっきりしません。30分値の各列の見出しに (kWh) か (Wh) を付け、"
+        "表題やセルの異なる単位は消してください",
+    )

@@ -17,7 +17,7 @@ from kenshin.files import (
 from kenshin.files.decoding import decode
 from kenshin.files.entries import Entry, Findings
 from kenshin.files.fact_rows import normalise_cells
-from kenshin.files.source import Source, UnreadableError, quoted
+from kenshin.files.source import Source, UnreadableError, printable, quoted
 from tariffs.text import Text
 
 __all__ = ["normalise_cells", "read_file", "read_path"]
@@ -29,14 +29,14 @@ def read_path(path: Path, findings: Findings) -> Iterator[Entry]:
     try:
         content = _content(path)
     except UnreadableError as error:
-        findings.problems.add(Place(str(path)), None, error.text)
+        findings.problems.add(Place(printable(str(path))), None, error.text)
     else:
         yield from read_file(str(path), content, findings)
 
 
 def read_file(name: str, content: bytes, findings: Findings) -> Iterator[Entry]:
     """Bad input never raises: it adds to the problems of `findings`."""
-    return _read(name, content, findings, archives.Unpacker(len(content)), 0)
+    return _read(printable(name), content, findings, archives.Unpacker(len(content)), 0)
 
 
 def _content(path: Path) -> bytes:

@@ -22,10 +22,21 @@ class UnreadableError(Exception):
         self.field = field
 
 
-def quoted(found: str) -> str:
-    """A user's text, short and printable enough for a message."""
-    shown = "".join(c if c.isprintable() or c.isspace() else "?" for c in found[:MOST_QUOTED])
-    return f"'{' '.join(shown.split())}{'…' if len(found) > MOST_QUOTED else ''}'"
+def printable(text: str) -> str:
+    if text.isprintable():
+        return text
+    return "".join(
+        c if c.isprintable() or c == "\u3000" else " " if c.isspace() else "?" for c in text
+    )
+
+
+def shortened(text: str) -> str:
+    """A user's text, fit for a message."""
+    return printable(text[:MOST_QUOTED]) + ("…" if len(text) > MOST_QUOTED else "")
+
+
+def quoted(text: str) -> str:
+    return f"'{shortened(text)}'"
 
 
 def unexpected(found: str, en: str, ja: str) -> UnreadableError:
@@ -46,7 +57,8 @@ class Source:
         self, error: UnreadableError, row: int | None = None, field: str | None = None
     ) -> None:
         place = Place(self.name, error.row or row or None)
-        self.findings.problems.add(place, error.field or field, error.text)
+        field = error.field or field
+        self.findings.problems.add(place, field and shortened(field), error.text)
 
     def warn(self, en: str, ja: str, row: int | None = None) -> None:
         self._warnings += 1
@@ -70,9 +82,9 @@ class Source:
                 yield entry
         except UnreadableError as error:
             self.refuse(error)
+        if not counts and problems == len(self.findings.problems):
+            self.warn("holds no facts", "取り込むデータがありません")
         if (more := self._warnings - MOST_WARNINGS) > 0:
             self.findings.warnings.append(
                 Text(f"{self.name}: {more:,} more warnings", f"{self.name}: ほかに警告{more:,}件")
             )
-        if not counts and problems == len(self.findings.problems):
-            self.warn("holds no facts", "取り込むデータがありません")

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from kenshin.files import limits
 from kenshin.files.cells import Convert, narrow
 from kenshin.files.date_cells import is_day
-from kenshin.files.source import Source, UnreadableError, quoted, unexpected
+from kenshin.files.source import Source, UnreadableError, shortened, unexpected
 
 Row = tuple[int, Sequence[str]]  # Its number as an editor counts, and its cells.
 BLOCK_ROWS = 2_000
@@ -99,7 +99,7 @@ class Table:
 
     def unread_headers(self) -> list[str]:
         read = self.source.understood.columns
-        return [quoted(header)[1:-1] for header in self.headers if header and header not in read]
+        return [shortened(header) for header in self.headers if header and header not in read]
 
     def list_ignored_columns(self) -> None:
         understood = self.source.understood

@@ -17,7 +17,7 @@ from python_calamine import (
 from kenshin.files import excel_marks
 from kenshin.files.entries import Entry, Findings
 from kenshin.files.layouts import NoTableError, read_table
-from kenshin.files.source import Source, UnreadableError, quoted
+from kenshin.files.source import Source, UnreadableError, quoted, shortened
 from kenshin.files.tables import Row, blocks_of
 from tariffs.text import Text
 
@@ -50,7 +50,7 @@ def _read(
         "has no visible sheet with anything in it", "データのあるシートがありません"
     )
     for index, sheet in enumerate(sheets):
-        source = Source(f"{name}[{quoted(sheet.name)[1:-1]}]", findings, Text("Excel", "Excel"))
+        source = Source(f"{name}[{shortened(sheet.name)}]", findings, Text("Excel", "Excel"))
         if sheet.visible != SheetVisibleEnum.Visible:
             source.warn("passed over this hidden sheet", "非表示のシートは読み込んでいません")
             continue

@@ -1,0 +1,170 @@
+"""Half hours in tables: customers' meters, and JEPX's prices."""
+
+import random
+from decimal import Decimal
+
+import pytest
+
+from tests.files.saving import LABELS, POINT, as_text, facts, read, refusal, warnings
+
+TIMES = [f"{n // 2}:{n % 2 * 30:02}" for n in range(48)]
+COUNTING = ",".join(map(str, range(48)))
+
+
+def series(content):
+    return {(fact["contract"], fact["date"]): fact["kwh"] for fact in facts(content)}
+
+
+def long_rows(contract="C1", day="2024/4/5"):
+    return [[contract, f"{day} {time}", f"{n}.00"] for n, time in enumerate(TIMES)]
+
+
+def long(rows, kwh="kwh"):
+    return as_text([["contract", "start", kwh], *rows])
+
+
+def wide(labels, *rows):
+    return as_text([["契約番号", "年月日", *labels], *(["C1", "20240405", *row] for row in rows)])
+
+
+@pytest.mark.parametrize("shuffled", [False, True])
+def test_many_days_in_any_order(shuffled):
+    days = [(f"C{n}", f"2024-04-{day:02}") for n in range(4) for day in range(1, 31)]
+    rows = [row for contract, day in days for row in long_rows(contract, day)]
+    if shuffled:
+        random.Random(1).shuffle(rows)
+    assert series(long(rows)) == dict.fromkeys(days, COUNTING)
+
+
+def test_a_day_out_of_order_is_not_taken_for_one_seen_before():
+    second = long_rows("C2")
+    second[5], second[6] = second[6], second[5]
+    assert set(series(long(long_rows() + second)).values()) == {COUNTING}
+
+
+@pytest.mark.parametrize(
+    "start",
+    [
+        "2024-04-05T00:30",
+        "2024-04-05T00:30:00+09:00",
+        "2024-04-04T15:30:00Z",
+        "2024-04-04 10:30:00.000-0500",
+        "2024年4月5日 0時30分",
+        "2024/4/5 12:30 AM",
+        "202404050030",
+    ],
+)
+def test_a_start_is_japan_time_unless_it_has_an_offset(start):
+    assert series(long([["C1", start, 7]])) == {("C1", "2024-04-05"): ",7" + "," * 46}
+
+
+@pytest.mark.parametrize(("header", "cell"), [("時刻", "0:30"), ("時間帯", LABELS[1]), ("コマ", 2)])
+def test_a_date_and_a_time_in_two_columns(header, cell):
+    (fact,) = facts(f"供給地点特定番号,年月日,{header},使用量\n{POINT},2024/4/5,{cell},7")
+    assert (fact["supply_point"], fact["kwh"]) == (POINT, ",7" + "," * 46)
+
+
+@pytest.mark.parametrize("header", ["wh", "使用量(Wh)", "使用量Wh", "usage_wh"])
+def test_watt_hours_are_converted_where_the_header_says_so(header):
+    assert facts(long([["C1", "2024/4/5 0:00", "1200.0"]], header))[0]["kwh"].startswith("1.2,")
+
+
+@pytest.mark.parametrize(
+    "labels",
+    [[label.replace("～", mark) for label in LABELS] for mark in "〜~-"]
+    + [
+        [f"{label}(kWh)" for label in LABELS],
+        TIMES,
+        [*TIMES[1:], "24:00"],
+        [*TIMES[1:], "0:00"],
+        list(range(1, 49)),
+    ],
+)
+def test_the_labels_of_a_wide_table(labels):
+    assert facts(wide(labels, range(48)))[0]["kwh"] == COUNTING
+
+
+def test_a_wide_table_in_watt_hours():
+    labels = [f"{label}(Wh)" for label in LABELS]
+    assert facts(wide(labels, range(0, 48_000, 1000)))[0]["kwh"] == COUNTING
+
+
+def test_a_blank_is_missing_and_a_zero_is_not():
+    assert facts(wide(LABELS, ["", "0.0", "-", *[1] * 45]))[0]["kwh"].startswith(",0,,1,")
+
+
+def test_a_half_hour_may_be_repeated_with_the_same_figure():
+    assert series(long(long_rows() * 2)) == {("C1", "2024-04-05"): COUNTING}
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        (
+            long([*long_rows(), ["C1", "2024-04-04T16:00Z", 9]]),
+            "file:50: kwh: the half hour from 2024-04-05 1:00 is given twice, as 2 and 9",
+        ),
+        (wide(LABELS, [1] * 48, [1] * 47 + [2]), "file:3: the half hour from 2024-04-05 23:30"),
+        (long([*long_rows()[:47], ["C1", "2024/4/5 23:30", -1]]), "file:49: kwh: expected a fig"),
+        (long([["C1", "2024/4/5 0:15", 1]]), "start: expected the start of a half hour"),
+        (long([["C1", "2024/4/5 24:00", 1]]), "a day runs from 0:00 to 23:59"),
+        (long([["C1", "4/5/24 0:00", 1]]), "ambiguous"),
+        (long([["C1", "2024/4/5", 300]]), "has dates but no times"),
+        (long([["", "2024/4/5 0:00", 1]]), "contract: is blank"),
+        (long([["C1", "2024/4/5 0:00"]]), "cut short"),
+        ("単位：Wh\n".encode() + long(long_rows()), "the unit is unclear"),
+        (wide([f"{LABELS[0]}(Wh)", *LABELS[1:]], [1] * 48), "the unit is unclear"),
+        (wide(LABELS, [1] * 47), "file:2: has 49 cells under 50 headers"),
+        (wide(LABELS, [1, "x", *[1] * 46]), "file:2: 0:30～1:00: expected a number"),
+        (wide(TIMES[::2], [1] * 24), "has 24 columns of times"),
+        (wide([LABELS[1], *LABELS[1:]], [1] * 48), "each of its 48 half hours once"),
+        (as_text([["年月日", *LABELS]]), "needs a column contract"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_is_refused(content, cause):
+    assert cause in refusal(content)
+
+
+def spot_prices(*more):
+    rows = [
+        [f"2023/02/{day:02}", code, "" if day == 1 else "9.50", ""]
+        for day in range(1, 29)
+        for code in range(1, 49)
+    ]
+    header = ["受渡日", "時刻コード", "エリアプライス北海道(円/kWh)", "エリアプライス東京(円/kWh)"]
+    return as_text([header, *rows, *more], "cp932")
+
+
+def test_blank_prices_stay_blank_and_an_incomplete_month_is_left_out():
+    content = spot_prices(["2023/03/01", 1, 5, 5])
+    (fact,) = facts(content)
+    assert fact["half_hours"] == "," * 48 + ",".join(["9.5"] * 27 * 48)
+    assert "left out 2023-03: the file has only 1 of its 1,488" in warnings(content)
+    assert "left out tokyo in 2023-02" in warnings(content)
+
+
+@pytest.mark.parametrize(
+    ("row", "cause"),
+    [
+        (["2023/02/02", 1, 7, ""], "given twice"),
+        (["2023/03/01", 49, 7, 7], "時刻コード: expected a time code"),
+        (["2023/03/01", 1, 7], "cut short"),
+    ],
+)
+def test_a_damaged_row_of_prices_is_refused(row, cause):
+    assert cause in refusal(spot_prices(row))
+
+
+def test_the_published_prices_of_fiscal_2018(published_data):
+    entries, findings = read((published_data / "jepx" / "spot_summary_2018.csv").read_bytes())
+    months = {(e.values["area"], e.values["month"]): e.values["half_hours"] for e in entries}
+
+    def afternoons(area, month):
+        prices = enumerate(months[area, month].split(","))
+        found = [Decimal(price) for n, price in prices if price and 26 <= n % 48 < 44]
+        return len(found), sum(found)
+
+    assert (len(months), findings.warnings) == (9 * 12, [])
+    assert afternoons("tokyo", "2018-08") == (558, Decimal("10420.40"))
+    assert afternoons("hokkaido", "2018-09") == (180, Decimal("3368.88"))
