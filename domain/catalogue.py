@@ -1,6 +1,6 @@
 """Every type of fact, by the name that files and the log use for it."""
 
-from domain import books, meter, money, publications, terms
+from domain import books, issuer, meter, money, publications, terms
 from domain.facts import Fact
 
 _TYPES: tuple[type[Fact], ...] = (
@@ -32,6 +32,7 @@ _TYPES: tuple[type[Fact], ...] = (
     money.OtherCharge,
     money.StatementRequested,
     money.Fraud,
+    issuer.Issuer,
     books.MonthClosed,
     books.AccountNamed,
     books.TaxCategoryNamed,

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from api.cli import bills, books, care, common, demo, plans, recording, running
+from api.cli import bills, books, care, common, demo, invoices, plans, recording, running
 from kenshin import InputError, KenshinError
 
 app = typer.Typer(
@@ -27,6 +27,7 @@ for module in (
     bills,
     plans,
     books,
+    invoices,
     care,
     demo,
 ):
