@@ -76,7 +76,7 @@ class Account:
     def take(self, step: Step) -> None:
         if isinstance(step.source, Bill):
             debt, credit = debt_and_credit(step.source)
-            self._receive(Settlement(step.date, credit, "credit", None))
+            self._receive(Settlement(step.date, credit, "credit", None, step.source.month))
             self._owe(Debt(step.source, step.date, step.due_date, debt))
             return
         fact = step.source.body

@@ -6,7 +6,8 @@ balance. No account needs to be replayed.
 
 import datetime as dt
 from collections.abc import Sequence
-from typing import NamedTuple
+
+from msgspec import Struct
 
 from domain.bills import Bill
 from domain.money import Movement
@@ -15,7 +16,7 @@ from projections.debts import Due, debt_and_credit, due_dates
 from projections.journal import movement_postings
 
 
-class Item(NamedTuple):
+class Item(Struct, frozen=True, gc=False):
     """What one bill or movement does to an account."""
 
     date: dt.date

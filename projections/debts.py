@@ -5,6 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
+from msgspec import Struct
+
 from domain.bills import Bill
 from tariffs.dates import Month
 
@@ -16,6 +18,7 @@ class Settlement(NamedTuple):
     yen: int
     means: Means
     position: int | None  # Of the fact that settled it; None for a bill's credit.
+    month: Month | None = None  # Of the bill whose credit it is.
 
 
 @dataclass(slots=True)
@@ -36,7 +39,7 @@ class Debt:
         return max((on - self.due_date).days, 0) if self.due_date else 0
 
 
-class Due(NamedTuple):
+class Due(Struct, frozen=True, gc=False):
     """All of a bill that its due date depends on."""
 
     month: Month | None
@@ -69,10 +72,8 @@ def due_dates(bills: Sequence[Due], *, ended: dt.date | None) -> list[dt.date | 
         month = bills[index].month or ""
         for other, bill in enumerate(bills):
             is_last = bool(ended and bill.supplied_to and bill.supplied_to >= ended)
-            if bill.month is None or bill.month == month:
-                follows = other > index or is_last
-            else:
-                follows = bill.month > month
+            same_month = bill.month in (None, month)  # Its revision, or a closing document.
+            follows = (other > index or is_last) if same_month else str(bill.month) > month
             if follows and (is_last or not bill.with_next):
                 return max(own[index], own[other])
         return None
@@ -88,10 +89,8 @@ def debt_and_credit(bill: Bill) -> tuple[int, int]:
     """
     interest = 0
     if bill.revision == 1:
-        interest = sum(
-            int(line.amount)
-            for line in bill.lines
-            if line.kind == "late_interest" and line.amount > 0
-        )
+        for line in bill.lines:
+            if line.kind == "late_interest" and line.amount > 0:
+                interest += int(line.amount)
     credit = max(interest - bill.change, 0)
     return bill.change + credit, credit

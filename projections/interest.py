@@ -139,9 +139,12 @@ def _late_parts(
 
 
 def _late_payments(debt: Debt, owed: int, base: int, terms: InterestTerms) -> Iterator[Late]:
-    """The first yen paid count toward what was really owed; the rest were never due."""
-    left = owed
-    for settlement in debt.settlements:
+    """The first yen paid count toward what was really owed; the rest were never due.
+
+    The credit from lowering this same bill paid nothing, so it counts last.
+    """
+    left, month = owed, debt.bill and debt.bill.month
+    for settlement in sorted(debt.settlements, key=lambda each: each.month == month):
         paid = settlement._replace(yen=min(settlement.yen, left))
         left -= paid.yen
         bears = base and paid.yen and paid.means not in (*_GIVEN_UP, "first_debit")

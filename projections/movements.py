@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from domain.bills import Bill
 from domain.events import Event
 from domain.money import Assignment, Deposit, MoneyFact, Movement, Refund, WriteOff
-from projections.accounts import Account, steps
+from projections.accounts import DAY_ORDER, Account, Step, steps
 from tariffs.dates import anniversary
 from tariffs.lines import electricity_charge
 from tariffs.text import Text
@@ -21,7 +21,7 @@ def refuse_movements(
     """Each fact that the account did not allow on its date, with the field at fault and why."""
     refused: list[tuple[Event[MoneyFact], str, Text]] = []
     account = Account()
-    for step in steps(bills, money, ended=ended):
+    for step in sorted(steps(bills, money, ended=ended), key=_turn):
         if isinstance(step.source, Event) and (
             fault := _fault(step.source.body, account, bills, ended)
         ):
@@ -43,6 +43,14 @@ def deposit_warning(since: dt.date | None, *, on: dt.date, ended: dt.date | None
             f"保証金の預かり期間（{since}から）が2年を超えています。返還してください",
         )
     return None
+
+
+def _turn(step: Step) -> tuple[dt.date, int, int]:
+    """Where two facts of one day draw on the same yen, the one recorded later is at fault."""
+    if isinstance(step.source, Bill):
+        return step.date, -1, 0
+    rank = min(DAY_ORDER.index(step.source.body.kind), DAY_ORDER.index("assignment"))
+    return step.date, rank, step.source.position
 
 
 def _fault(

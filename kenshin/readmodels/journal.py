@@ -5,6 +5,7 @@ from datetime import date
 from functools import lru_cache
 
 import msgspec
+from msgspec.structs import astuple
 
 from domain.bills import Bill
 from domain.events import Event, fact_of
@@ -122,10 +123,10 @@ def _superseded(log: Log, events: Sequence[Event[object]]) -> dict[int, Event[ob
 
 
 def _item_row(contract: str, position: int, item: Item) -> Row:
-    day, kind, owed, debt, deposit, due = item
+    day, kind, owed, debt, deposit, due = astuple(item)
     if due is None:
         return contract, position, _iso(day), kind, owed, debt, deposit, *[None] * 6
-    month, revision, due_date, with_next, moved, to = due
+    month, revision, due_date, with_next, moved, to = astuple(due)
     return (
         *(contract, position, _iso(day), kind, owed, debt, deposit, month, revision),
         *(_iso(due_date), int(with_next), moved and _iso(moved), to and _iso(to)),

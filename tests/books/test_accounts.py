@@ -76,6 +76,11 @@ def test_no_more_than_the_credit_of_that_day_is_refunded():
     assert refused(over, money("refund", "2024-06-09", 1)) == [(1, "yen")]
 
 
+def test_of_two_refunds_of_the_same_credit_the_one_recorded_later_is_refused():
+    twice = [money("refund", "2024-06-10", 2_000, id=slip) for slip in ("R9", "R10")]
+    assert refused(paid("2024-06-10", 20_000), *twice) == [(2, "yen")]
+
+
 def test_a_deposit_is_at_most_three_expected_bills():
     first = money("deposit", "2024-06-10", 27_000)  # The mean of the bills is 9,000.
     assert refused(first) == []

@@ -110,6 +110,11 @@ def test_a_lowered_bill_lowers_its_interest():
     assert interest([MAY, halved], paid("2024-08-12", 12_100)) == {"2024-05": 100}
 
 
+def test_lowering_an_unpaid_bill_is_no_part_payment_of_it():
+    halved = may_revised("2024-06-10", "2024-05-31", 5_500, 550)
+    assert interest([MAY, halved], paid("2024-08-12", 6_050)) == {"2024-05": 100}
+
+
 def test_what_was_never_owed_bears_none():
     halved = may_revised("2024-09-01", "2024-05-31", 5_500, 550)
     withdrawn = bill("2024-05", "2024-09-01", "2024-05-31", after=MAY)
