@@ -77,10 +77,10 @@ def faults(
                 unknown(str(path[-1]), fields if len(path) == 1 else (), Text("field", "項目")),
             )
         else:
-            yield path, _remedy(detail)
+            yield path, remedy(detail)
 
 
-def _remedy(detail: ErrorDetails) -> Text:
+def remedy(detail: ErrorDetails) -> Text:
     context = detail.get("ctx", {})
     if template := _REMEDIES.get(detail["type"]):
         text = Text(template.en.format(**context), template.ja.format(**context))

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from api.cli import bills, books, care, common, demo, invoices, plans, recording, running
+from api.cli import bills, books, care, common, demo, invoices, plans, recording, running, serving
 from kenshin import InputError, KenshinError
 
 app = typer.Typer(
@@ -29,6 +29,7 @@ for module in (
     books,
     invoices,
     care,
+    serving,
     demo,
 ):
     app.add_typer(module.commands)

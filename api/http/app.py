@@ -1,12 +1,64 @@
-"""The application that `kenshin serve` runs."""
+"""The application that `kenshin serve` runs: the API and the console, on one ledger."""
+
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from functools import cache
+from importlib.metadata import version
+from typing import Literal
 
 from fastapi import FastAPI
+from fastapi.concurrency import run_in_threadpool
 
-from api.background import Runs
+from api.http import openapi
+from api.http.middleware import Front
+from api.http.problems import REFUSALS, refusal
+from api.http.routes import bills, books, contracts, facts, invoices, log, runs
+from api.http.service import Service
 from kenshin import Ledger
+
+# `contracts` comes last: its /contracts/{contract} would take the others' paths for ids.
+ROUTERS = [
+    router
+    for subject in (facts, runs, bills, books, invoices, log, contracts)
+    for router in (subject.operator, subject.reader)
+]
+_DESCRIPTION = """\
+An event-sourced billing ledger for Japanese low-voltage electricity retailers.
+
+Totals are integers of yen, and other amounts decimal strings. Numbers sent are read exactly.
+Errors are RFC 9457 problems. An operation's `x-role` is the least role that may call it.
+A JSON body may be 20 MB, an upload 100 MB, and a page 1,000 items.
+"""
 
 
 def create_app(ledger: Ledger) -> FastAPI:
-    app = FastAPI(title="Kenshin", docs_url=None, redoc_url=None)
-    app.state.ledger, app.state.runs = ledger, Runs()
+    service = Service(ledger)
+
+    @asynccontextmanager
+    async def lifespan(app: FastAPI) -> AsyncIterator[None]:
+        yield
+        await run_in_threadpool(service.close)
+
+    app = FastAPI(
+        title="Kenshin",
+        version=version("kenshin-ledger"),
+        description=_DESCRIPTION,
+        lifespan=lifespan,
+        docs_url=None,  # Both pages load their scripts from another host.
+        redoc_url=None,
+        redirect_slashes=False,
+        exception_handlers=dict.fromkeys(REFUSALS, refusal),
+        generate_unique_id_function=lambda route: route.name,
+    )
+    app.state.service = service
+    app.add_middleware(Front)
+    app.get("/healthz")(check_health)
+    for router in ROUTERS:
+        app.include_router(router)
+    app.openapi = cache(lambda: openapi.document(app, ROUTERS))  # type: ignore[method-assign]
     return app
+
+
+async def check_health() -> dict[Literal["status"], Literal["ok"]]:
+    """That the server answers. It reads nothing, and tells nothing of the ledger."""
+    return {"status": "ok"}

@@ -1,0 +1,95 @@
+"""What every /v1 route does first: the token, its role, and only then the rest of the request."""
+
+from collections.abc import Callable, Coroutine, Iterator
+from typing import Any, ClassVar
+
+from fastapi import APIRouter, Request, Response, params
+from fastapi.concurrency import run_in_threadpool
+from fastapi.dependencies.models import Dependant
+from fastapi.routing import APIRoute
+from starlette.exceptions import HTTPException
+
+from api.http import bodies, idempotency
+from api.http.problems import REFUSALS, refusal
+from api.http.service import Service, service_of
+from kenshin import ArgumentError
+from kenshin.results.access import Token, TokenRole
+from kenshin.validation import unknown
+from tariffs.text import Text
+
+PREFIX = "/v1"
+
+
+class ReaderRoute(APIRoute):
+    role: ClassVar[TokenRole] = "reader"
+
+    def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
+        handle, known = super().get_route_handler(), set(_query_names(self.dependant))
+        is_upload = bool(self.body_field and isinstance(self.body_field.field_info, params.Form))
+
+        async def guarded(request: Request) -> Response:
+            service = await service_of(request)
+            token = await _admit(service, request, self.role)
+            request.state.ledger = service.ledger.acting_as(token.name)
+            _refuse_stray_parameters(request, known)
+            if request.method == "GET":
+                return await handle(request)
+            limit = bodies.MAX_UPLOAD_BYTES if is_upload else bodies.MAX_JSON_BYTES
+            content = await bodies.read_body(request, limit)
+            request = bodies.ReadRequest(request, content, is_upload=is_upload)
+
+            async def answer() -> Response:
+                try:
+                    return await handle(request)
+                except REFUSALS as error:
+                    return await refusal(request, error)
+
+            if self.role == "operator" and idempotency.HEADER in request.headers:
+                return await idempotency.once(service, token, request, answer)
+            return await answer()
+
+        return guarded
+
+
+class OperatorRoute(ReaderRoute):
+    role = "operator"
+
+
+def routers(tag: str) -> tuple[APIRouter, APIRouter]:
+    """One for what any token may do, and one for what takes an operator's."""
+    return (
+        APIRouter(prefix=PREFIX, tags=[tag], route_class=ReaderRoute),
+        APIRouter(prefix=PREFIX, tags=[tag], route_class=OperatorRoute),
+    )
+
+
+async def _admit(service: Service, request: Request, role: TokenRole) -> Token:
+    scheme, _, secret = request.headers.get("authorization", "").partition(" ")
+    token = None
+    if scheme.lower() == "bearer":
+        token = await run_in_threadpool(service.access.authenticate, secret.strip())
+    if token is None:
+        raise HTTPException(
+            401,
+            "Send `Authorization: Bearer TOKEN`, with a token from `kenshin token create`"
+            " that has not been revoked.",
+            {"WWW-Authenticate": "Bearer"},
+        )
+    if role == "operator" and token.role != role:
+        raise HTTPException(403, "This takes an operator's token, and yours is a reader's.")
+    return token
+
+
+def _query_names(dependant: Dependant) -> Iterator[str]:
+    yield from (field.alias for field in dependant.query_params)
+    for each in dependant.dependencies:
+        yield from _query_names(each)
+
+
+def _refuse_stray_parameters(request: Request, known: set[str]) -> None:
+    """Ignored, a misspelt `dry_run` would record the facts, and `as_of` show the wrong bill."""
+    for name in request.query_params:
+        if name not in known:
+            raise ArgumentError(name, unknown(name, known, Text("parameter", "パラメーター")))
+        if len(request.query_params.getlist(name)) > 1:
+            raise ArgumentError(name, Text("is given twice; keep one", "2回指定されています"))

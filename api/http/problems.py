@@ -1,0 +1,89 @@
+"""Every error as an RFC 9457 problem, whose `errors` point to what was wrong."""
+
+from collections.abc import Iterable, Mapping
+from http import HTTPStatus
+
+from fastapi import Request, Response
+from fastapi.exceptions import RequestValidationError
+from pydantic import BaseModel, Field
+from starlette.exceptions import HTTPException
+
+from kenshin import errors
+from kenshin.arguments import ArgumentError
+from kenshin.importing.sources import GIVEN_DIRECTLY
+from kenshin.validation import remedy
+
+MEDIA_TYPE = "application/problem+json"
+REFUSALS = (errors.KenshinError, RequestValidationError, HTTPException)
+_STATUS = {errors.NotFoundError: 404, errors.ConflictError: 409, errors.StoreError: 503}
+
+
+class Mistake(BaseModel):
+    detail: str
+    pointer: str | None = Field(default=None, description="A JSON Pointer into the body.")
+    parameter: str | None = Field(default=None, description="In the path, query or headers.")
+    file: str | None = None
+    row: int | None = Field(default=None, description="From 1, the header included.")
+    column: str | None = None
+
+
+class Problem(BaseModel):
+    type: str = "about:blank"
+    title: str
+    status: int
+    detail: str
+    errors: list[Mistake] | None = Field(default=None, description="The first 200.")
+
+
+def problem(
+    status: int,
+    detail: str,
+    mistakes: list[Mistake] | None = None,
+    headers: Mapping[str, str] | None = None,
+) -> Response:
+    body = Problem(title=HTTPStatus(status).phrase, status=status, detail=detail, errors=mistakes)
+    return Response(body.model_dump_json(exclude_none=True), status, headers, MEDIA_TYPE)
+
+
+async def refusal(request: Request, error: Exception) -> Response:
+    """The answer to one of REFUSALS."""
+    match error:
+        case HTTPException():
+            return problem(error.status_code, _encodable(error.detail), headers=error.headers)
+        case errors.InputError():
+            return problem(422, error.text.en, list(map(_in_the_facts, error.problems)))
+        case ArgumentError():
+            detail = _encodable(error.text.en)
+            return problem(422, detail, [Mistake(detail=detail, parameter=error.name)])
+        case RequestValidationError():
+            found = error.errors()
+            mistakes = [
+                _in_the_request(each["loc"], remedy(each).en)
+                for each in found[: errors.MOST_PROBLEMS_LISTED]
+            ]
+            return problem(422, "The request is not valid; see `errors`.", mistakes)
+    status = next((code for kind, code in _STATUS.items() if isinstance(error, kind)), 422)
+    return problem(status, _encodable(str(error)))
+
+
+def _in_the_facts(found: errors.Problem) -> Mistake:
+    (file, row), field, detail = found.place, found.field, _encodable(found.text.en)
+    if file == GIVEN_DIRECTLY and row:
+        path = [str(row - 1), *(field.split(".") if field else ())]
+        return Mistake(detail=detail, pointer=_pointer(path))
+    return Mistake(detail=detail, file=file, row=row, column=field and _encodable(field))
+
+
+def _in_the_request(place: tuple[str | int, ...], detail: str) -> Mistake:
+    if place[0] == "body":
+        return Mistake(detail=_encodable(detail), pointer=_pointer(map(str, place[1:])))
+    return Mistake(detail=_encodable(detail), parameter=str(place[1]))
+
+
+def _pointer(path: Iterable[str]) -> str:
+    return _encodable("".join("/" + part.replace("~", "~0").replace("/", "~1") for part in path))
+
+
+def _encodable(text: str) -> str:
+    """A message may quote a lone surrogate, which JSON can carry in and UTF-8 cannot carry out."""
+    return text.encode(errors="backslashreplace").decode()

@@ -1,0 +1,97 @@
+"""Contracts, and the plans that they could be on."""
+
+from typing import Annotated
+
+from fastapi import Query
+from pydantic import BaseModel, Field, StrictBool
+
+from api.http.fact_schema import Exact, Facts
+from api.http.guard import routers
+from api.http.parameters import (
+    After,
+    AfterNumber,
+    AsOf,
+    Contract,
+    Limit,
+    OnDay,
+    Page,
+    page,
+    part_of,
+)
+from api.http.service import TheLedger
+from kenshin.results.contracts import Comparison, ContractView, LeavingCost, PlanView, Quote
+from kenshin.results.events import EventView
+from tariffs.fields import Percent, Positive, Quantity, ReadingDay, YearMonth
+from tariffs.model import Cause
+
+reader, operator = routers("contracts")
+
+
+class QuoteRequest(BaseModel, extra="forbid"):
+    plan: str = Field(examples=["ft-hokuriku/b"])
+    month: YearMonth = Field(examples=["2024-06"])
+    kwh: Annotated[Quantity, Exact] = Field(examples=[260])
+    capacity: Annotated[Positive, Exact] | None = Field(default=None, examples=[30])
+    reading_day: ReadingDay = 15
+    power_factor: Annotated[Percent, Exact] | None = None
+    load_factor: Annotated[Percent, Exact] | None = None
+    paper_statement: StrictBool = False
+    what_if: Facts = Field(default=[], description="Indices that are not yet out.")
+
+
+@reader.get("/plans")
+def list_plans(
+    ledger: TheLedger, date: OnDay = None, after: AfterNumber = 0, limit: Limit = 100
+) -> Page[PlanView]:
+    """Those on offer in the day's month."""
+    return part_of(ledger.plans(date), after, limit)
+
+
+@reader.post("/quote")
+def quote(ledger: TheLedger, asked: QuoteRequest) -> Quote:
+    """A whole month on a plan, without a contract. It records nothing, so a reader may ask."""
+    return ledger.quote(**dict(asked))
+
+
+@reader.get("/contracts")
+def list_contracts(
+    ledger: TheLedger,
+    search: Annotated[
+        str, Query(description="Any part of a contract, supply point, customer, name or kana.")
+    ] = "",
+    after: After = "",
+    limit: Limit = 100,
+) -> Page[ContractView]:
+    found = ledger.contracts(search, after=after, limit=limit + 1)
+    return page(found, limit, lambda each: each.contract)
+
+
+@reader.get("/contracts/{contract:id}/timeline")
+def get_timeline(
+    ledger: TheLedger,
+    contract: Contract,
+    as_of: AsOf = None,
+    after: AfterNumber = 0,
+    limit: Limit = 100,
+) -> Page[EventView]:
+    """Its events, bills included, in the order in which they were recorded."""
+    events = (each for each in ledger.timeline(contract, as_of=as_of) if each.position > after)
+    return page(events, limit, lambda event: event.position)
+
+
+@reader.get("/contracts/{contract:id}/plans")
+def compare_plans(ledger: TheLedger, contract: Contract, date: OnDay = None) -> Comparison:
+    """Ranks the plans open to it on its last twelve months, with the cost of leaving."""
+    return ledger.compare_plans(contract, date)
+
+
+@reader.get("/contracts/{contract:id}/leaving")
+def get_cost_of_leaving(
+    ledger: TheLedger, contract: Contract, date: OnDay = None, cause: Cause = "customer"
+) -> LeavingCost:
+    return ledger.leaving(contract, date, cause=cause)
+
+
+@reader.get("/contracts/{contract:id}")
+def get_contract(ledger: TheLedger, contract: Contract) -> ContractView:
+    return ledger.contract(contract)

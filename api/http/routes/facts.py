@@ -1,0 +1,48 @@
+"""Recording facts, as JSON or in files."""
+
+from typing import Annotated
+
+from fastapi import File, Query, Response, UploadFile
+
+from api.http.downloads import download, file_of
+from api.http.fact_schema import FactsBody
+from api.http.guard import routers
+from api.http.service import TheLedger, TheService
+from kenshin import Upload
+from kenshin.files.templates import template
+from kenshin.results.runs import ImportResult
+
+reader, operator = routers("facts")
+Reason = Annotated[str | None, Query(description="For corrections that give none of their own.")]
+DryRun = Annotated[bool, Query(description="Check everything, and record nothing.")]
+
+
+@operator.post("/facts")
+async def record_facts(
+    ledger: TheLedger,
+    service: TheService,
+    facts: FactsBody,
+    reason: Reason = None,
+    dry_run: DryRun = False,
+) -> ImportResult:
+    """All or none. A fact that the ledger already has is skipped."""
+    return await service.write(ledger.record, facts, reason=reason, dry_run=dry_run)
+
+
+@operator.post("/files")
+async def import_files(
+    ledger: TheLedger,
+    service: TheService,
+    file: Annotated[list[UploadFile], File(description="One part for each file.")],
+    reason: Reason = None,
+    dry_run: DryRun = False,
+) -> ImportResult:
+    """Whatever `kenshin import` reads. The files are checked together, and recorded all or none."""
+    uploads = [Upload(each.filename or "(upload)", await each.read()) for each in file]
+    return await service.write(ledger.import_files, *uploads, reason=reason, dry_run=dry_run)
+
+
+@reader.get("/templates/{type}", **file_of("text/csv"))
+def get_template(type: str) -> Response:
+    """A sheet to fill in, for a type of fact such as `reading`."""
+    return download(f"{type}.csv", "text/csv; charset=utf-8", [template(type)])
