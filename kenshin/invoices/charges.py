@@ -8,9 +8,7 @@ from kenshin.invoices.invoice import Invoice, Subtotals, subtotals
 from kenshin.invoices.typesetting import NAVY, Cell, Typesetter, shaded
 from kenshin.invoices.wording import day, yen
 from kenshin.results.bills import CarryView
-from projections.debts import Debt
 from tariffs.lines import FEES, Line, electricity_charge
-from tariffs.money import plain
 
 
 def lines(page: Typesetter, invoice: Invoice) -> list[Flowable]:
@@ -24,15 +22,17 @@ def lines(page: Typesetter, invoice: Invoice) -> list[Flowable]:
     subtotal = [shaded(len(rows))] if rows and fees else []
     total: list[Cell] = [page.text("合計", 10), "", "", page.text(yen(bill.total), 10, right=True)]
     table = page.table(
-        {"項目": 52, "計算": 76, "約款の条項": 24, "金額（税込）": 28},
+        {"項目": 45, "計算": 82, "約款の条項": 27, "金額（税込）": 26},
         [*rows, *fees, total],
         *subtotal,
         shaded(-1),
         ("LINEABOVE", (0, -1), (-1, -1), 0.8, NAVY),
         ("NOSPLIT", (0, -2), (-1, -1)),
     )
-    taxes = KeepTogether([Spacer(0, 2.5 * mm), tax_table(page, subtotals(bill), "金額（税込）")])
-    return [CondPageBreak(45 * mm), *page.heading("料金の内訳"), table, taxes]
+    taxes = [Spacer(0, 2.5 * mm), tax_table(page, subtotals(bill), "金額（税込）")]
+    if bill.corrects:  # What changed fills the first page, so the lines go whole on the second.
+        return page.section("訂正後の料金の内訳", table, *taxes)
+    return [CondPageBreak(45 * mm), *page.heading("料金の内訳"), table, KeepTogether(taxes)]
 
 
 def _line(page: Typesetter, invoice: Invoice, line: Line) -> list[Cell]:
@@ -94,45 +94,6 @@ def carried_refund(page: Typesetter, invoice: Invoice) -> list[Flowable]:
     }
     table = page.table(dict.fromkeys(amounts, 45), [list(map(yen, amounts.values()))], figures=4)
     return page.section("還元額の繰越", table)
-
-
-def payment(page: Typesetter, invoice: Invoice) -> list[Flowable]:
-    """How the amount to pay differs from the total, where it does, and how to pay it."""
-    bill, debt = invoice.bill, invoice.debt
-    parts: list[Flowable] = []
-    rows: list[list[Cell]] = []
-    for label, debts in ("未払い分", invoice.outstanding), ("繰越分", invoice.collected):
-        for each in debts:
-            assert each.bill
-            about = f"{wording.month(each.bill)}の{label}（請求書番号 {each.bill.number}）"
-            rows.append([about, _due(each), yen(each.unpaid)])
-    if debt and (rows or debt.unpaid != debt.yen):
-        label = "訂正による追加のご請求" if bill.corrects else "今回のご請求"
-        rows.append([label, _due(debt), yen(debt.yen)])
-        if debt.unpaid != debt.yen:
-            rows.append(["お預かり金・ご返還額からの充当", "", yen(debt.unpaid - debt.yen)])
-    if rows:
-        left = invoice.to_pay + sum(each.unpaid for each in invoice.outstanding)
-        rows.append([f"お支払額（{day(bill.date)}時点）", "", yen(left)])
-        columns = {"内容": 112.0, "お支払期日": 40, "金額": 28}
-        parts += [page.table(columns, rows, shaded(-1)), Spacer(0, 1.5 * mm)]
-    if invoice.to_pay or invoice.outstanding:
-        if method := invoice.recipient.payment_method:
-            parts.append(page.text(f"お支払方法：{wording.PAYMENT_METHODS[method]}"))
-        if invoice.issuer and invoice.issuer.how_to_pay:
-            parts.append(page.text(invoice.issuer.how_to_pay))
-        if bill.interest:
-            parts.append(
-                page.small(
-                    f"お支払期日を過ぎた場合は、年{plain(bill.interest.percent_a_year)}%の延滞利息を"
-                    f"申し受けます（{bill.interest.clause}）。"
-                )
-            )
-    return page.section("お支払いについて", *parts)
-
-
-def _due(debt: Debt) -> str:
-    return day(debt.due_date) if debt.due_date else "次回に合算"
 
 
 def notes(page: Typesetter, invoice: Invoice) -> list[Flowable]:

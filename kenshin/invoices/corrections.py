@@ -12,6 +12,8 @@ from kenshin.invoices.typesetting import Cell, Typesetter, shaded
 from kenshin.invoices.wording import day, yen
 from tariffs.money import ZERO
 
+_REFUNDS = ("reconciliation", "carry_in")
+
 
 def changes(page: Typesetter, invoice: Invoice) -> list[Flowable]:
     old, new = invoice.corrected, invoice.bill
@@ -84,7 +86,11 @@ def _original_supply(invoice: Invoice) -> str:
 
 
 def _cause(bill: Bill) -> str:
-    if bill.corrects and bill.change < 0:
-        return "ご請求の取消" if bill.withdrawn else "電気料金の訂正による減額"
-    labels = (line.label for line in bill.lines if line.amount < 0 and line.kind != "rounding")
+    labels = ["ご請求の取消" if bill.withdrawn else "電気料金の訂正による減額"]
+    if not (bill.corrects and bill.change < 0):
+        labels = []
+    if bill.total < 0 or not labels:
+        credits = [line for line in bill.lines if line.amount < 0]
+        refunds = [line for line in credits if line.charge or line.kind in _REFUNDS]
+        labels += [line.label for line in refunds or credits]
     return "、".join(dict.fromkeys(labels))

@@ -41,7 +41,7 @@ def characters() -> frozenset[str]:
 def printable(text: str) -> tuple[str, dict[str, str]]:
     """The text as the font can print it, and what stands in for each thing that it cannot."""
     have = characters()
-    if have.issuperset(text):
+    if have.issuperset(text) and unicodedata.is_normalized("NFC", text):
         return text, {}
     clusters: list[str] = []
     for character in text:

@@ -1,5 +1,7 @@
 """The top of an invoice: from whom, to whom, how much, by when, and for what supply."""
 
+from typing import NamedTuple
+
 from reportlab.lib.units import mm
 from reportlab.platypus import Flowable, Spacer
 
@@ -9,14 +11,20 @@ from kenshin.invoices.invoice import Invoice
 from kenshin.invoices.typesetting import (
     ALL,
     GREY,
+    INK,
     NAVY,
     TINT,
     WHITE,
-    Cell,
     Typesetter,
     padding,
 )
 from kenshin.invoices.wording import day, yen
+
+
+class Figure(NamedTuple):
+    caption: str
+    value: str
+    aside: str = ""
 
 
 def masthead(page: Typesetter, invoice: Invoice) -> list[Flowable]:
@@ -47,21 +55,19 @@ def parties(page: Typesetter, invoice: Invoice) -> list[Flowable]:
 
 def amounts(page: Typesetter, invoice: Invoice) -> list[Flowable]:
     """The band that is read first, and a sentence or two on what to do."""
-    bill = invoice.bill
-    label = "ご返還額" if bill.total < 0 else "ご請求金額"
-    tax = f"うち消費税等 {yen(-bill.tax if bill.total < 0 else bill.tax)}"
-    total = yen(abs(bill.total))
-    cells: list[Cell] = [
-        [
-            page.text(f"{'訂正後の' if bill.corrects else ''}{label}（税込）", 8.5, WHITE),
-            page.text(total, 24 if len(total) < 12 else 15, WHITE, right=True),
-            Spacer(0, 3),
-            page.text(tax, 7.5, WHITE, right=True),
-        ]
-    ]
-    for caption, value in _second_figure(invoice), ("お支払期日", _when(invoice)):
-        figure = page.text(value, 14 if len(value) < 13 else 10, right=True)
-        cells.append([page.text(caption, 8.5, GREY), Spacer(0, 9), figure])
+    cells: list[list[Flowable]] = []
+    for figure in _figures(invoice):
+        size, colour, muted = (14, INK, GREY) if cells else (24, WHITE, WHITE)
+        fitted = size * min(1, 11 / len(figure.value))
+        cells.append(
+            [
+                page.text(figure.caption, 8.5, muted),
+                Spacer(0, 24 - fitted),
+                page.text(figure.value, fitted, colour, right=True),
+                Spacer(0, 3),
+                page.text(figure.aside, 7.5, muted, right=True),
+            ]
+        )
     band = page.grid(
         [cells],
         [72, 54, 54],
@@ -73,20 +79,32 @@ def amounts(page: Typesetter, invoice: Invoice) -> list[Flowable]:
     return [band, Spacer(0, 2 * mm), *map(page.text, _message(invoice))]
 
 
-def _second_figure(invoice: Invoice) -> tuple[str, str]:
-    bill = invoice.bill
+def _figures(invoice: Invoice) -> tuple[Figure, Figure, Figure]:
+    """The first stands out, so it is the amount to pay wherever that differs from the total."""
+    bill, sign = invoice.bill, -1 if invoice.bill.total < 0 else 1
+    name = ("訂正後の" if bill.corrects else "") + ("ご返還額" if sign < 0 else "ご請求金額")
+    tax = f"うち消費税等（{bill.tax_percent}%）{yen(sign * bill.tax)}" if bill.tax else ""
+    total = Figure(f"{name}（税込）", yen(abs(bill.total)), tax)
+    due = Figure("お支払期日", _when(invoice))
     if bill.corrects:
-        return "訂正前との差額", yen(bill.change, signed=True)
-    if bill.supply and invoice.to_pay == max(bill.total, 0):
-        return "ご使用量", f"{bill.supply.kwh:,} kWh"
-    return "今回のお支払額", yen(0 if invoice.deferred else invoice.to_pay)
+        due = due._replace(caption="差額のお支払期日") if bill.change > 0 else due
+        return total, Figure("訂正前との差額", yen(bill.change, signed=True)), due
+    to_pay = Figure("今回のお支払額", yen(0 if invoice.deferred else invoice.to_pay))
+    if invoice.to_pay != max(bill.total, 0) and not invoice.deferred:
+        return to_pay, total, due
+    if not bill.supply or invoice.deferred:
+        return total, to_pay, due
+    year_ago = next(iter(invoice.usage.values()))
+    aside = "" if year_ago is None else f"前年同月 {year_ago:,} kWh"
+    return total, Figure("ご使用量", f"{bill.supply.kwh:,} kWh", aside), due
 
 
 def _when(invoice: Invoice) -> str:
-    """That of what this bill asks for; failing that, of what is left of the one that it corrects."""
-    for debt in invoice.debt, *invoice.collected, *invoice.outstanding:
+    """That of what this bill asks for; failing that, of what is left of a bill that it lowers."""
+    lowered = invoice.bill.change <= 0 < invoice.bill.total
+    for debt in invoice.debt, *invoice.collected, *(invoice.outstanding if lowered else ()):
         if debt and debt.unpaid:
-            return day(debt.due_date) if debt.due_date else "次回に合算"
+            return wording.due(debt)
     return "お支払い不要"
 
 
@@ -96,19 +114,29 @@ def _message(invoice: Invoice) -> list[str]:
         does = "取り消す" if bill.withdrawn else "訂正する"
         said.append(f"本書は、{wording.reference(invoice.corrected)}を{does}ものです。")
         if bill.change > 0:
-            said.append(f"差額の {yen(bill.change)} を追加でご請求いたします。")
+            said.append(_increase(invoice))
     elif bill.total > 0:
         thanks = "いつもご利用いただきありがとうございます。" if bill.supply else ""
         said.append(f"{thanks}上記のとおりご請求いたします。")
     if bill.change < 0:
         said.append(
-            f"{yen(-bill.change)} をお返しいたします。未払いの料金があればそのお支払いに充て、"
+            f"{yen(-bill.change)}をお返しいたします。未払いの料金があればそのお支払いに充て、"
             "残りは今後の料金に充てるか、ご返金いたします。"
         )
     if invoice.deferred:
         said.append("少額のため、次回のご請求と合わせてお支払いいただきます。")
     if invoice.collected:
         said.append("少額のため繰り越していた料金を、今回合わせてお支払いください。")
+    return said
+
+
+def _increase(invoice: Invoice) -> str:
+    change = invoice.bill.change
+    said = f"差額の{yen(change)}を追加でご請求いたします。"
+    if invoice.debt and (met := change - invoice.debt.unpaid):
+        said += f"うち{yen(met)}にはお預かり金を充てました。"
+    if dues := sorted({debt.due_date for debt in invoice.outstanding if debt.due_date}):
+        said += f"訂正前のご請求のお支払期日は、{'、'.join(map(day, dues))}です。"
     return said
 
 
@@ -132,4 +160,4 @@ def supply(page: Typesetter, invoice: Invoice) -> list[Flowable]:
         return page.section("ご契約内容", page.pairs(facts, [28, 152]))
     left = [*page.heading("ご契約内容"), page.pairs(facts, [26, 72])]
     right = [*page.heading("ご使用量の推移（kWh）"), UsageChart(invoice.usage, 76, 37)]
-    return [page.grid([[left, "", right]], [98, 6, 76], ("TOPPADDING", *ALL, 4 * mm))]
+    return [page.grid([[left, "", right]], [98, 6, 76])]

@@ -60,6 +60,7 @@ class Invoice:
     debt: Debt | None  # What this bill adds to the account, less any credit that met it.
     collected: list[Debt]  # Unpaid small bills that fall due with this one.
     outstanding: list[Debt]  # What is unpaid of the month's earlier revisions.
+    balance: int  # Of the whole account, with this bill. Negative is credit.
 
     @property
     def to_pay(self) -> int:
@@ -101,11 +102,12 @@ def invoice_of(store: Store, log: Log, bill: Bill) -> Invoice:
     position = log.tx.value("SELECT position FROM bills WHERE number = ?", bill.number)
     dossier = dossiers(log, [bill.contract], position)[0]
     bills = [event.body for event in dossier.issued(position)]
-    ended = end_of(dossier, store.market(log, position))
+    ended = end_of(dossier, store.market(log, bill.rated_at))
 
     # Only payments up to the bill's date count, but every bill before it, however dated.
     money = [event for event in dossier.money(position) if event.body.date <= bill.date]
-    debts = replay_account(bills, money, ended=ended).debts
+    account = replay_account(bills, money, ended=ended)
+    debts = account.debts
     earlier = [(d.bill, d) for d in debts if d.bill and d.bill is not bills[-1] and d.unpaid]
     dues = due_dates([Due.of(each) for each in bills[:-1]], ended=ended)
     waiting = {each.number for each, due in zip(bills, dues, strict=False) if due is None}
@@ -121,11 +123,8 @@ def invoice_of(store: Store, log: Log, bill: Bill) -> Invoice:
         charge_dates={event.position: event.body.date for event in of_type(sources, MoneyFact)},
         debt=next((debt for debt in debts if debt.bill is bills[-1]), None),
         collected=collected,
-        outstanding=[
-            debt
-            for each, debt in earlier
-            if bill.corrects and each.month == bill.month and debt not in collected
-        ],
+        outstanding=[debt for each, debt in earlier if bill.corrects and each.month == bill.month],
+        balance=account.balance,
     )
 
 

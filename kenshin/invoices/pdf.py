@@ -8,7 +8,7 @@ from reportlab.lib.units import mm
 from reportlab.pdfgen.canvas import Canvas
 from reportlab.platypus import BaseDocTemplate, Frame, PageTemplate
 
-from kenshin.invoices import charges, corrections, front, wording
+from kenshin.invoices import charges, corrections, front, payment, wording
 from kenshin.invoices.font import FONT
 from kenshin.invoices.invoice import Invoice
 from kenshin.invoices.typesetting import GREY, SMALL, WIDTH, Typesetter
@@ -23,12 +23,12 @@ _SECTIONS = (
     corrections.changes,
     corrections.refund,
     charges.lines,
-    charges.payment,
+    payment.payment,
     charges.splits,
     charges.carried_refund,
     charges.notes,
 )
-_MARGIN, _TOP, _FOOT = 15 * mm, 13 * mm, 16 * mm
+_MARGIN, _TOP, _FOOT = 15 * mm, 13 * mm, 17 * mm
 _ONE_AT_A_TIME = Lock()  # A reportlab font serves one document at a time.
 
 

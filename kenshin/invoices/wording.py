@@ -4,7 +4,8 @@ from datetime import date
 from decimal import Decimal
 
 from domain.bills import Bill
-from kenshin.invoices.invoice import Invoice
+from kenshin.invoices.invoice import Invoice, subtotals
+from projections.debts import Debt
 from tariffs.dates import Period
 
 PAYMENT_METHODS = {
@@ -27,6 +28,10 @@ def yen(amount: int | Decimal, *, signed: bool = False) -> str:
     return f"{amount:+,}円" if signed and amount else f"{amount or abs(amount):,}円"
 
 
+def due(debt: Debt) -> str:
+    return day(debt.due_date) if debt.due_date else "次回に合算"
+
+
 def month(bill: Bill) -> str:
     return f"{bill.month[:4]}年{int(bill.month[5:])}月分" if bill.month else ""
 
@@ -46,8 +51,8 @@ def title(invoice: Invoice) -> str:
 
 
 def legal_title(invoice: Invoice) -> str:
-    """What it is under the Consumption Tax Act. Nothing, without a registered issuer."""
-    if not invoice.issuer:
+    """What it is under the Consumption Tax Act. Nothing, without an issuer or anything taxed."""
+    if not (invoice.issuer and any(subtotals(invoice.bill))):
         return ""
     charges = "適格請求書（修正）" if invoice.corrected else "適格請求書"
     if not any(invoice.returned):  # It returns nothing, or nothing that was taxed.
