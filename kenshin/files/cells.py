@@ -170,7 +170,7 @@ def supply_point(text: str) -> str:
 
 def words(text: str) -> str:
     """A name or an address as written, but on one line."""
-    return text if text.isprintable() else " ".join(filter(None, re.split(r"[\t\r\n]", text)))
+    return text if text.isprintable() else re.sub(r"[\t\r\n\u00a0]+", " ", text)
 
 
 def key_of(text: str) -> str:

@@ -2,8 +2,9 @@
 
 import re
 import unicodedata
-from datetime import date, datetime, timedelta
-from functools import lru_cache
+from contextlib import suppress
+from datetime import datetime, timedelta
+from decimal import Decimal
 
 from domain.meter import SLOTS_A_DAY
 from kenshin.files.cells import narrow
@@ -13,7 +14,7 @@ from tariffs.fields import FIRST_YEAR, LAST_YEAR
 
 JAPAN_OFFSET = timedelta(hours=9)
 SLOT_MINUTES = 30
-EXCEL_EPOCH = date(1899, 12, 30)
+EXCEL_EPOCH = datetime.fromisoformat("1899-12-30")
 EXCEL_SERIALS = range(36_526, 50_000)  # 2000 to 2036: any other number is likelier a slip.
 _ERAS = {"令和": 2018, "令": 2018, "r": 2018, "平成": 1988, "平": 1988, "h": 1988}
 _ERAS |= {"昭和": 1925, "昭": 1925, "s": 1925}
@@ -60,8 +61,9 @@ def _year_in(parts: dict[str, str], text: str) -> int:
 def moment(text: str) -> datetime:
     """By the clock in Japan, which is taken to be meant unless an offset says otherwise."""
     written = _tidy(text)
-    if re.fullmatch(r"[0-9]{5}(\.0+)?", written) and int(written[:5]) in EXCEL_SERIALS:
-        written = str(EXCEL_EPOCH + timedelta(days=int(written[:5])))
+    if re.fullmatch(r"[0-9]{5}(\.[0-9]+)?", written) and int(written[:5]) in EXCEL_SERIALS:
+        minutes = round(Decimal(f"0{written[5:]}") * 24 * 60)
+        return EXCEL_EPOCH + timedelta(days=int(written[:5]), minutes=minutes)
     found = next(filter(None, (form.fullmatch(written) for form in _MOMENTS)), None)
     if not found:
         raise _not_a_date(text, written)
@@ -99,19 +101,8 @@ def _not_a_date(text: str, written: str) -> UnreadableError:
     )
 
 
-@lru_cache(maxsize=4096)
-def is_day(text: str) -> bool:
-    if len(text) < 6:  # A total of five digits is not an Excel date.
-        return False
-    try:
-        moment(text)
-    except UnreadableError:
-        return False
-    return True
-
-
 def is_date_alone(text: str) -> bool:
-    return not re.search(r"[:：時]|\d{12}", text)
+    return not re.search(r"[:：時]|\d{12}|\d{5}\.\d", text)
 
 
 def day(text: str) -> str:
@@ -146,8 +137,9 @@ def month(text: str) -> str:
             parts = found.groupdict("")
             if 1 <= int(parts["month"]) <= 12:
                 return f"{_year_in(parts, text)}-{parts['month']:0>2}"
-    if is_day(text) and moment(text).day == 1:
-        return month_of(moment(text))
+    with suppress(UnreadableError):
+        if (first := moment(text)).day == 1:
+            return month_of(first)
     raise unexpected(
         text,
         "expected a month such as 2024-05, 2024/5, 202405 or R6.5",

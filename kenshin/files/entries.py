@@ -39,3 +39,4 @@ class Findings:
     problems: Problems = field(default_factory=Problems)
     warnings: list[Text] = field(default_factory=list)
     files: list[Understanding] = field(default_factory=list)
+    refused_contracts: set[str] = field(default_factory=set)  # Their start had a problem.

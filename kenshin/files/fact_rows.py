@@ -11,7 +11,7 @@ from kenshin.files.entries import Entry, Findings
 from kenshin.files.fields import TYPE, converter, fields_of
 from kenshin.files.headers import Column, match, near_misses
 from kenshin.files.source import Source, UnreadableError, quoted
-from kenshin.files.tables import Table, is_blank
+from kenshin.files.tables import Table
 from tariffs.text import Text
 
 
@@ -66,11 +66,11 @@ class RowReader:
         return Entry(Place(self.table.source.name, number), values, self.headers)
 
     def _is_no_fact(self, values: dict[str, Any], number: int, cells: Sequence[str]) -> bool:
-        if len(values) == 1:  # A template's row has its type filled in, and no more.
-            used = {column.position for column in self.columns}
-            if is_blank([cell for i, cell in enumerate(cells) if i not in used]):
-                return True
-        elif "supply_point" in values and self._required - values.keys() == {"contract"}:
+        if len(values) == 1:  # Prepared and never filled in: it has only a type or a row number.
+            if sum(map(bool, cells)) > 1:
+                self.table.source.skip(number)
+            return True
+        if "supply_point" in values and self._required - values.keys() == {"contract"}:
             return False
         return self.table.passes_over(number, cells)
 

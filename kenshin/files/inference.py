@@ -9,7 +9,12 @@ from kenshin.files.fields import Field, fields_of, topics_by_name
 from kenshin.files.headers import filled_by, match
 from kenshin.files.source import UnreadableError, quoted
 
-NOT_IN_ROWS = ("half_hours", "tariff")
+# The types that people keep in sheets, one a row. The rest have files of their own.
+IN_ROWS = [
+    topic
+    for topic, kind in FACT_TYPES.items()
+    if topic not in ("half_hours", "tariff") and kind.shelf != "bank"
+]
 WEAK = 2  # So few required columns also fit a table of another type that lacks some of its own.
 
 
@@ -36,7 +41,7 @@ def _fit(headers: Sequence[str], topic: str) -> Fit:
 
 def likely_topics(headers: Sequence[str], titles: Iterable[str] = ()) -> list[str]:
     """Those that fit best. A sheet's name or a title above the table settles a tie."""
-    fits = [_fit(headers, topic) for topic in FACT_TYPES if topic not in NOT_IN_ROWS]
+    fits = [_fit(headers, topic) for topic in IN_ROWS]
     nearest = max(fits, key=lambda fit: (fit.found, -len(fit.lacking), len(fit.positions)))
     whole = [fit for fit in fits if not fit.lacking and fit.found]
     if not whole:

@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 from kenshin.files import limits
 from kenshin.files.cells import Convert, narrow
-from kenshin.files.date_cells import is_day
 from kenshin.files.source import Source, UnreadableError, shortened, unexpected
 
 Row = tuple[int, Sequence[str]]  # Its number as an editor counts, and its cells.
@@ -17,6 +16,8 @@ _TOTAL = re.compile(
     r"[【\[<(]?(?:.{0,8}[合小総累]計|[月日年]?計|平均|以上|(?:grand|sub)?totals?|sum|average)"
     r"(?:[】\]>):(].*|\d+件)?"
 )
+_DATED = re.compile(r"\D{0,3}(?:\d{1,4}[-/年]\d|\d{1,4}\.\d\d?\.\d|(?:19|20)\d\d[01]\d[0-3]\d$)")
+_UNIT = re.compile(r"[(\[（]?(?:-|%|円|日|(?:円/)?kWh?)[)\]）]?", re.IGNORECASE)
 _SPLIT_NUMBER = re.compile(r"(?<![^,])-?[1-9][0-9]{0,2},[0-9]{3}(?:\.[0-9]+)?(?![^,])")
 
 
@@ -75,14 +76,22 @@ class Table:
         self._blocks = blocks
 
     def blocks(self, *, least_width: int = 0) -> Iterator[Block]:
-        """Each at least as wide as the header. Rows that do not fit under it are refused."""
+        """Each at least as wide as the header. Rows that do not fit under it are refused.
+
+        `least_width` is for tables of like figures, where a lost cell shifts the rest unnoticed.
+        """
         width = len(self.headers)
         unnamed = [index for index, header in enumerate(self.headers) if not header]
+        named_width = max(index for index, header in enumerate(self.headers, 1) if header)
+        last_width = 0
         for block in self._blocks:
+            # Some programs leave out the blanks that end a row, but not in just one row.
+            alone = least_width and len(block.numbers) == 1 and last_width >= named_width
+            least, last_width = named_width if alone else least_width, block.width
             if block.width == width and all(is_blank(block.column(i)) for i in unnamed):
                 yield block
             else:
-                yield from blocks_of(self._fitted(block, unnamed, least_width))
+                yield from blocks_of(self._fitted(block, unnamed, least))
 
     def rows(self, *, least_width: int = 0) -> Iterator[Row]:
         return chain.from_iterable(map(Block.rows, self.blocks(least_width=least_width)))
@@ -120,8 +129,10 @@ class Table:
                 error = _under_no_header(split[0], width)
             elif block.width < least_width:
                 error = UnreadableError(
-                    f"has {block.width} cells under {width} headers; the row is cut short",
-                    f"見出し{width}列に対して{block.width}列しかありません。行が途切れています",
+                    f"has {block.width} cells under {width} headers; the row is cut short,"
+                    " or lacks the separator of a blank cell",
+                    f"見出し{width}列に対して{block.width}列しかありません。"
+                    "行が途切れているか、空欄の区切りが抜けています",
                 )
             if error is None:
                 yield number, [*cells[:width], *[""] * (width - block.width)]
@@ -129,12 +140,16 @@ class Table:
                 self.source.refuse(error, number)
 
     def passes_over(self, number: int, cells: Sequence[str]) -> bool:
-        """Whether a row that gives no fact is blank, a total (合計), a note or the header again."""
+        """Whether a row that gives no fact is blank, a total (合計), a note, units or the header."""
         filled = [text for cell in cells if (text := cell.strip())]
         if not filled:
             return True
         aside = filled[0].startswith(("※", "# ")) or any(map(_is_total, filled))
-        if (aside and not any(map(is_day, filled))) or filled == [h for h in self.headers if h]:
+        if (
+            (aside and not any(_DATED.match(narrow(text)) for text in filled))
+            or all(map(_UNIT.fullmatch, filled))
+            or filled == [header for header in self.headers if header]
+        ):
             self.source.skip(number)
             return True
         return False

@@ -52,6 +52,7 @@ def test_a_day_out_of_order_is_not_taken_for_one_seen_before():
         "2024年4月5日 0時30分",
         "2024/4/5 12:30 AM",
         "202404050030",
+        "45387.0208333333",
     ],
 )
 def test_a_start_is_japan_time_unless_it_has_an_offset(start):
@@ -115,6 +116,7 @@ def test_a_half_hour_may_be_repeated_with_the_same_figure():
         ("単位：Wh\n".encode() + long(long_rows()), "the unit is unclear"),
         (wide([f"{LABELS[0]}(Wh)", *LABELS[1:]], [1] * 48), "the unit is unclear"),
         (wide(LABELS, [1] * 47), "file:2: has 49 cells under 50 headers"),
+        (wide([*LABELS, "計"], [1] * 48 + [48], [1] * 47 + [48]), "file:3: has 50 cells under 51"),
         (wide(LABELS, [1, "x", *[1] * 46]), "file:2: 0:30～1:00: expected a number"),
         (wide(TIMES[::2], [1] * 24), "has 24 columns of times"),
         (wide([LABELS[1], *LABELS[1:]], [1] * 48), "each of its 48 half hours once"),

@@ -121,8 +121,12 @@ def test_a_value_that_its_rows_type_cannot_use_is_pointed_out():
 
 
 def test_a_row_with_dates_is_never_taken_for_a_total_or_a_note():
-    content = "備考,contract,from,to,kwh\n※合計,total,2024/4/5,2024/5/5,x"
-    assert "file:2: kwh" in refusal(content)
+    content = "備考,contract,from,to,kwh\n※合計,total,4/5/24,,1"
+    assert "file:2: from" in refusal(content)
+
+
+def test_rows_that_were_numbered_and_never_filled_in_are_passed_over():
+    assert len(facts(f"No.,contract,from,to,kwh\n1,{PERIOD},300\n2,,,,\n3,,,,")) == 1
 
 
 def test_a_first_table_with_a_fault_is_not_taken_for_titles():

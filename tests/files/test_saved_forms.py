@@ -73,6 +73,7 @@ LAYOUTS = {
     "empty rows": lambda rows: [rows[0], [], rows[1], [" "] * len(rows[0]), *rows[2:], []],
     "a total": lambda rows: [*rows, ["合 計", *[""] * (len(rows[0]) - 2), 45387]],
     "a note": lambda rows: [*rows, ["※速報値を含みます"]],
+    "units": lambda rows: [rows[0], ["", "-", "(kWh)"], *rows[1:]],
     "the header again": lambda rows: [*rows, rows[0]],
     "columns reversed": lambda rows: [row[::-1] for row in rows],
     "a margin": lambda rows: [["", *row, ""] for row in rows],
