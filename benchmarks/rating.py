@@ -1,8 +1,10 @@
 """Rating alone: from a period's usage to its itemised, explained lines, on one core."""
 
 import time
+from copy import deepcopy
 from statistics import median
 
+from domain.market import Market
 from kenshin.dossiers import dossiers
 from kenshin.store.store import Store
 from projections.billing import calculate
@@ -11,7 +13,7 @@ from tariffs.rating import rate
 
 
 @exact
-def bills_per_second(db, contracts=10_000, repeats=5):
+def bills_per_second(db, contracts=100_000, repeats=3):
     """On the first month of a ledger that `retailer` built. Reading it is not timed."""
     store = Store(db)
     with store.read() as log:
@@ -21,12 +23,22 @@ def bills_per_second(db, contracts=10_000, repeats=5):
         ]
         priced = [calculate(each.as_of(market)).priced[0] for each in dossiers(log, names)]
     store.close()
-    work = [(market.prices(each.offer, each.month), each.offer.plan, each.usage) for each in priced]
     seconds = []
     for _ in range(repeats):
+        work = _with_nothing_remembered(market, priced)
         started = time.perf_counter()
         for prices, plan, usage in work:
             rating = rate(prices, plan, usage)
         seconds.append(time.perf_counter() - started)
     assert rating == priced[-1].rating
     return len(work) / median(seconds)
+
+
+def _with_nothing_remembered(market, priced):
+    """Lines are remembered by their tariff's identity, so a copy starts as a new run does."""
+    fresh = Market(deepcopy(market.history), market.position)
+    offers = [fresh.offer(each.offer.id, each.month) for each in priced]
+    return [
+        (fresh.prices(offer, each.month), offer.plan, each.usage)
+        for offer, each in zip(offers, priced, strict=True)
+    ]

@@ -59,8 +59,12 @@ def stream_name(contract: str, shelf: Shelf, *key: str) -> str:
 
 
 def stream_of(fact: Fact) -> str:
-    key = [str(getattr(fact, name) or "") for name in fact.key]
-    return stream_name(fact.owner, fact.shelf, *key, fact.topic)
+    kind, values = type(fact), fact.__dict__
+    parts = [values.get("contract") or "", kind.shelf]
+    for name in kind.key:
+        parts.append(str(values[name] or ""))
+    parts.append(kind.topic)
+    return SEPARATOR.join(parts)
 
 
 def fact_of(body: object) -> Fact | None:

@@ -1,10 +1,9 @@
 """Facts from the meter: readings (検針), half hours, agreed usage and outages."""
 
-import re
 from decimal import Decimal
 from typing import Annotated, Literal, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import Field, StringConstraints, model_validator
 
 from domain.facts import ContractFact
 from tariffs.dates import Period
@@ -22,20 +21,9 @@ from tariffs.fields import (
 SLOTS_A_DAY = 48
 # The one spelling of a number in a series, so that equal series are equal text.
 _FIGURE = r"(?:(?:0|[1-9][0-9]{0,5})(?:\.[0-9]{0,19}[1-9])?)?"
-_SERIES = re.compile(rf"{_FIGURE}(?:,{_FIGURE})*+")
-
-
-def _series(value: object) -> str:
-    if not isinstance(value, str) or not _SERIES.fullmatch(value):
-        raise expected(
-            "expected figures of 0 or more joined by commas, without trailing zeros: 0.2,0,,1.25",
-            "0以上の数値を、末尾の0を付けずにカンマでつないでください: 0.2,0,,1.25",
-        )
-    return value
-
-
+SERIES = rf"^{_FIGURE}(?:,{_FIGURE})*$"
 # Half-hourly figures as one text, which is compact and quick to compare. A blank is missing.
-Series = Annotated[str, BeforeValidator(_series)]
+Series = Annotated[str, StringConstraints(pattern=SERIES)]
 
 
 def figures(series: str) -> list[Decimal | None]:

@@ -54,7 +54,9 @@ class Problems:
 
     def add(self, place: Place, field: str | None, text: Text) -> None:
         if len(self.listed) < MOST_PROBLEMS_LISTED:
-            self.listed.append(Problem(place, field, text))
+            # One record of a grid file is many facts, which would all say the same.
+            if (problem := Problem(place, field, text)) not in self.listed[-50:]:
+                self.listed.append(problem)
         else:
             self.unlisted[place.file, field] += 1
 

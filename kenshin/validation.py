@@ -6,6 +6,7 @@ from difflib import get_close_matches
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
+from domain.meter import SERIES
 from tariffs.fields import PRINTABLE
 from tariffs.text import Text
 
@@ -37,6 +38,17 @@ _REMEDIES = {
     "model_type": _NOT_A_TABLE,
     "dict_type": _NOT_A_TABLE,
 }
+_PATTERNS = {
+    PRINTABLE: _NOT_TEXT,
+    SERIES: Text(
+        "expected figures of 0 or more joined by commas, without trailing zeros: 0.2,0,,1.25",
+        "0以上の数値を、末尾の0を付けずにカンマでつないでください: 0.2,0,,1.25",
+    ),
+}
+_NOT_AN_ID = Text(
+    "expected an id such as ft-hokuriku, or ft-hokuriku/b for a plan",
+    "ft-hokuriku（プランは ft-hokuriku/b）のような形で入力してください",
+)
 
 
 def shown(value: object) -> str:
@@ -85,12 +97,7 @@ def remedy(detail: ErrorDetails) -> Text:
     if template := _REMEDIES.get(detail["type"]):
         text = Text(template.en.format(**context), template.ja.format(**context))
     elif detail["type"] == "string_pattern_mismatch":
-        text = _NOT_TEXT
-        if context["pattern"] != PRINTABLE:
-            text = Text(
-                "expected an id such as ft-hokuriku, or ft-hokuriku/b for a plan",
-                "ft-hokuriku（プランは ft-hokuriku/b）のような形で入力してください",
-            )
+        text = _PATTERNS.get(context["pattern"], _NOT_AN_ID)
     else:
         text = Text(detail["msg"], f"正しくない値です（{detail['msg']}）")
     if isinstance(detail["input"], dict):  # The whole record, not one value.

@@ -2,7 +2,7 @@
 
 from decimal import Decimal
 
-from tariffs.lines import LABELS, Kind, Line
+from tariffs.lines import LABELS, Kind, Line, remembered
 from tariffs.money import YEN, ZERO, cut, half_up, plain
 from tariffs.prices import PriceSheet, UnitPrice
 from tariffs.usage import Reduction
@@ -14,7 +14,8 @@ def _line(kind: Kind, amount: Decimal, clause: str, arithmetic: str, unit: UnitP
     return Line(kind, LABELS[kind], amount, clause, arithmetic, unit.sources, unit.basis)
 
 
-def market_lines(prices: PriceSheet, kwh: int, tax_percent: int) -> list[Line]:
+@remembered
+def market_lines(prices: PriceSheet, kwh: int, tax_percent: int) -> tuple[Line, ...]:
     tariff = prices.tariff
     lines = []
     if (unit := prices.fuel) and tariff.fuel:
@@ -30,10 +31,11 @@ def market_lines(prices: PriceSheet, kwh: int, tax_percent: int) -> list[Line]:
     if unit := prices.subsidy:
         shown = f"{kwh}kWh × -{unit.shown}"
         lines.append(_line("subsidy", -cut(kwh * unit.yen), SUBSIDY_CLAUSE, shown, unit))
-    return lines
+    return tuple(lines)
 
 
-def capacity_lines(prices: PriceSheet, kw: Decimal, *, supplied: bool) -> list[Line]:
+@remembered
+def capacity_lines(prices: PriceSheet, kw: Decimal, supplied: bool) -> tuple[Line, ...]:
     """Neither is prorated. A reconciliation needs at least one supplied day."""
     rule = prices.tariff.capacity_fee
     assert rule
@@ -45,10 +47,11 @@ def capacity_lines(prices: PriceSheet, kw: Decimal, *, supplied: bool) -> list[L
     lines = [per_kw("capacity", prices.capacity, rule.clause)] if prices.capacity else []
     for unit in prices.reconciliations if supplied else ():
         lines.append(per_kw("reconciliation", unit, rule.reconciliation_clause))
-    return lines
+    return tuple(lines)
 
 
-def levy_lines(prices: PriceSheet, kwh: int, reduction: Reduction | None) -> list[Line]:
+@remembered
+def levy_lines(prices: PriceSheet, kwh: int, reduction: Reduction | None) -> tuple[Line, ...]:
     rule, unit = prices.tariff.levy, prices.levy
     levy = cut(kwh * unit.yen, YEN)
     lines = [
@@ -65,4 +68,4 @@ def levy_lines(prices: PriceSheet, kwh: int, reduction: Reduction | None) -> lis
                 (reduction.source,),
             )
         )
-    return lines
+    return tuple(lines)

@@ -1,54 +1,59 @@
 """The charges for being connected (基本料金・最低料金), and the discounts on them."""
 
 from decimal import Decimal
+from typing import TypeAlias
 
 from tariffs.capacity import describe, in_kw, unit_price
-from tariffs.lines import LABELS, Kind, Line
+from tariffs.lines import LABELS, Kind, Line, remembered
 from tariffs.model import LoadFactor, OutageDiscount, Plan, PowerFactor, Tariff
 from tariffs.money import CUT_TO_SEN, cut, plain, whole
 from tariffs.proration import Share
-from tariffs.usage import Part, Usage
+from tariffs.usage import Usage
 
 HALF = Decimal("0.5")
+# What a month's standing charge depends on within a plan: the capacity and the load factor.
+Size: TypeAlias = tuple[Decimal | None, Decimal | None]
 
 
-def _monthly(plan: Plan, part: Part, *, used: bool) -> tuple[Decimal, str, str]:
+def _monthly(plan: Plan, size: Size, *, used: bool) -> tuple[Decimal, str, str]:
     """A month's charge, its arithmetic and its clause. With no use, a basic charge is halved."""
     if plan.minimum_charge:
         yen = plan.minimum_charge.yen
         return yen, f"{yen:,}円", plan.minimum_charge.clause
-    basic, capacity = plan.basic, part.capacity
+    basic, (capacity, load_factor) = plan.basic, size
     assert basic
     assert capacity
     if basic.by_amperes:
         yen = basic.by_amperes[int(capacity)]
         shown = f"{yen:,}円（{describe(plan, capacity)}）"
     else:
-        price = unit_price(basic, part.load_factor)
+        price = unit_price(basic, load_factor)
         assert price is not None
         yen, shown = price * capacity, f"{price:,}円 × {describe(plan, capacity)}"
     return (yen, shown, basic.clause) if used else (yen * HALF, f"{shown} × 1/2", basic.clause)
 
 
+@remembered
 def standing_charge(
-    tariff: Tariff, plan: Plan, part: Part, share: Share, *, used: bool, when: str
+    tariff: Tariff, plan: Plan, size: Size, share: Share, used: bool, when: str
 ) -> Line:
     """The basic or minimum charge for a part's supplied days."""
     kind: Kind = "basic" if plan.basic else "minimum_charge"
-    yen, shown, clause = _monthly(plan, part, used=used)
+    yen, shown, clause = _monthly(plan, size, used=used)
     if share.shown:
         clause += f"、{tariff.proration.clause}"
     amount, steps = share.of_yen(yen)
     return Line(kind, LABELS[kind] + when, amount, clause, shown + steps)
 
 
-def suspension_charge(plan: Plan, part: Part, share: Share, *, clause: str, when: str) -> Line:
+def suspension_charge(plan: Plan, size: Size, share: Share, *, clause: str, when: str) -> Line:
     """Stopped days cost what a month without use would."""
-    yen, shown, _ = _monthly(plan, part, used=False)
+    yen, shown, _ = _monthly(plan, size, used=False)
     amount, steps = share.of_yen(yen)
     return Line("suspension", LABELS["suspension"] + when, amount, clause, shown + steps)
 
 
+@remembered
 def _percent_of(
     standing: Decimal,
     percent: Decimal,

@@ -3,6 +3,7 @@
 from decimal import Decimal
 from typing import Literal
 
+from tariffs.lines import remembered
 from tariffs.model import Basic, Plan, Unit
 from tariffs.money import plain, whole
 from tariffs.text import Text
@@ -38,6 +39,7 @@ def least_capacity(plan: Plan) -> Decimal:
     return plan.capacity.least or _LEAST[plan.capacity.unit]
 
 
+@remembered
 def in_kw(plan: Plan, capacity: Decimal | None) -> Decimal:
     """10 A, 1 kVA and 1 kW count alike."""
     if capacity is None:
@@ -45,10 +47,12 @@ def in_kw(plan: Plan, capacity: Decimal | None) -> Decimal:
     return capacity.scaleb(-1) if unit_of(plan) == "A" else capacity
 
 
+@remembered
 def describe(plan: Plan, capacity: Decimal | None) -> str:
     return "" if capacity is None else f"{plain(capacity)}{unit_of(plan)}"
 
 
+@remembered
 def refuse_capacity(plan: Plan, capacity: Decimal | None) -> Text | None:
     """Why the plan cannot have this capacity, if it cannot."""
     if plan.capacity is None or plan.basic is None:

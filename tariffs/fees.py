@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from datetime import date
 
 from tariffs.dates import Period, anniversary, month_of, months_between
-from tariffs.lines import LABELS, Kind, Line
+from tariffs.lines import LABELS, Kind, Line, remembered
 from tariffs.model import CancellationFee, Fee, Tariff
 from tariffs.money import ZERO, tax_within
 from tariffs.usage import Leaving, Usage
@@ -30,6 +30,7 @@ def total_and_tax(lines: Iterable[Line], percent: int) -> tuple[int, int]:
     return int(total), tax_within(int(total - untaxed), percent)
 
 
+@remembered
 def fee_line(kind: Kind, fee: Fee, percent: int, basis: str = "") -> Line:
     yen, shown = fee.yen, f"{fee.yen:,}円（{'不課税' if fee.tax == 'none' else '税込'}）"
     if fee.tax == "added":

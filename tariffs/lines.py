@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from decimal import Decimal
+from functools import lru_cache
 from typing import Literal
 
 from msgspec import Struct
@@ -93,3 +94,8 @@ def total_of(lines: Iterable[Line], *kinds: Kind) -> Decimal:
 
 def electricity_charge(lines: Iterable[Line]) -> int:
     return int(total_of(line for line in lines if line.kind not in FEES))
+
+
+# Most lines recur from contract to contract: the same 30 A, the same 250 kWh. A rule that is
+# `remembered` works each out once. Its arguments and its result must be immutable.
+remembered = lru_cache(maxsize=16384)

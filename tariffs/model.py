@@ -162,6 +162,8 @@ class Plan(Section):
     demand_based: Rule | None = None
     set_with_lighting: Rule | None = None
 
+    __hash__ = object.__hash__  # For remembering lines: an equal copy just works them out again.
+
     @model_validator(mode="after")
     def _parts_fit(self) -> Self:
         sized = self.capacity is not None
@@ -344,6 +346,8 @@ class Tariff(Section):
     late_interest: LateInterest | None = None
     small_bills: SmallBills | None = None
     plans: dict[Slug, Plan] = Field(min_length=1)
+
+    __hash__ = object.__hash__  # As for a plan.
 
     @model_validator(mode="after")
     def _fuel_covers_own_area(self) -> Self:

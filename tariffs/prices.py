@@ -22,7 +22,7 @@ class UnitPrice(Struct, frozen=True):
     over: int = 1
 
 
-class PriceSheet(Struct, frozen=True, kw_only=True):
+class PriceSheet(Struct, frozen=True, kw_only=True, eq=False):
     """None where the tariff, or the month, has no such charge."""
 
     tariff: Tariff

@@ -41,7 +41,7 @@ def rate(prices: PriceSheet, plan: Plan, usage: Usage) -> Rating:
         lines += market_lines(prices, usage.kwh, percent)
     if tariff.capacity_fee:
         supplied = any(part.supplied_days for part in usage.parts)
-        lines += capacity_lines(prices, in_kw(plan, usage.parts[-1].capacity), supplied=supplied)
+        lines += capacity_lines(prices, in_kw(plan, usage.parts[-1].capacity), supplied)
     levied_kwh = usage.kwh
     if plan.minimum_charge and plan.minimum_charge.levy_on_whole_block:
         levied_kwh = max(levied_kwh, splits[0].tier_widths[0])
@@ -65,17 +65,16 @@ def _rate_parts(
     for part, (kwh, how_shared) in zip(usage.parts, share_kwh(usage), strict=True):
         when = f"（{part.period.in_japanese()}）" if how_shared else ""
         share = share_of_month(part.supplied_days, usage.cycle_days, month_days)
-        standing.append(
-            basic.standing_charge(tariff, plan, part, share, used=usage.kwh > 0, when=when)
-        )
+        size = part.capacity, part.load_factor
+        standing.append(basic.standing_charge(tariff, plan, size, share, usage.kwh > 0, when))
         if tariff.suspension and (days := part.period.days - part.supplied_days):
             stopped_share = share_of_month(days, usage.cycle_days, month_days)
             clause = tariff.suspension.clause
             stopped.append(
-                basic.suspension_charge(plan, part, stopped_share, clause=clause, when=when)
+                basic.suspension_charge(plan, size, stopped_share, clause=clause, when=when)
             )
         widths, how_wide = tier_widths(plan, usage, part, share)
-        energy += energy_lines(plan, part, kwh, widths, when=when)
+        energy += energy_lines(plan, part, kwh, widths, when)
         working = f"{how_shared}。{how_wide}".strip("。")
         capacity = describe(plan, part.capacity)
         splits.append(

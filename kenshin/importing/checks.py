@@ -5,9 +5,11 @@ A fact that only makes an earlier one invalid passes here: the next run holds it
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
+from datetime import date
+from operator import attrgetter
 
 from domain.dossier import Dossier
-from domain.events import current, of_type
+from domain.events import Event, current, of_type
 from domain.market import Market
 from domain.meter import PeriodFact, Reading, UsageAgreed
 from domain.money import Fraud, Payment
@@ -26,36 +28,46 @@ from projections.outlook import outlook
 from projections.penalty import penalty
 from tariffs.text import Text
 
+_FROM_DATE = attrgetter("fact.from_date")
+
 
 def refuse_overlaps(log: Log, versions: list[Version], problems: Problems) -> None:
     """Before recording: no day may be in two readings, or in an agreement and another's reading."""
-    changed: dict[str, dict[str, Version]] = defaultdict(dict)
+    changed: dict[str, list[Version]] = defaultdict(list)
     for version in versions:
         if type(version.fact) in (Reading, UsageAgreed):
-            changed[version.fact.owner][version.stream] = version
+            changed[version.fact.owner].append(version)
     for contracts in batches(changed, 5000):
-        read_to: dict[str, str] = dict(
-            log.tx.query("SELECT * FROM meters WHERE contract IN ?", contracts)
-        )
+        rows = log.tx.query("SELECT * FROM meters WHERE contract IN ?", contracts)
+        read_to = {contract: date.fromisoformat(day) for contract, day in rows}
         for contract in contracts:
-            periods = {
-                stream: (version.fact, version.source)
-                for stream, version in changed[contract].items()
-                if not version.retracted and isinstance(version.fact, PeriodFact)
-            }
+            own = changed[contract]
             # Only a contract whose new periods reach back needs its old ones fetched.
-            if any(str(fact.from_date) < read_to.get(contract, "") for fact, _ in periods.values()):
-                recorded = current(log.read([shelf(contract, "meter")]), log.position)
-                for event in of_type(recorded, PeriodFact):
-                    if event.stream not in changed[contract]:
-                        periods[event.stream] = event.body, None
-            if len(periods) > 1:
-                _refuse_overlapping(list(periods.values()), problems)
+            reaches_back = min(map(_FROM_DATE, own)) < read_to.get(contract, date.min)
+            if reaches_back or len(own) > 1:
+                recorded = log.read([shelf(contract, "meter")]) if reaches_back else []
+                _refuse_overlapping(_periods(current(recorded, log.position), own), problems)
+
+
+def _periods(
+    recorded: list[Event[object]], own: list[Version]
+) -> list[tuple[PeriodFact, Incoming | None]]:
+    """As they would stand after the import, each with the row that gave it."""
+    periods: dict[str, tuple[PeriodFact, Incoming | None]] = {
+        event.stream: (event.body, None) for event in of_type(recorded, PeriodFact)
+    }
+    for version in own:
+        periods.pop(version.stream, None)
+        if isinstance(version.fact, PeriodFact) and not version.retracted:
+            periods[version.stream] = version.fact, version.source
+    return list(periods.values())
 
 
 def _refuse_overlapping(
     periods: list[tuple[PeriodFact, Incoming | None]], problems: Problems
 ) -> None:
+    if not periods:
+        return
     periods.sort(key=lambda each: (each[0].from_date, each[0].to_date))
     furthest, its_source = periods[0]
     for fact, source in periods[1:]:

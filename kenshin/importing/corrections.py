@@ -106,17 +106,11 @@ class _Decider:
         self.superseded: list[Incoming] = []
 
     def take(self, each: Incoming, key: str, history: list[Version]) -> None:
-        if not history and not each.retracted:
+        # A grid file withdraws its earlier reading without knowing if that has arrived yet.
+        if not history and (each.edition is not None or not each.retracted):
             stream = stream_of(each.fact) if each.fact.shelf == "money" else key
-            self._add(
-                history,
-                Version(
-                    stream, 1, each.fact, False, each.reason, self.import_reason, each.edition, each
-                ),
-            )
+            self._add(history, each, stream, 1, each.fact, each.retracted, not each.retracted)
             return
-        if not history and each.edition is not None:
-            return  # A grid file withdraws its earlier reading, not knowing if there was one.
         if not history:
             why = Text(
                 f"there is no such {each.fact.topic} to retract; check its key",
@@ -131,7 +125,7 @@ class _Decider:
         if _says_the_same(each, latest):
             if each.edition is not None and each.edition > highest:
                 # So that a file ranked between the two, arriving late, is skipped as well.
-                self._follow(history, each, each.fact, counted=False)
+                self._follow(history, each, each.fact, retracted=each.retracted, counted=False)
         elif (filled := _fill_blanks(each, latest)) and not _changes_figures(filled, latest.fact):
             each.reason = each.reason or MORE_HALF_HOURS
             self._follow(history, each, filled)
@@ -157,22 +151,29 @@ class _Decider:
     ) -> None:
         stream = stream_of(fact)
         number = 1 + sum(version.stream == stream for version in history)
-        self._add(
-            history,
-            Version(
-                stream,
-                number,
-                fact,
-                retracted,
-                each.reason,
-                self.import_reason,
-                each.edition,
-                each,
-                counted,
-            ),
-        )
+        self._add(history, each, stream, number, fact, retracted, counted)
 
-    def _add(self, history: list[Version], version: Version) -> None:
+    def _add(
+        self,
+        history: list[Version],
+        each: Incoming,
+        stream: str,
+        number: int,
+        fact: Fact,
+        retracted: bool,
+        counted: bool,
+    ) -> None:
+        version = Version(
+            stream,
+            number,
+            fact,
+            retracted,
+            each.reason,
+            self.import_reason,
+            each.edition,
+            each,
+            counted,
+        )
         history.append(version)
         self.versions.append(version)
 

@@ -1,6 +1,6 @@
 """Entries become facts, each valid in itself."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from functools import cache
 
 from msgspec import Struct
@@ -9,8 +9,9 @@ from pydantic import BaseModel, ValidationError
 from domain.catalogue import FACT_TYPES
 from domain.facts import Fact, SupplyPoint
 from domain.money import MoneyFact
+from domain.terms import ContractStarted
 from kenshin.errors import Place, Problems
-from kenshin.files.entries import Entry
+from kenshin.files.entries import Entry, Findings
 from kenshin.store.codec import retraction
 from kenshin.validation import faults, shown, unknown
 from tariffs.fields import Words
@@ -53,8 +54,13 @@ def _names(kind: type[Fact]) -> tuple[frozenset[str], frozenset[str]]:
     return own, frozenset(extras - own)
 
 
-def validated(entries: Iterable[Entry], problems: Problems) -> list[Incoming]:
-    return [incoming for entry in entries if (incoming := _validate(entry, problems))]
+def validated(entries: Iterable[Entry], findings: Findings) -> Iterator[Incoming]:
+    for entry in entries:
+        if incoming := _validate(entry, findings.problems):
+            yield incoming
+        elif entry.values.get("type") == ContractStarted.topic:
+            names = map(entry.values.get, ("contract", "supply_point"))
+            findings.refused_contracts.update(name for name in names if isinstance(name, str))
 
 
 def _validate(entry: Entry, problems: Problems) -> Incoming | None:
@@ -81,7 +87,7 @@ def _validate(entry: Entry, problems: Problems) -> Incoming | None:
             if extras.supply_point:
                 values.setdefault("contract", extras.supply_point)
         if not extras.retracted:
-            fact = kind.model_validate(values)
+            fact = kind.__pydantic_validator__.validate_python(values)
         else:
             if issubclass(kind, MoneyFact):
                 values["contract"] = "?"  # Its id alone finds it.

@@ -15,14 +15,15 @@ from tariffs.text import Text
 class Directory:
     """The contracts that an import can refer to: the ledger's, and its own."""
 
-    def __init__(self, tx: Transaction, incoming: list[Incoming]) -> None:
+    def __init__(self, tx: Transaction, incoming: list[Incoming], refused: set[str]) -> None:
+        """`refused` are contracts whose start was: their other facts are not blamed for that."""
         self._tx = tx
         starts = [e.fact for e in incoming if type(e.fact) is ContractStarted and not e.retracted]
         names = {each.fact.owner for each in incoming} | {
             start.paired_with or "" for start in starts
         }
-        self.recorded = self._recorded(names)
-        self.known = self.recorded | {start.contract for start in starts}
+        self.recorded = self._recorded(names) | {""}  # A fact of no contract is no stranger.
+        self.known = self.recorded | refused | {start.contract for start in starts}
         points = {name for name in names - self.known if SUPPLY_POINT.fullmatch(name)}
         points |= {each.supply_point for each in incoming if each.supply_point}
         self._starts: dict[str, dict[str, str]] = defaultdict(dict)  # By supply point, contract.
@@ -30,6 +31,8 @@ class Directory:
         for batch in batches(points, 10_000):
             for point, contract, start_date in tx.query(sql, batch):
                 self._starts[point][contract] = start_date
+                self.recorded.add(contract)
+                self.known.add(contract)
         for start in starts:
             if start.supply_point in points:
                 self._starts[start.supply_point][start.contract] = str(start.start_date)
@@ -79,7 +82,8 @@ class Directory:
         strangers = [
             each
             for each in accepted
-            if each.fact.owner and each.fact.owner not in self.recorded and not each.retracted
+            if each.fact.owner not in self.recorded
+            and (each.edition is not None or not each.retracted)
         ]
         padded = (
             self._with_leading_zeros() if any(e.fact.owner.isdigit() for e in strangers) else {}

@@ -42,7 +42,7 @@ class Import:
     def record(self, incoming: list[Incoming], *, reason: str | None, progress: Progress) -> int:
         """Returns how many facts were recorded. Raises InputError if any is invalid."""
         log, problems = self._log, self._problems
-        directory = Directory(log.tx, incoming)
+        directory = Directory(log.tx, incoming, self._findings.refused_contracts)
         for each in incoming:
             directory.resolve(each, problems)
         versions = decide(log, incoming, reason, self._findings)

@@ -48,7 +48,7 @@ def read_sources(
 
     incoming: list[Incoming] = []
     for batch in batches(entries(), 10_000):
-        incoming += validated(batch, findings.problems)
+        incoming += validated(batch, findings)
         progress("reading", len(incoming), None)
     return incoming
 

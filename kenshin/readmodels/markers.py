@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Literal
 
 from domain.bills import Bill
-from domain.events import Event, stream_name
+from domain.events import SEPARATOR, Event
 from domain.runs import CalculationAdopted, ContractsSettled
 from kenshin.store.database import Table, Transaction
 from kenshin.store.log import Log
@@ -12,7 +12,6 @@ from kenshin.store.log import Log
 Marker = Literal["position", "publication", "run", "bill", "calculation"]
 MARKERS = Table("markers", {"name": "text", "value": "integer"}, key=("name",))
 TABLES = (MARKERS,)
-MARKET = stream_name("", "market")
 
 
 def marker(tx: Transaction, name: Marker) -> int:
@@ -23,9 +22,11 @@ def project(tx: Transaction, log: Log, events: Sequence[Event[object]]) -> None:
     latest: dict[Marker, int] = {"position": events[-1].position}
     for event in events:
         body = event.body
-        if isinstance(body, Bill):
+        if type(body) is Bill:
             latest["bill"] = body.number
-        elif event.stream.startswith(MARKET):
+        elif event.stream[0] != SEPARATOR:
+            continue  # A contract's fact.
+        elif event.shelf == "market":
             latest["publication"] = event.position
         elif isinstance(body, ContractsSettled):
             latest["run"] = event.position
