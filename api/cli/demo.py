@@ -13,7 +13,7 @@ from api.cli.bills import print_bills
 from api.cli.common import Json, print_json, print_table, say, write_bytes
 from api.cli.layout import print_bill, print_dispute
 from api.cli.running import print_run
-from kenshin import ConflictError, Ledger, Upload
+from kenshin import ConflictError, Ledger, StoreError, Upload
 from kenshin.results.base import Result
 from tariffs.text import Text
 
@@ -32,7 +32,6 @@ class DemoResult(Result):
     journal: Path
     invoice: Path
     bills: int
-    verified: bool
 
 
 @commands.command()
@@ -137,11 +136,18 @@ def _book(ledger: Ledger, path: Path) -> DemoResult:
     )
     journal = path.with_name("journal.csv")
     write_bytes(ledger.books.export_journal("csv"), journal)
+    balance = ledger.books.trial_balance()
+    say(f"The journal balances: {balance.debit:,} yen of debits, {balance.credit:,} of credits.")
     invoice = path.with_name("invoice.pdf")
+    revised = next(ledger.bills("F-002", "2025-02"))
+    assert revised.bill
+    invoice.write_bytes(ledger.invoices.pdf(revised.bill).content)
     verification = ledger.verify()
+    if not verification.ok:
+        raise StoreError(verification.faults[0].message)
     say(
         "",
-        f"Verified: {verification.ok}",
+        f"Verified {verification.position} events and recalculated {verification.bills} bills.",
         f"Ledger:  {path}",
         f"Journal: {journal}",
         f"Invoice: {invoice}",
@@ -151,5 +157,4 @@ def _book(ledger: Ledger, path: Path) -> DemoResult:
         journal=journal,
         invoice=invoice,
         bills=verification.bills,
-        verified=verification.ok,
     )
