@@ -1,6 +1,6 @@
 """Every type of fact, by the name that files and the log use for it."""
 
-from domain import books, issuer, meter, money, publications, terms
+from domain import bank, books, issuer, meter, money, publications, terms
 from domain.facts import Fact
 
 _TYPES: tuple[type[Fact], ...] = (
@@ -36,6 +36,13 @@ _TYPES: tuple[type[Fact], ...] = (
     books.MonthClosed,
     books.AccountNamed,
     books.TaxCategoryNamed,
+    bank.CollectionAccount,
+    bank.BankAccount,
+    bank.DebitRequest,
+    bank.DebitRequestCancelled,
+    bank.DebitResult,
+    bank.Transfer,
+    bank.TransferDismissed,
 )
 
 FACT_TYPES: dict[str, type[Fact]] = {kind.topic: kind for kind in _TYPES}

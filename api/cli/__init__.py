@@ -7,7 +7,19 @@ from typing import Annotated
 
 import typer
 
-from api.cli import bills, books, care, common, demo, invoices, plans, recording, running, serving
+from api.cli import (
+    bank,
+    bills,
+    books,
+    care,
+    common,
+    demo,
+    invoices,
+    plans,
+    recording,
+    running,
+    serving,
+)
 from kenshin import InputError, KenshinError
 
 app = typer.Typer(
@@ -28,6 +40,7 @@ for module in (
     plans,
     books,
     invoices,
+    bank,
     care,
     serving,
     demo,

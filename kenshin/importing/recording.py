@@ -14,6 +14,7 @@ from domain.people import PersonalDetails, details_of
 from domain.publications import TariffPublished
 from domain.terms import ContractStarted, PlanChanged
 from kenshin import readmodels
+from kenshin.bank.intake import record_bank_facts
 from kenshin.books.checks import refuse_wrong_closings
 from kenshin.dossiers import dossiers
 from kenshin.files.entries import Findings
@@ -42,6 +43,8 @@ class Import:
     def record(self, incoming: list[Incoming], *, reason: str | None, progress: Progress) -> int:
         """Returns how many facts were recorded. Raises InputError if any is invalid."""
         log, problems = self._log, self._problems
+        from_bank = [each for each in incoming if each.fact.shelf == "bank"]
+        incoming = [each for each in incoming if each.fact.shelf != "bank"]
         directory = Directory(log.tx, incoming, self._findings.refused_contracts)
         for each in incoming:
             directory.resolve(each, problems)
@@ -59,10 +62,11 @@ class Import:
             progress("recording", done * 5000 + len(batch), len(others))
         for agreement in sorted(agreements, key=lambda each: each.stream):
             self._agree(agreement)
+        banked = record_bank_facts(log, from_bank, reason, self._findings, self._append)
         if versions:
             refuse_forbidden(log, self._store.market(log), self._own, problems)
         problems.refuse_if_any()
-        return sum(each.counted for each in versions)
+        return banked + sum(each.counted for each in versions)
 
     def _tariffs_first_used(self, versions: list[Version]) -> list[Version]:
         """A packaged tariff enters the log once, so that no upgrade changes a ledger's prices."""

@@ -9,11 +9,11 @@ from collections.abc import Sequence
 from itertools import groupby
 
 from domain.events import Event
-from kenshin.readmodels import bills, contracts, journal, keys, markers, names, progress
+from kenshin.readmodels import bank, bills, contracts, journal, keys, markers, names, progress
 from kenshin.store.database import Table, Transaction
 from kenshin.store.log import Log
 
-_MODELS = (keys, contracts, names, bills, journal, progress, markers)
+_MODELS = (keys, contracts, names, bills, journal, bank, progress, markers)
 TABLES: tuple[Table, ...] = tuple(table for model in _MODELS for table in model.TABLES)
 
 

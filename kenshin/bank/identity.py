@@ -1,0 +1,92 @@
+"""Which lines of the bank's files tell of one and the same transfer.
+
+The files have no key: 照会番号 is optional, and differs between a notice and a statement. But the
+lines of one file are different transfers, however alike they look.
+"""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Sequence
+from datetime import timedelta
+from typing import NamedTuple
+
+from domain.bank import Transfer
+from domain.kana import name_key
+
+DAYS_TO_CANCEL = timedelta(days=7)
+DETAILS = ("payer", "payer_code", "edi")  # Any of them may be blank in one of the two files.
+
+
+class Pairing(NamedTuple):
+    same: Transfer | None = None
+    doubtful: Transfer | None = None  # Alike in all but its 照会番号.
+
+
+def pair(lines: Sequence[Transfer], known: Iterable[Transfer]) -> list[Pairing]:
+    """For each line of one file, the transfer on record that it repeats. None is taken twice."""
+    free = defaultdict(list)
+    for transfer in known:
+        free[_booking(transfer)].append(transfer)
+    found: dict[int, Pairing] = {}
+    tests: tuple[Callable[[Transfer, Transfer], bool], ...] = (
+        lambda a, b: _same_reference(a, b) and _details(a) == _details(b),
+        lambda a, b: not _other_reference(a, b) and _details(a) == _details(b),
+        lambda a, b: not _other_reference(a, b) and _could_be(a, b),
+        _could_be,
+    )
+    for test in tests:  # The surest first.
+        for index, line in enumerate(lines):
+            alike = [] if index in found else free[_booking(line)]
+            if other := next((each for each in alike if test(line, each)), None):
+                alike.remove(other)
+                found[index] = Pairing(doubtful=other) if test is _could_be else Pairing(other)
+    return [found.get(index, Pairing()) for index in range(len(lines))]
+
+
+def cancelled_by(
+    cancellation: Transfer, transfers: Sequence[Transfer], earlier: Sequence[Transfer]
+) -> Transfer | None:
+    """The transfer that a cancellation undoes, if that is certain. `earlier` have undone theirs."""
+    day = cancellation.booking_date
+    alike = [
+        each
+        for each in transfers
+        if (each.credited_account, each.yen) == (cancellation.credited_account, cancellation.yen)
+        and _agree(each, cancellation)
+    ]
+    that_day = [each for each in alike if each.booking_date in (day, cancellation.value_date)]
+    if not that_day and any(_details(cancellation)):
+        that_day = [each for each in alike if day - DAYS_TO_CANCEL <= each.booking_date < day]
+    undone = {each.cancels: each for each in earlier}
+    for other in filter(None, (undone.get(each.transfer) for each in that_day)):
+        if other.on_statement != cancellation.on_statement and other.booking_date != day:
+            return None  # The two files may be dating one cancellation differently.
+    left = [each for each in that_day if each.transfer not in undone]
+    left = [each for each in left if _same_reference(each, cancellation)] or left
+    interchangeable = len({(each.booking_date, *_details(each)) for each in left}) == 1
+    return left[-1] if interchangeable else None
+
+
+def _booking(line: Transfer) -> tuple[object, ...]:
+    return line.credited_account, line.booking_date, line.yen, line.cancellation
+
+
+def _details(line: Transfer) -> tuple[str | None, ...]:
+    return name_key(line.payer), line.payer_code, line.edi
+
+
+def _agree(a: Transfer, b: Transfer) -> bool:
+    return all(x == y for x, y in zip(_details(a), _details(b), strict=True) if x and y)
+
+
+def _could_be(a: Transfer, b: Transfer) -> bool:
+    return _agree(a, b) and (a.other_deposit == b.other_deposit or bool(a.payer and b.payer))
+
+
+def _same_reference(a: Transfer, b: Transfer) -> bool:
+    comparable = a.on_statement == b.on_statement and a.bank_reference is not None
+    return comparable and a.bank_reference == b.bank_reference
+
+
+def _other_reference(a: Transfer, b: Transfer) -> bool:
+    comparable = a.on_statement == b.on_statement and a.bank_reference and b.bank_reference
+    return bool(comparable) and a.bank_reference != b.bank_reference
