@@ -9,17 +9,18 @@ from typing import Literal
 from fastapi import FastAPI
 from fastapi.concurrency import run_in_threadpool
 
+from api.console.app import mount_console
 from api.http import openapi
 from api.http.middleware import Front
 from api.http.problems import REFUSALS, refusal
-from api.http.routes import bills, books, contracts, facts, invoices, log, runs
+from api.http.routes import bank, bills, books, contracts, facts, invoices, log, runs
 from api.http.service import Service
 from kenshin import Ledger
 
 # `contracts` comes last: its /contracts/{contract} would take the others' paths for ids.
 ROUTERS = [
     router
-    for subject in (facts, runs, bills, books, invoices, log, contracts)
+    for subject in (facts, runs, bills, books, bank, invoices, log, contracts)
     for router in (subject.operator, subject.reader)
 ]
 _DESCRIPTION = """\
@@ -56,6 +57,7 @@ def create_app(ledger: Ledger) -> FastAPI:
     for router in ROUTERS:
         app.include_router(router)
     app.openapi = cache(lambda: openapi.document(app, ROUTERS))  # type: ignore[method-assign]
+    mount_console(app, ledger, service.runs)
     return app
 
 

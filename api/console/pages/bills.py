@@ -1,0 +1,127 @@
+"""A bill explained, and a month's revisions compared."""
+
+from decimal import Decimal
+from typing import Any, NamedTuple
+
+from starlette.responses import Response
+
+from api.console import drawings, forms
+from api.console.visit import Visit
+from api.http.downloads import download
+from kenshin.errors import InputError, NotFoundError
+from kenshin.importing.sources import Source
+from kenshin.results.bills import BillView, LineView
+from kenshin.results.events import EventView
+from tariffs.lines import LABELS
+from tariffs.money import ZERO
+
+
+class Row(NamedTuple):
+    """The lines of one kind on two bills. By kind, since a new split renames the lines."""
+
+    label: str
+    before: list[LineView]
+    after: list[LineView]
+
+    @property
+    def amounts(self) -> tuple[Decimal, Decimal]:
+        return _sum(self.before), _sum(self.after)
+
+
+def _sum(lines: list[LineView]) -> Decimal:
+    return sum((line.amount for line in lines), ZERO)
+
+
+def side_by_side(before: BillView, after: BillView) -> list[Row]:
+    rows = [
+        Row(
+            label, *([line for line in each.lines if line.kind == kind] for each in (before, after))
+        )
+        for kind, label in LABELS.items()
+    ]
+    return [row for row in rows if row.before or row.after]
+
+
+def bill(visit: Visit) -> Response:
+    found = visit.ledger.bill(visit.number("bill"))
+    current = next(visit.ledger.bills(found.contract, found.month)) if found.month else found
+    return visit.page(
+        "bill",
+        bill=found,
+        current=current,
+        name=_name(visit, found.contract),
+        events={event.position: event for event in found.events},
+        weeks=drawings.calendar(found),
+    )
+
+
+def pdf(visit: Visit) -> Response:
+    invoice = visit.ledger.invoices.pdf(visit.number("bill"))
+    return download(invoice.file_name, "application/pdf", [invoice.content])
+
+
+def dispute(visit: Visit) -> Response:
+    found = visit.ledger.dispute(visit.asked("contract"), visit.asked("month"))
+    revisions, last = found.revisions, found.revisions[-1]
+    chosen = next((each for each in revisions if each.revision == visit.number("revision")), last)
+    previous = revisions[max(chosen.revision - 2, 0)]
+    return visit.page(
+        "dispute",
+        dispute=found,
+        name=_name(visit, found.contract),
+        chosen=chosen,
+        previous=previous,
+        rows=side_by_side(previous, chosen),
+        waterfall=drawings.waterfall(revisions[0].total, [cause.yen for cause in found.causes]),
+        afresh=_afresh(visit, found.contract, found.month),
+        **_what_if(visit, last),
+    )
+
+
+def _name(visit: Visit, contract: str) -> str:
+    try:
+        return visit.ledger.contract(contract).name or contract
+    except NotFoundError:  # A retracted contract's bills can still be read.
+        return contract
+
+
+def _afresh(visit: Visit, contract: str, month: str) -> BillView | None:
+    """What today's facts give. None if the month is held, or has left the contract."""
+    try:
+        return visit.ledger.replay(contract, month)
+    except NotFoundError:
+        return None
+
+
+def _what_if(visit: Visit, last: BillView) -> dict[str, Any]:
+    if not (kwh := visit.asked("kwh").strip()):
+        return {"trial": None, "trial_errors": []}
+    assert last.month
+    timeline = forms.standing(visit.ledger.timeline(last.contract))
+    metered = {each.type: each for each in timeline if each.effective_date == last.from_date}
+    try:
+        facts = _supposed(last, kwh, metered.get("reading"), metered.get("usage_agreed"))
+        trial = visit.ledger.replay(last.contract, last.month, what_if=facts)
+    except InputError as error:
+        return {"trial": None, "trial_errors": [problem.text.ja for problem in error.problems]}
+    except NotFoundError as error:
+        return {"trial": None, "trial_errors": [error.text.ja]}
+    return {
+        "trial": trial,
+        "trial_errors": [],
+        "trial_rows": side_by_side(last, trial),
+        "reading": metered.get("reading"),
+        "agreed": "usage_agreed" in metered,
+    }
+
+
+def _supposed(
+    bill: BillView, kwh: str, reading: EventView | None, agreed: EventView | None
+) -> list[Source]:
+    """The period's reading with only its kWh changed. An agreed figure would override it."""
+    key = {"contract": bill.contract, "from": bill.from_date}
+    kept = key | {"to": bill.to_date} | (reading.data if reading else {})
+    for name in ("kwh", "parts_kwh", "working"):
+        kept.pop(name, None)
+    supposed = forms.read("reading", {"kwh": kwh}, verbatim=kept)
+    return [supposed, {"type": "usage_agreed", "retracted": True, **key}] if agreed else [supposed]

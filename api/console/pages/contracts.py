@@ -1,0 +1,82 @@
+"""Finding a contract, and all that is known of it."""
+
+from itertools import groupby
+from typing import NamedTuple
+
+from starlette.responses import Response
+
+from api.console import forms
+from api.console.drawings import usage_columns
+from api.console.paging import PAGE_SIZE, paged
+from api.console.visit import Visit
+from kenshin.arguments import today
+from kenshin.results.events import EventView
+
+
+class Moment(NamedTuple):
+    """An event of the timeline. Days of half hours that were recorded in a row count as one."""
+
+    event: EventView
+    replaced: EventView | None
+    days: list[EventView]
+    amendable: bool
+
+
+def search(visit: Visit) -> Response:
+    words = " ".join(visit.asked("q").split())
+    found = visit.ledger.contracts(words, after=visit.asked("after"), limit=PAGE_SIZE + 1)
+    return visit.page(
+        "contracts",
+        words=words,
+        found=found[:PAGE_SIZE],
+        more=len(found) > PAGE_SIZE,
+        today=today(),
+    )
+
+
+def contract(visit: Visit) -> Response:
+    ledger = visit.ledger
+    found = ledger.contract(visit.asked("id"))
+    bills = sorted(ledger.bills(found.contract), key=lambda b: b.month or f"{b.date}", reverse=True)
+    return visit.page(
+        "contract",
+        contract=found,
+        today=today(),
+        hold=ledger.hold(found.contract),
+        bills=bills,
+        latest=next((bill for bill in bills if bill.month and not bill.withdrawn), None),
+        columns=usage_columns(bills),
+        account=ledger.books.account(found.contract),
+        debits=ledger.bank.debits(contract=found.contract),
+        moments=_moments(visit, found.contract),
+    )
+
+
+def history(visit: Visit) -> Response:
+    found = visit.ledger.contract(visit.asked("id"))
+    page = paged(_moments(visit, found.contract), visit.number("page"))
+    return visit.page("history", contract=found, page=page)
+
+
+def plans(visit: Visit) -> Response:
+    found = visit.ledger.contract(visit.asked("id"))
+    return visit.page(
+        "plans", contract=found, comparison=visit.ledger.compare_plans(found.contract)
+    )
+
+
+def _moments(visit: Visit, contract: str) -> list[Moment]:
+    """The latest first."""
+    timeline = visit.ledger.timeline(contract)
+    amendable = {event.position for event in forms.standing(timeline) if visit.may_write}
+    moments, latest = [], dict[object, EventView]()
+    for _, group in groupby(
+        timeline,
+        lambda e: (e.file, e.reason, e.retracted) if e.type == "half_hours" else e.position,
+    ):
+        event, *others = group
+        days = [event, *others] if others else []
+        key = forms.identity(event)
+        moments.append(Moment(event, latest.get(key), days, event.position in amendable))
+        latest[key] = event
+    return moments[::-1]

@@ -1,0 +1,62 @@
+"""Importing files."""
+
+from typing import Any
+
+from starlette.datastructures import UploadFile
+from starlette.responses import Response
+
+from api.console import forms
+from api.console.guard import MAX_UPLOAD_BYTES
+from api.console.sessions import KeptFiles, secret
+from api.console.visit import Visit
+from api.console.wording import type_title
+from api.http.downloads import download
+from kenshin.errors import InputError
+from kenshin.files.templates import template, template_names
+from kenshin.importing.sources import Upload
+
+_SHEETS = {"registers": "検針（指示数）", "half_hours_wide": "30分値（1日1行）"}
+
+
+def _sheets() -> dict[str, str]:
+    return {name: _SHEETS.get(name) or type_title(name) for name in template_names()}
+
+
+def form(visit: Visit, status: int = 200, **outcome: Any) -> Response:
+    blank = {"result": None, "refusal": None, "kept": None, "error": None}
+    return visit.page(
+        "record",
+        status,
+        menu=forms.MENU,
+        sheets=_sheets(),
+        megabytes=MAX_UPLOAD_BYTES // 1_000_000,
+        **(blank | outcome),
+    )
+
+
+def upload(visit: Visit) -> Response:
+    if not (files := _chosen(visit)):
+        return form(visit, 422, error="取り込むファイルを選んでください。")
+    reason = " ".join(visit.typed.get("reason", "").split())
+    kept = visit.session.kept = KeptFiles(secret(), files)
+    try:
+        result = visit.ledger.import_files(*files, reason=reason, dry_run="dry_run" in visit.typed)
+    except InputError as error:
+        return form(visit, 422, refusal=error, kept=kept)
+    if not result.dry_run:
+        visit.session.kept = None
+    return form(visit, result=result, kept=kept if result.dry_run else None)
+
+
+def _chosen(visit: Visit) -> list[Upload]:
+    """The files just sent, or else those that the page said were kept."""
+    sent = [each for each in visit.form.getlist("files") if isinstance(each, UploadFile)]
+    files = [Upload(each.filename, each.file.read()) for each in sent if each.filename]
+    kept = visit.session.kept
+    return files or (kept.files if kept and kept.name == visit.typed.get("kept") else [])
+
+
+def sheet_to_fill_in(visit: Visit) -> Response:
+    name = visit.asked("type")
+    content = template(name)
+    return download(f"{_sheets().get(name, name)}.csv", "text/csv; charset=utf-8", [content])
