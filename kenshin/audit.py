@@ -14,7 +14,7 @@ from kenshin.results.runs import Fault, Head, Verification
 from kenshin.running.shards import SHARD_SIZE
 from kenshin.running.workers import Workers
 from kenshin.store.chain import GENESIS, hash_in, is_sealed
-from kenshin.store.codec import BILL_ISSUED, PERSONAL_DETAILS, decode
+from kenshin.store.codec import BILL_ISSUED, PERSONAL_DETAILS, UnreadableEventError, decode
 from kenshin.store.database import Transaction, batches
 from kenshin.store.log import Log, shelf
 from kenshin.store.store import KEPT_TABLES, Store, empty_store
@@ -32,10 +32,11 @@ def verify(store: Store, *, head: str | None, workers: Workers, progress: Progre
     with store.read() as log:
         billed: set[str] = set()
         # Past a broken link nothing can be trusted, so there is nothing more to compare.
-        if broken := _check_chain(log, head, billed, progress):
+        if broken := _check_chain(log, head, billed, progress) or _dropped_table(store):
             faults.append(broken)
+        elif unreadable := _compare_or_fail(log, faults, progress):
+            faults.append(unreadable)
         else:
-            faults += _compare_read_models(log, progress)
             shards = batches(sorted(billed), SHARD_SIZE)
             for done, found in enumerate(
                 workers.map(store, len(billed), check_bills, shards, log.position), 1
@@ -128,6 +129,32 @@ def check_bills(
                     Fault(position=event.position, message=message)
                 )
     return checked, faults, differences
+
+
+def _dropped_table(store: Store) -> Fault | None:
+    dropped = {table.name for table in readmodels.TABLES} - store.database.table_names()
+    if not dropped:
+        return None
+    names = ", ".join(sorted(dropped))
+    message = Text(
+        f"read models are missing ({names}); `kenshin rebuild` makes them again",
+        f"読取りモデルがありません（{names}）。kenshin rebuild で再構築してください",
+    )
+    return Fault(position=None, message=message)
+
+
+def _compare_or_fail(log: Log, faults: list[Fault], progress: Progress) -> Fault | None:
+    """Adds the read models' faults. Returns the event, if any, that is chained but unreadable."""
+    try:
+        faults += _compare_read_models(log, progress)
+    except UnreadableEventError as error:
+        message = Text(
+            f"the event at position {error.position} cannot be read: it was forged, or written"
+            " by a newer Kenshin",
+            f"位置 {error.position} のイベントを読めません。改変か、より新しい Kenshin の記録です",
+        )
+        return Fault(position=error.position, message=message)
+    return None
 
 
 def _compare_read_models(log: Log, progress: Progress) -> Iterator[Fault]:

@@ -18,7 +18,7 @@ from projections.dispute import causes
 from projections.issuing import differs, first_bill, revise
 from tariffs.dates import Month
 from tariffs.lines import LABELS, Kind, Line, total_of
-from tariffs.money import ZERO
+from tariffs.money import ZERO, exact
 from tariffs.text import Text
 
 # Which lines rest on the period's meter data, and which on the contract's terms.
@@ -117,6 +117,7 @@ def _shelves_behind(line: Line) -> set[str]:
     return {"market"} | meter | (set() if line.kind in _APART_FROM_TERMS else {"terms"})
 
 
+@exact
 def replay(dossier: Dossier, market: Market, month: Month, today: date) -> Bill:
     """The month's bill as the facts at the market's position give it. It is not issued."""
     contract = dossier.as_of(market)
@@ -150,6 +151,7 @@ def replay(dossier: Dossier, market: Market, month: Month, today: date) -> Bill:
     )
 
 
+@exact
 def dispute(log: Log, dossier: Dossier, market: Market, month: Month) -> Dispute:
     bills = revisions(log, dossier.contract, month, log.position)
     adoptions = [only(stream_name("", "run", "calculation_adopted"))]

@@ -26,7 +26,7 @@ OTHER_CLAUSE = "個別のご請求"
 
 
 class Charges:
-    """Those that have arisen on one contract by the date of a run."""
+    """Those that have arisen on one contract by the date of a run, or are already billed."""
 
     def __init__(
         self,
@@ -34,14 +34,16 @@ class Charges:
         money: Sequence[Event[MoneyFact]],
         priced: list[Priced],
         run_date: date,
+        issued: Sequence[Bill],
     ) -> None:
         self._money, self._date = money, run_date
         self._ended = contract.ending.date if contract and contract.ending else None
         self._recorded: list[Line] = []
         self.undecided: dict[str, Text] = {}  # What was billed for these stands.
+        billed_on = {line.charge: bill.date for bill in issued for line in bill.lines}
         for event in money:
-            if contract and event.body.date <= run_date:
-                name = f"{event.topic}:{event.body.id}"
+            name = f"{event.topic}:{event.body.id}"
+            if contract and event.body.date <= max(run_date, billed_on.get(name, date.min)):
                 line = _line_for(event, contract, priced)
                 if isinstance(line, Text):
                     self.undecided[name] = line

@@ -14,6 +14,7 @@ from projections.billing import calculate
 from projections.issuing import stands
 from tariffs.dates import Month
 from tariffs.lines import total_of
+from tariffs.money import exact
 
 
 class Cause(NamedTuple):
@@ -22,6 +23,7 @@ class Cause(NamedTuple):
     yen: int
 
 
+@exact
 def causes(
     dossier: Dossier,
     revisions: Sequence[Bill],
@@ -67,4 +69,7 @@ def _total(dossier: Dossier, market: Market, issued: Bill, during_a_hold: int) -
         if each.month == issued.month:
             charges = [line for line in issued.lines if line.charge]
             return int(total_of((*each.rating.lines, *charges)))
-    return during_a_hold if stands(issued.month, issued, calculation) else 0
+    # A period that has moved to another month takes its yen along, priced yet or not.
+    periods = calculation.schedule.periods if calculation else ()
+    kept = any(each.month == issued.month for each in periods)
+    return during_a_hold if kept and stands(issued.month, issued, calculation) else 0

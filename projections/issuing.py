@@ -57,7 +57,8 @@ def settle(dossier: Dossier, market: Market, run_date: date) -> Settlement:
         if each.month in latest and differs(latest[each.month], each):
             first = next(bill for bill in issued if bill.month == each.month)
             bills.append(revise(first, latest[each.month], each, run_date, position))
-    charges = Charges(contract, money, priced, run_date)
+    # Nor does an early date take back a charge that an earlier run had billed.
+    charges = Charges(contract, money, priced, run_date, issued)
     for each in priced:
         if contract and each.month not in latest:
             bills.append(first_bill(contract, each, run_date, charges.unbilled(bills)))
@@ -91,6 +92,9 @@ def resume(dossier: Dossier, market: Market, run_date: date, left: Bookmark) -> 
 def _go_on(contract: Contract, run_date: date, left: Bookmark) -> Settlement | None:
     standing = _STANDING.decode(left.standing) if left.standing else None
     calculation = calculate(contract, until=run_date, standing=standing)
+    read = next((each for each in calculation.schedule.periods if each.is_read), None)
+    if standing and read and read.period.start_date != left.billed_to:
+        return None  # If half hours gave the last period, it may now close on that reading.
     bills = [first_bill(contract, each, run_date) for each in calculation.priced]
     bears_interest = left.bears_interest or _bear_interest(bills)
     if bears_interest and any(bill.total < 0 for bill in bills):
@@ -119,8 +123,7 @@ def stands(month: Month, bill: Bill, calculation: Calculation | None) -> bool:
         return True
     opened = bill.supply.period.start_date
     return any(
-        metered.period.start_date == opened
-        or (metered.month == month and not (metered.reading or metered.agreed))
+        metered.period.start_date == opened or (metered.month == month and not metered.is_read)
         for metered in calculation.schedule.periods[len(calculation.priced) :]
     )
 
@@ -241,6 +244,9 @@ def _bookmark(
     waiting = calculation.schedule.periods[len(calculation.priced) :]
     # A bill after the last priced period could need revising, which takes the whole history.
     resumable = standing.period is not None and standing.month == last_month
+    if waiting and waiting[0].is_read and calculation.priced:
+        # So could half hours that closed on a reading, were that reading to change.
+        resumable &= calculation.schedule.periods[len(calculation.priced) - 1].is_read
     return Bookmark(
         contract,
         standing.period.end_date if standing.period else None,

@@ -39,6 +39,11 @@ class Metered(Struct, kw_only=True, gc=False):
     fault: Text | None = None  # Why it cannot be billed.
 
     @property
+    def is_read(self) -> bool:
+        """Whether a reading or an agreement gave its dates, and not the half hours."""
+        return self.reading is not None or self.agreed
+
+    @property
     def demand(self) -> Decimal | None:
         if self.reading and self.reading.body.demand_kw is not None:
             return self.reading.body.demand_kw

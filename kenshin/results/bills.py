@@ -9,7 +9,7 @@ from domain.bills import Bill
 from kenshin.results.base import Amount, Result
 from kenshin.results.events import EventView
 from tariffs.lines import Kind, Line, total_of
-from tariffs.money import ZERO
+from tariffs.money import ZERO, exact
 from tariffs.usage import Split
 
 
@@ -74,6 +74,7 @@ class CarryView(Result):
     carried_on: Amount
 
     @classmethod
+    @exact
     def of(cls, lines: tuple[Line, ...]) -> Self | None:
         brought_in, carried_on = ZERO - total_of(lines, "carry_in"), total_of(lines, "carry_out")
         granted = ZERO - total_of((line for line in lines if line.amount < 0), "reconciliation")

@@ -31,6 +31,20 @@ _RECORDS: dict[type, str] = {
 to_json = msgspec.json.Encoder().encode
 
 
+class UnreadableEventError(StoreError):
+    def __init__(self, position: int) -> None:
+        super().__init__(
+            Text(
+                f"The event at position {position} cannot be read; run `kenshin verify`.",
+                f"位置 {position} のイベントを読めません。kenshin verify で検査してください。",
+            )
+        )
+        self.position = position
+
+    def __reduce__(self) -> tuple[type, tuple[int]]:  # It may come back from a worker.
+        return type(self), (self.position,)
+
+
 def topic_of(body: object) -> str:
     if isinstance(body, Fact):
         return body.topic
@@ -90,9 +104,4 @@ def decode(row: EventRow) -> Event[object]:
             position, stream, version, topic, _decoder(topic)(envelope.data), envelope.stamp
         )
     except (ValueError, KeyError, TypeError) as error:
-        raise StoreError(
-            Text(
-                f"The event at position {position} cannot be read; run `kenshin verify`.",
-                f"位置 {position} のイベントを読めません。kenshin verify で検査してください。",
-            )
-        ) from error
+        raise UnreadableEventError(position) from error

@@ -1,8 +1,9 @@
 """The store on PostgreSQL, through the library's connection pool. Bulk writes use COPY."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import AbstractContextManager, closing, contextmanager
+from contextlib import AbstractContextManager, ExitStack, closing, contextmanager
 from functools import cached_property
+from threading import Lock
 from typing import Any
 
 import msgspec
@@ -11,6 +12,7 @@ from eventsourcing.persistence import PersistenceError
 from eventsourcing.postgres import PostgresApplicationRecorder, PostgresDatastore
 from psycopg.conninfo import conninfo_to_dict
 from psycopg.rows import tuple_row
+from psycopg_pool import PoolTimeout
 
 from kenshin.errors import StoreError
 from kenshin.store.database import EVENTS, Database, EventRow, Row, Table, Transaction
@@ -116,7 +118,8 @@ class PostgresDatabase(Database):
         assert isinstance(self._datastore.pool.kwargs, dict)
         row_factory = self._datastore.pool.kwargs["row_factory"]
         self._datastore.pool.kwargs = {**self._settings, "row_factory": row_factory}
-        self._datastore.pool.timeout = 60
+        self._datastore.pool.timeout = 2
+        self._writing = Lock()  # Writers queue here, and leave the pool's connections to readers.
 
     @cached_property
     def recorder(self) -> PostgresApplicationRecorder:
@@ -133,10 +136,24 @@ class PostgresDatabase(Database):
             raise self.failure(cause) from None
 
     @contextmanager
+    def _connection(self) -> Iterator[psycopg.Connection[Any]]:
+        """Waits as long as the pool is merely busy, but not for a server that has gone."""
+        with ExitStack() as stack:
+            while True:
+                try:
+                    connection = stack.enter_context(self._datastore.get_connection())
+                    break
+                except PersistenceError as error:
+                    if not isinstance(error.__cause__, PoolTimeout):
+                        raise
+                    psycopg.connect(**self._settings).close()
+            yield connection
+
+    @contextmanager
     def _transaction(self, begin: str) -> Iterator[Transaction]:
         with (
             self._reporting(),
-            self._datastore.get_connection() as connection,
+            self._connection() as connection,
             connection.transaction(),
             connection.cursor(row_factory=tuple_row) as cursor,
         ):
@@ -147,13 +164,16 @@ class PostgresDatabase(Database):
     def read(self) -> AbstractContextManager[Transaction]:
         return self._transaction("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ READ ONLY")
 
-    def write(self) -> AbstractContextManager[Transaction]:
+    @contextmanager
+    def write(self) -> Iterator[Transaction]:
         # One writer at a time keeps positions in commit order. Unlike a table lock, this one
         # can be taken before the table exists, and leaves autovacuum alone.
-        return self._transaction(
-            "SET TRANSACTION ISOLATION LEVEL READ COMMITTED;"
-            f" SELECT pg_advisory_xact_lock({_WRITE_LOCK})"
-        )
+        begin = "SET TRANSACTION ISOLATION LEVEL READ COMMITTED"
+        with (
+            self._writing,
+            self._transaction(f"{begin}; SELECT pg_advisory_xact_lock({_WRITE_LOCK})") as tx,
+        ):
+            yield tx
 
     @contextmanager
     def run_lock(self) -> Iterator[None]:

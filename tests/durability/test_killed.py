@@ -1,0 +1,76 @@
+"""SIGKILL at seeded moments: nothing is lost, doubled or skipped, and running again finishes."""
+
+import signal
+import sys
+from random import Random
+
+import pytest
+
+from benchmarks import retailer
+from kenshin import Ledger
+from tests.durability.conftest import CONTRACTS, DATE, what_was_billed
+from tests.durability.process import MID_RUN, finish, start, statements
+
+pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs SIGKILL")
+
+
+def kill(db, *arguments, at):
+    status, _, _ = finish(start(db, *arguments, mishap="kill", at=at))
+    assert status == -signal.SIGKILL
+
+
+def moments(seed, total, count):
+    """Seeded ones, and the very last statement before the commit."""
+    return [*Random(seed).sample(range(1, total), count), total]
+
+
+def test_a_killed_import_records_nothing(new_copy, tmp_path):
+    readings = retailer.write_readings(tmp_path / "july.csv", CONTRACTS, 2)
+    total, db = statements(new_copy(), "import", readings), new_copy()
+    with Ledger(db) as ledger:
+        before = ledger.status()
+        for moment in moments("import", total, 3):
+            kill(db, "import", readings, at=moment)
+            assert ledger.status() == before
+        assert ledger.import_files(readings).recorded == CONTRACTS
+        assert ledger.verify().ok
+
+
+def test_an_import_killed_while_creating_the_ledger_can_be_repeated(db, tmp_path):
+    contracts = retailer.write_contracts(tmp_path / "contracts.csv", CONTRACTS)
+    kill(db, "import", contracts, at=8)
+    with Ledger(db) as ledger:
+        assert ledger.import_files(contracts).recorded == CONTRACTS
+        assert ledger.verify().ok
+
+
+def test_a_killed_run_is_finished_by_the_next(new_copy, undisturbed):
+    total, part_done = statements(new_copy(), "run", "--date", DATE), 0
+    for moment in moments("run", total, 4):
+        db = new_copy()
+        kill(db, "run", "--date", DATE, at=moment)
+        committed = what_was_billed(db)
+        assert committed == undisturbed[: len(committed)]
+        with Ledger(db) as ledger:
+            assert ledger.run(DATE).issued == CONTRACTS - len(committed)
+        assert what_was_billed(db) == undisturbed
+        part_done += 0 < len(committed) < CONTRACTS
+    assert part_done
+
+
+def test_a_killed_rebuild_leaves_the_read_models(new_copy, undisturbed):
+    db = new_copy()
+    with Ledger(db) as ledger:
+        ledger.run(DATE)
+    for moment in moments("rebuild", statements(db, "rebuild"), 3):
+        kill(db, "rebuild", at=moment)
+        assert what_was_billed(db) == undisturbed
+
+
+def test_workers_die_with_a_killed_run(new_copy, undisturbed):
+    db = new_copy()
+    # The pipes close, and so `kill` returns, only once the workers have gone too.
+    kill(db, "run", "--date", DATE, "--workers", 2, at=MID_RUN)
+    with Ledger(db) as ledger:
+        assert 0 < ledger.run(DATE).issued < CONTRACTS
+    assert what_was_billed(db) == undisturbed

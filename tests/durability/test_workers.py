@@ -1,0 +1,62 @@
+"""Bills and their numbers do not depend on who rated them."""
+
+import multiprocessing
+
+import psutil
+import pytest
+from distributed import LocalCluster
+
+from kenshin import KenshinError, Ledger
+from kenshin.running import run
+from tests.durability.conftest import CONTRACTS, DATE, what_was_billed
+
+
+@pytest.fixture(autouse=True)
+def small_shards(monkeypatch):
+    monkeypatch.setattr(run, "SHARD_SIZE", 3)
+
+
+def test_a_pool_of_processes(new_copy, undisturbed):
+    db = new_copy()
+    with Ledger(db) as ledger:
+        assert ledger.preview(DATE, workers=2) == ledger.preview(DATE)
+        ledger.run(DATE, workers=3)
+        assert ledger.verify(workers=2).bills == CONTRACTS
+    assert what_was_billed(db) == undisturbed
+
+
+def test_a_pool_whose_process_dies_stops_cleanly(new_copy, undisturbed):
+    def kill_the_pool(*_):
+        for process in multiprocessing.active_children():
+            process.kill()
+
+    db = new_copy()
+    with Ledger(db) as ledger:
+        with pytest.raises(KenshinError, match="run the command again"):
+            ledger.run(DATE, workers=2, progress=kill_the_pool)
+        assert ledger.run(DATE).issued > 0
+    assert what_was_billed(db) == undisturbed
+
+
+def test_dask_with_a_worker_killed_in_mid_run(new_copy, undisturbed):
+    db, killed = new_copy(), []
+    options = {"n_workers": 2, "threads_per_worker": 1, "dashboard_address": None}
+    with LocalCluster(host="127.0.0.1", **options) as cluster, Ledger(db) as ledger:
+
+        def kill_a_worker(step, done, total):
+            if not killed:
+                psutil.Process(cluster.workers[0].pid).kill()
+                killed.append(done)
+
+        result = ledger.run(DATE, scheduler=cluster.scheduler_address, progress=kill_a_worker)
+    assert killed[0] < result.issued == CONTRACTS
+    assert what_was_billed(db) == undisturbed
+
+
+def test_a_scheduler_address_that_makes_no_sense_is_refused(unbilled, tmp_path):
+    unbilled.copy(tmp_path / "ledger.db")
+    with (
+        Ledger(tmp_path / "ledger.db") as ledger,
+        pytest.raises(KenshinError, match="workers failed"),
+    ):
+        ledger.run(DATE, scheduler="carrier-pigeon://loft")
