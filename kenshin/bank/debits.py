@@ -27,16 +27,16 @@ _JOINED = (
 class Asked(NamedTuple):
     """One debit of a request."""
 
+    date: date
+    bills: list[int]
+    cancelled: bool
     reference: str
     request: int
-    date: date
     contract: str
     yen: int
     repeated_yen: int
-    bills: list[int]
     account: int
     code: int | None
-    cancelled: bool
 
     @property
     def status(self) -> DebitStatus:
@@ -48,21 +48,14 @@ class Asked(NamedTuple):
 
 def asked(log: Log, where: str, *parameters: object, limit: int | None = None) -> list[Asked]:
     rows = log.tx.query(
-        "SELECT reference, debits.request, date, contract, yen, repeated_yen, bills, account, code,"
-        f" cancelled.request FROM {_JOINED} WHERE {where} ORDER BY reference"
+        "SELECT date, bills, cancelled.request, reference, debits.request, contract, yen,"
+        f" repeated_yen, account, code FROM {_JOINED} WHERE {where} ORDER BY reference"
         + ("" if limit is None else f" LIMIT {max(limit, 0):d}"),
         *parameters,
     )
     return [
-        Asked(
-            *row[:2],
-            date.fromisoformat(row[2]),
-            *row[3:6],
-            [int(number) for number in row[6].split()],
-            *row[7:9],
-            bool(row[9]),
-        )  # type: ignore[call-arg]
-        for row in rows
+        Asked._make((date.fromisoformat(day), [*map(int, bills.split())], bool(cancelled), *rest))
+        for day, bills, cancelled, *rest in rows
     ]
 
 

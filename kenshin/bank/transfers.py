@@ -113,7 +113,8 @@ def _is_ours(log: Log, deposit: Standing, request: int) -> bool:
         return True
     position = debits.recorded(log, request).collection_account
     ours = of_type(log.at([position]), CollectionAccount)[0].body
-    return payer == name_key(ours.consignor_name)
+    code = deposit.fact.payer_code
+    return payer == name_key(ours.consignor_name) or code == ours.consignor_code.lstrip("0")
 
 
 def listed(log: Log, *, everything: bool, after: str, limit: int | None) -> list[TransferView]:
