@@ -8,8 +8,9 @@ from typing import Any, Generic, TypeVar
 
 from domain.facts import SUPPLY_POINT
 from kenshin.files import limits
-from kenshin.files.source import unexpected
+from kenshin.files.source import UnreadableError, unexpected
 from tariffs.money import plain
+from tariffs.text import Text
 
 K = TypeVar("K", bound=Hashable)
 V = TypeVar("V")
@@ -38,11 +39,19 @@ class Remembered(dict[K, V], Generic[K, V]):
 
     def __init__(self, convert: Callable[[K], V]) -> None:
         self._convert = convert
+        self._refused: dict[K, tuple[Text, str | None]] = {}
 
     def __missing__(self, cell: K) -> V:
-        if len(self) >= MOST_REMEMBERED:
+        if refused := self._refused.get(cell):
+            raise UnreadableError(refused[0].en, refused[0].ja, field=refused[1])
+        if len(self) + len(self._refused) >= MOST_REMEMBERED:
             self.clear()
-        value = self[cell] = self._convert(cell)
+            self._refused.clear()
+        try:
+            value = self[cell] = self._convert(cell)
+        except UnreadableError as error:
+            self._refused[cell] = error.text, error.field
+            raise
         return value
 
 
@@ -142,7 +151,7 @@ def figure(cell: str, power: int = 0) -> str:
 
 
 def code(text: str) -> str:
-    """A contract number or another identifier."""
+    """A contract number or another identifier. One with Japanese in it stays as written."""
     written = narrow(text)
     if ("+" in written or "." in written) and _ROUNDED_BY_EXCEL.fullmatch(written):
         raise unexpected(
@@ -152,11 +161,11 @@ def code(text: str) -> str:
             "Excel が数値として丸めたため桁が失われています。"
             "列の書式を文字列にして入力し直してください",
         )
-    return written
+    return written if written.isascii() else text
 
 
 def supply_point(text: str) -> str:
-    digits = re.sub(r"[\s\-ー―]", "", code(text))
+    digits = re.sub(r"[\s\-ー―]", "", narrow(code(text)))
     if not SUPPLY_POINT.fullmatch(digits):
         raise unexpected(
             text,

@@ -15,6 +15,8 @@ IN_ROWS = [
     for topic, kind in FACT_TYPES.items()
     if topic not in ("half_hours", "tariff") and kind.shelf != "bank"
 ]
+# A table of payments with one column fewer, or one more, would fit these.
+LIKE_PAYMENTS = ("statement_requested", "write_off")
 WEAK = 2  # So few required columns also fit a table of another type that lacks some of its own.
 
 
@@ -24,6 +26,12 @@ class Fit(NamedTuple):
     required_positions: frozenset[int]
     found: int  # How many of its required fields the table gives.
     lacking: list[Field]
+
+
+def can_be_told(topic: str) -> bool:
+    """One required column, such as a month, is too little to tell a type by."""
+    required = sum(field.required for field in fields_of(topic).values())
+    return required > 1 and topic not in LIKE_PAYMENTS
 
 
 def _fit(headers: Sequence[str], topic: str) -> Fit:
@@ -41,9 +49,10 @@ def _fit(headers: Sequence[str], topic: str) -> Fit:
 
 def likely_topics(headers: Sequence[str], titles: Iterable[str] = ()) -> list[str]:
     """Those that fit best. A sheet's name or a title above the table settles a tie."""
-    fits = [_fit(headers, topic) for topic in IN_ROWS]
+    named = {topics_by_name().get(key_of(title[:100]).removesuffix("一覧")) for title in titles}
+    fits = [_fit(headers, topic) for topic in IN_ROWS if can_be_told(topic) or topic in named]
     nearest = max(fits, key=lambda fit: (fit.found, -len(fit.lacking), len(fit.positions)))
-    whole = [fit for fit in fits if not fit.lacking and fit.found]
+    whole = [fit for fit in fits if not fit.lacking]
     if not whole:
         raise _lacks(nearest, headers)
     most = max(fit.found for fit in whole)
@@ -54,7 +63,6 @@ def likely_topics(headers: Sequence[str], titles: Iterable[str] = ()) -> list[st
         for rival in fits:
             if rival.lacking and rival.found >= most and rival.required_positions - used:
                 raise _lacks(nearest if nearest.lacking else rival, headers)
-    named = {topics_by_name().get(key_of(title[:100]).removesuffix("一覧")) for title in titles}
     return [fit.topic for fit in best if fit.topic in named] or [fit.topic for fit in best]
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from pathlib import Path, PurePosixPath
 
+from kenshin.bank.reader import looks_like_zengin, read_zengin
 from kenshin.errors import Place
 from kenshin.files import (
     archives,
@@ -73,6 +74,8 @@ def _read(
             yield from _read_zip(name, content, findings, unpacker, depth + 1)
         elif workbooks.looks_like_xls(content):
             yield from workbooks.read_xls(name, content, findings)
+        elif looks_like_zengin(content):
+            yield from read_zengin(name, content, findings)
         else:
             yield from _read_text(name, content, findings)
     except UnreadableError as error:

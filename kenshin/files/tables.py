@@ -16,7 +16,10 @@ _TOTAL = re.compile(
     r"[【\[<(]?(?:.{0,8}[合小総累]計|[月日年]?計|平均|以上|(?:grand|sub)?totals?|sum|average)"
     r"(?:[】\]>):(].*|\d+件)?"
 )
-_DATED = re.compile(r"\D{0,3}(?:\d{1,4}[-/年]\d|\d{1,4}\.\d\d?\.\d|(?:19|20)\d\d[01]\d[0-3]\d$)")
+_DATED = re.compile(  # Loosely, so that a row with a bad date is still taken for a fact.
+    r"\D{0,3}(?:\d{1,4}[-/－／年]\d(?!.*計$)|\d{1,4}[.．]\d\d?[.．]\d"
+    r"|20[0-3]\d(?:0[1-9]|1[0-2])[0-3]\d$|２０\d{6}$)"
+)
 _UNIT = re.compile(r"[(\[（]?(?:-|%|円|日|(?:円/)?kWh?)[)\]）]?", re.IGNORECASE)
 _SPLIT_NUMBER = re.compile(r"(?<![^,])-?[1-9][0-9]{0,2},[0-9]{3}(?:\.[0-9]+)?(?![^,])")
 
@@ -144,9 +147,11 @@ class Table:
         filled = [text for cell in cells if (text := cell.strip())]
         if not filled:
             return True
-        aside = filled[0].startswith(("※", "# ")) or any(map(_is_total, filled))
+        if any(map(_DATED.match, filled)):
+            return False
         if (
-            (aside and not any(_DATED.match(narrow(text)) for text in filled))
+            filled[0].startswith(("※", "# "))
+            or any(map(_is_total, filled))
             or all(map(_UNIT.fullmatch, filled))
             or filled == [header for header in self.headers if header]
         ):

@@ -7,7 +7,7 @@ from kenshin.files import registers
 from kenshin.files.cells import key_of
 from kenshin.files.date_cells import label_of
 from kenshin.files.fields import TYPE, Field, fields_of, keyword_in_japanese, topics_by_name
-from kenshin.files.inference import IN_ROWS, likely_topics
+from kenshin.files.inference import IN_ROWS, can_be_told, likely_topics
 from kenshin.files.sheets_out import csv_for_excel
 from kenshin.files.source import quoted
 from tariffs.text import Text
@@ -47,7 +47,7 @@ def template(topic: str) -> bytes:
     fields = _columns(topic)
     headers, notes = [field.title for field in fields], [_note(field) for field in fields]
     rows = [headers, [f"※{notes[0]}", *notes[1:]]]
-    if topic in IN_ROWS and likely_topics(headers) != [topic]:
+    if topic in IN_ROWS and not (can_be_told(topic) and likely_topics(headers) == [topic]):
         blank = [FACT_TYPES[topic].title, *[""] * len(fields)]
         rows = [[TYPE.title, *headers], ["※必須", *notes], *[blank] * TYPED_ROWS]
     return b"".join(csv_for_excel(rows))

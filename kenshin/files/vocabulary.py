@@ -40,6 +40,10 @@ HEADERS = {
     "window_end": "最終月 算定期間終了月",
     "crude": "原油",
     "coal": "石炭",
+    "bank_code": "金融機関コード 銀行番号 金融機関番号",
+    "branch_code": "支店番号 店番 店番号",
+    "account_type": "預金種別 口座種別 科目",
+    "holder": "口座名義人 口座名義カナ 預金者名 名義人",
     # These are not fields, but give one.
     "last_day": "last_date last_day_of_use 使用期間終了日 ご使用期間終了日 使用期間(至)"
     " ご使用期間(至) 使用期間至 使用終了日 期間終了日 最終使用日 使用最終日 最終供給日",
@@ -74,7 +78,6 @@ HEADERS_BY_TYPE = {
     "payment": {"id": "payment_id 入金ID", "date": "支払日 入金年月日", "yen": "入金金額 支払額"},
     "refund": {"date": "返金日", "yen": "返金額"},
     "deposit": {"yen": "保証金額"},
-    "write_off": {"yen": "貸倒額"},
     "levy": {"yen_per_kwh": "賦課金 再エネ賦課金 再エネ賦課金単価"},
     "subsidy": {"yen_per_kwh": "値引単価 補助単価 補助金単価 激変緩和単価"},
     "fuel_unit_price": {"yen_per_kwh": "燃調単価 燃料費調整額"},
@@ -132,9 +135,10 @@ KEYWORDS = {
     "received": "預り 預かり 受入",
     "applied": "充当",
     "returned": "返還",
-    "ordinary": "普通 普通預金",
-    "current": "当座 当座預金",
-    "savings": "貯蓄 貯蓄預金",
+    "ordinary": "普通 普通預金 1",
+    "current": "当座 当座預金 2",
+    "tax_reserve": "納税準備 納税準備預金",
+    "other": "その他",
 }
 YES = "はい true yes y 1 1.0 あり 有 有り する 要 希望 希望する 対象 該当 ○ 〇 ◯ ✓"
 NO = "いいえ false no n 0 0.0 なし 無 無し しない 不要 希望しない 対象外 非該当 × ✕"

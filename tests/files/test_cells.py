@@ -51,6 +51,7 @@ READ = [
     ("contract_started", "supply_point", "05-0000-0000-0000-0000-0001", POINT),
     ("contract_started", "contract", "Ｃ００１", "C001"),
     ("contract_started", "customer", "0012", "0012"),
+    ("contract_started", "customer", "本店（１）", "本店（１）"),
     ("contract_started", "name", "山田　太郎（１）", "山田　太郎（１）"),
     ("contract_started", "address", "富山市\n1-2", "富山市 1-2"),
 ]

@@ -116,9 +116,11 @@ def test_a_half_hour_not_collected_holds_the_contract_until_an_update_brings_it(
     assert [bill.kwh for bill in sqlite_ledger.bills()] == [30 * 24 + 48]
 
 
-def test_an_update_that_provides_nothing_withdraws_the_earlier_figures(sqlite_ledger):
-    sqlite_ledger.record([CONTRACT, *indices(), monthly(0, "0.25", 372)])
-    sqlite_ledger.import_files(monthly(1, "0", 0, JP06405=1))
+@pytest.mark.parametrize("order", [1, -1])
+def test_an_update_that_provides_nothing_withdraws_the_earlier_figures(order, sqlite_ledger):
+    sqlite_ledger.record([CONTRACT, *indices()])
+    for update in [monthly(0, "0.25", 372), monthly(1, "0", 0, JP06405=1)][::order]:
+        sqlite_ledger.import_files(update)
     sqlite_ledger.run("2024-07-01")
     assert list(sqlite_ledger.bills()) == []
 

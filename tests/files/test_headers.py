@@ -26,6 +26,11 @@ PERIOD = "C1,2024/4/5,2024/5/5"
         ("area,month,all_day,afternoon", "北陸,2024-04,9,12", "spot_average"),
         ("window_end,crude,lng,coal", "2024-04,1,2,3", "fuel_prices"),
         ("エリア,年月,燃料費調整単価(円/kWh)", "北陸,2024-04,▲1", "fuel_unit_price"),
+        (
+            "契約番号,金融機関コード,店番,科目,口座番号,預金者名",
+            "C1,1,2,普通,3,ヤマダ",
+            "bank_account",
+        ),
         ("year,yen_per_kwh", "2024,3.49", "levy"),
         ("month,yen_per_kwh", "2024-04,3.5", "subsidy"),
         ("tariff,year,yen_per_kw", "a,2024,1", "capacity_price"),
@@ -48,6 +53,8 @@ def test_a_sheets_name_or_title_settles_what_its_headers_do_not():
     [
         (f"contract,from,to\n{PERIOD}", "lack kwh"),
         ("契約番号,日付,契約名義,金額\nC1,2024/4/5,山田,100", "lack id"),
+        ("month,yen\n2024-05,3.5", "but lack"),
+        ("id,contract,date,sum\n1,C1,2024/4/5,100", "nearest to payment, but lack yen"),
         ("tariff,year,yen_per_kwh\na,2024,1", "lack yen_per_kw"),
         (f"{PERIOD},300", "has no header row"),
         (f"contract,from,to,kwh,demand_kv\n{PERIOD},1,4", "demand_kv: is this demand_kw"),
@@ -123,6 +130,16 @@ def test_a_value_that_its_rows_type_cannot_use_is_pointed_out():
 def test_a_row_with_dates_is_never_taken_for_a_total_or_a_note():
     content = "備考,contract,from,to,kwh\n※合計,total,4/5/24,,1"
     assert "file:2: from" in refusal(content)
+
+
+def test_a_months_total_is_passed_over():
+    assert len(facts(f"contract,from,to,kwh\n{PERIOD},300\n2024年5月合計,,,20456789")) == 1
+
+
+def test_a_write_off_is_never_told_by_headers_alone():
+    rows = [["id", "contract", "date", "yen", "消費税率"], ["1", "C1", "2024/4/5", 100, 10]]
+    assert facts(as_xlsx(rows))[0]["type"] == "payment"
+    assert facts(as_xlsx([], 貸倒れ=rows))[0]["type"] == "write_off"
 
 
 def test_rows_that_were_numbered_and_never_filled_in_are_passed_over():
