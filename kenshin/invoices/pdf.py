@@ -6,7 +6,7 @@ from threading import Lock
 from reportlab.lib.pagesizes import A4
 from reportlab.lib.units import mm
 from reportlab.pdfgen.canvas import Canvas
-from reportlab.platypus import BaseDocTemplate, Frame, PageTemplate
+from reportlab.platypus import BaseDocTemplate, Flowable, Frame, PageTemplate
 
 from kenshin.invoices import charges, corrections, front, payment, wording
 from kenshin.invoices.font import FONT
@@ -15,19 +15,6 @@ from kenshin.invoices.typesetting import GREY, SMALL, WIDTH, Typesetter
 from tariffs.money import exact
 from tariffs.text import Text
 
-_SECTIONS = (
-    front.masthead,
-    front.parties,
-    front.amounts,
-    front.supply,
-    corrections.changes,
-    corrections.refund,
-    charges.lines,
-    payment.payment,
-    charges.splits,
-    charges.carried_refund,
-    charges.notes,
-)
 _MARGIN, _TOP, _FOOT = 15 * mm, 13 * mm, 17 * mm
 _ONE_AT_A_TIME = Lock()  # A reportlab font serves one document at a time.
 
@@ -52,7 +39,9 @@ def _build(page: Typesetter, invoice: Invoice, *, pages: int) -> tuple[bytes, in
         canvas.setFont(FONT, SMALL)
         canvas.setFillColor(GREY)
         canvas.drawString(_MARGIN, 10 * mm, f"{title}／{wording.reference(bill)}")
-        canvas.drawRightString(A4[0] - _MARGIN, 10 * mm, f"{canvas.getPageNumber()} / {pages}")
+        number = canvas.getPageNumber()
+        more = "次のページに続きます　" if number < pages else ""
+        canvas.drawRightString(A4[0] - _MARGIN, 10 * mm, f"{more}{number} / {pages}")
 
     frame = Frame(_MARGIN, _FOOT, WIDTH * mm, A4[1] - _TOP - _FOOT, 0, 0, 0, 0)
     document = BaseDocTemplate(
@@ -67,8 +56,26 @@ def _build(page: Typesetter, invoice: Invoice, *, pages: int) -> tuple[bytes, in
         initialFontName=FONT,
         invariant=True,
     )
-    document.build([part for section in _SECTIONS for part in section(page, invoice)])
+    document.build(_story(page, invoice))
     return output.getvalue(), document.page
+
+
+def _story(page: Typesetter, invoice: Invoice) -> list[Flowable]:
+    """A revision's first page says what changed and what is left to pay; its lines follow."""
+    body = charges.lines, payment.payment
+    sections = (
+        front.masthead,
+        front.parties,
+        front.amounts,
+        front.supply,
+        corrections.changes,
+        corrections.refund,
+        *(reversed(body) if invoice.corrected else body),
+        charges.splits,
+        charges.carried_refund,
+        charges.notes,
+    )
+    return [part for section in sections for part in section(page, invoice)]
 
 
 def _replaced(number: int, given: str, printed: str) -> Text:

@@ -39,6 +39,7 @@ def test_any_combination_of_date_amount_and_customer(ledger):
         "佐藤 花子",
     ]
     assert last.next is None
+    assert ledger.verify().ok
 
 
 @pytest.mark.parametrize(
