@@ -51,13 +51,15 @@ class _Exact(GenerateJsonSchema):
 
 def fact_schemas() -> dict[str, JsonSchemaValue]:
     """`Fact`, and all that it refers to. The suffix keeps their names apart from the results'."""
+    # Debits and transfers come from the bank's files and from routes of their own.
+    kinds = {topic: kind for topic, kind in FACT_TYPES.items() if kind.shelf != "bank"}
     references, found = models_json_schema(
-        [(kind, "validation") for kind in FACT_TYPES.values()],
+        [(kind, "validation") for kind in kinds.values()],
         ref_template=f"{REFERENCE}Input",
         schema_generator=_Exact,
     )
     schemas = {f"{name}Input": schema for name, schema in found["$defs"].items()}
-    for topic, kind in FACT_TYPES.items():
+    for topic, kind in kinds.items():
         schema = schemas[references[kind, "validation"]["$ref"].rpartition("/")[2]]
         fields = {"type": {"type": "string", "const": topic}, **schema["properties"]}
         if "contract" in fields:
@@ -68,7 +70,7 @@ def fact_schemas() -> dict[str, JsonSchemaValue]:
         "type": "object",
         "description": "Withdraws a fact. Give the fields of its key beside these.",
         "properties": {
-            "type": {"type": "string", "enum": list(FACT_TYPES)},
+            "type": {"type": "string", "enum": list(kinds)},
             "retracted": {"type": "boolean", "const": True},
             "reason": _REASON,
         },

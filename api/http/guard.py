@@ -1,5 +1,6 @@
 """What every /v1 route does first: the token, its role, and only then the rest of the request."""
 
+import logging
 from collections.abc import Callable, Coroutine, Iterator
 from typing import Any, ClassVar
 
@@ -12,7 +13,7 @@ from starlette.exceptions import HTTPException
 from api.http import bodies, idempotency
 from api.http.problems import REFUSALS, refusal
 from api.http.service import Service, service_of
-from kenshin import ArgumentError
+from kenshin import ArgumentError, StoreError
 from kenshin.results.access import Token, TokenRole
 from kenshin.validation import unknown
 from tariffs.text import Text
@@ -67,7 +68,11 @@ async def _admit(service: Service, request: Request, role: TokenRole) -> Token:
     scheme, _, secret = request.headers.get("authorization", "").partition(" ")
     token = None
     if scheme.lower() == "bearer":
-        token = await run_in_threadpool(service.access.authenticate, secret.strip())
+        try:
+            token = await run_in_threadpool(service.access.authenticate, secret.strip())
+        except StoreError as error:  # It says where the database is: not for a stranger.
+            logging.getLogger("kenshin").error("%s", error)
+            raise HTTPException(503, "The ledger cannot be read; try again later.") from None
     if token is None:
         raise HTTPException(
             401,

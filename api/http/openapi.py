@@ -54,8 +54,7 @@ def _describe_guard(operation: dict[str, Any], role: str, method: str) -> None:
     statuses = _PROBLEMS | (_BODY_PROBLEMS if method == "POST" else {})
     if role == "operator":
         statuses[403] = "The token is a reader's."
-        if method == "POST":
-            operation.setdefault("parameters", []).append(_IDEMPOTENCY_KEY)
+        operation.setdefault("parameters", []).append(_IDEMPOTENCY_KEY)
     content = {problems.MEDIA_TYPE: {"schema": {"$ref": REFERENCE.format(model="Problem")}}}
     for status, meaning in sorted(statuses.items()):
         operation["responses"][str(status)] = {"description": meaning, "content": content}

@@ -29,7 +29,6 @@ class Answers:
             log.tx.execute("DELETE FROM answers WHERE asked_at < ?", timestamp(now - KEPT_FOR))
             row = (scope, name, request, None, timestamp(now))
             log.tx.insert(ANSWERS, [row], on_conflict="DO NOTHING")
-            answer: str | None
             first, answer = log.tx.query(f"SELECT request, answer {_ONE}", scope, name)[0]
         if first != request:
             raise KeyReusedError(
@@ -38,7 +37,7 @@ class Answers:
                     "この Idempotency-Key は別の要求で使用済みです。新しいキーを指定してください。",
                 )
             )
-        return answer
+        return None if answer is None else str(answer)
 
     def keep(self, scope: str, name: str, answer: str) -> None:
         """The first answer stands."""

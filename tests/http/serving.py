@@ -15,6 +15,12 @@ from tests.support import indices, readings, started
 
 KENSHIN = [sys.executable, "-m", "api.cli"]
 RUN = {"date": "2024-08-20"}
+ISSUER = {
+    "type": "issuer",
+    "name": "見本でんき株式会社",
+    "registration_number": "T9234567890123",
+    "address": "富山県富山市",
+}
 
 
 def billable(*contracts, kwh=(260,)):

@@ -1,7 +1,9 @@
 import json
 import re
 import socket
+import sqlite3
 import subprocess
+from contextlib import closing
 
 import pytest
 from fastapi.routing import iter_route_contexts
@@ -83,6 +85,14 @@ def test_a_token_is_replaced_under_its_name(ledger):
     assert ledger.access.authenticate(new.token).role == "reader"
     with pytest.raises(NotFoundError):
         ledger.access.revoke_token(old.id)
+
+
+def test_a_stranger_is_not_told_where_a_broken_database_is(url, tmp_path):
+    with closing(sqlite3.connect(tmp_path / "sqlite-ledger.db")) as connection:
+        connection.execute("DROP TABLE tokens")
+    with client_of(url, "kenshin_wrong") as stranger:
+        answer = stranger.get("/v1/status")
+    assert (answer.status_code, "sqlite-ledger" in answer.text) == (503, False)
 
 
 def first_line_of_answer(api, headers):

@@ -5,17 +5,11 @@ from urllib.parse import quote
 from zipfile import ZipFile
 
 from api.http.routes import invoices
-from tests.http.serving import RUN, billable, follow, payment
+from tests.http.serving import ISSUER, RUN, billable, follow, payment
 from tests.support import CASES, lines_of, reading
 
 JUNE = "/v1/contracts/C1/bills/2024-06"
 ODD_IDS = ["A", "A/bills", "A/bills/2024-06", "A%2Fbills", "/", "50%", "東京 ?#&+;=1", "a\\b"]
-ISSUER = {
-    "type": "issuer",
-    "name": "見本でんき株式会社",
-    "registration_number": "T9234567890123",
-    "address": "富山県富山市",
-}
 
 
 def test_a_worked_case_is_billed_over_http(api):

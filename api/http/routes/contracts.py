@@ -21,7 +21,7 @@ from api.http.parameters import (
 from api.http.service import TheLedger
 from kenshin.results.contracts import Comparison, ContractView, LeavingCost, PlanView, Quote
 from kenshin.results.events import EventView
-from tariffs.fields import Percent, Positive, Quantity, ReadingDay, YearMonth
+from tariffs.fields import Day, Percent, Positive, Quantity, ReadingDay, YearMonth
 from tariffs.model import Cause
 
 reader, operator = routers("contracts")
@@ -87,9 +87,13 @@ def compare_plans(ledger: TheLedger, contract: Contract, date: OnDay = None) -> 
 
 @reader.get("/contracts/{contract:id}/leaving")
 def get_cost_of_leaving(
-    ledger: TheLedger, contract: Contract, date: OnDay = None, cause: Cause = "customer"
+    ledger: TheLedger,
+    contract: Contract,
+    date: OnDay = None,
+    cause: Cause = "customer",
+    notice_date: Day | None = None,
 ) -> LeavingCost:
-    return ledger.leaving(contract, date, cause=cause)
+    return ledger.leaving(contract, date, cause=cause, notice_date=notice_date)
 
 
 @reader.get("/contracts/{contract:id}")
