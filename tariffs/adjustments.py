@@ -3,7 +3,7 @@
 from decimal import Decimal
 
 from tariffs.lines import LABELS, Kind, Line, remembered
-from tariffs.money import YEN, ZERO, cut, half_up, plain
+from tariffs.money import YEN, ZERO, cut, half_up, plain, to_sen
 from tariffs.prices import PriceSheet, UnitPrice
 from tariffs.usage import Reduction
 
@@ -19,8 +19,9 @@ def market_lines(prices: PriceSheet, kwh: int, tax_percent: int) -> tuple[Line, 
     tariff = prices.tariff
     lines = []
     if (unit := prices.fuel) and tariff.fuel:
-        shown = f"{kwh}kWh × {unit.shown}"
-        lines.append(_line("fuel", cut(kwh * unit.yen), tariff.fuel.clause, shown, unit))
+        amount, step = to_sen(kwh * unit.yen)
+        shown = f"{kwh}kWh × {unit.shown}{step}"
+        lines.append(_line("fuel", amount, tariff.fuel.clause, shown, unit))
     if (unit := prices.procurement) and (rule := tariff.procurement):
         amount = half_up(kwh * unit.yen, YEN, over=unit.over)
         shown = f"{kwh}kWh × {unit.shown}（円未満四捨五入）"
@@ -29,8 +30,9 @@ def market_lines(prices: PriceSheet, kwh: int, tax_percent: int) -> tuple[Line, 
             shown += f" × {100 + tax_percent}%（円未満切捨て）"
         lines.append(_line("procurement", amount + ZERO, rule.clause, shown, unit))
     if unit := prices.subsidy:
-        shown = f"{kwh}kWh × -{unit.shown}"
-        lines.append(_line("subsidy", -cut(kwh * unit.yen), SUBSIDY_CLAUSE, shown, unit))
+        amount, step = to_sen(kwh * unit.yen)
+        shown = f"{kwh}kWh × -{unit.shown}{step}"
+        lines.append(_line("subsidy", -amount, SUBSIDY_CLAUSE, shown, unit))
     return tuple(lines)
 
 

@@ -6,7 +6,7 @@ from typing import TypeAlias
 from tariffs.capacity import describe, in_kw, unit_price
 from tariffs.lines import LABELS, Kind, Line, remembered
 from tariffs.model import LoadFactor, OutageDiscount, Plan, PowerFactor, Tariff
-from tariffs.money import CUT_TO_SEN, cut, plain, whole
+from tariffs.money import plain, to_sen, whole
 from tariffs.proration import Share
 from tariffs.usage import Usage
 
@@ -64,9 +64,8 @@ def _percent_of(
     basis: str,
     sources: tuple[int, ...] = (),
 ) -> Line:
-    amount = cut(standing * percent, over=100)
-    shown = f"{standing:,}円 × {percent}%{'' if amount * 100 == standing * percent else CUT_TO_SEN}"
-    return Line(kind, label, amount, clause, shown, sources, basis)
+    amount, cut = to_sen(standing * percent, over=100)
+    return Line(kind, label, amount, clause, f"{standing:,}円 × {percent}%{cut}", sources, basis)
 
 
 def power_factor(rule: PowerFactor, usage: Usage, standing: Decimal) -> Line | None:

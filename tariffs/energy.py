@@ -6,7 +6,7 @@ from typing import TypeAlias
 
 from tariffs.lines import LABELS, Line, remembered
 from tariffs.model import Plan
-from tariffs.money import cut, plain, whole
+from tariffs.money import plain, to_sen, whole
 from tariffs.proration import Share
 from tariffs.usage import Part, Usage
 
@@ -82,6 +82,5 @@ def _line(plan: Plan, tier_number: int, season: str, when: str, kwh: int, basis:
     assert price is not None
     stage = f" 第{tier_number}段階" if len(tiers) > 1 else ""
     label = f"{LABELS['energy']}{stage}{season}{when}"
-    return Line(
-        "energy", label, cut(kwh * price), plan.energy.clause, f"{kwh}kWh × {price}円", (), basis
-    )
+    yen, cut = to_sen(kwh * price)
+    return Line("energy", label, yen, plan.energy.clause, f"{kwh}kWh × {price}円{cut}", (), basis)

@@ -51,7 +51,12 @@ def whole(amount: Decimal | int, *, over: int | Decimal = 1) -> int:
 
 ROUNDINGS = {"cut": cut, "half_up": half_up}
 ROUNDING_NAMES = {"cut": "切捨て", "half_up": "四捨五入"}
-CUT_TO_SEN = "（銭未満切捨て）"
+
+
+def to_sen(amount: Decimal, *, over: int = 1) -> tuple[Decimal, str]:
+    """A line's amount, and the last step of its arithmetic if the cut took anything off."""
+    yen = cut(amount, over=over)
+    return yen, "" if yen * over == amount else "（銭未満切捨て）"
 
 
 def tax_within(yen: int, percent: int) -> int:

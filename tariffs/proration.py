@@ -5,7 +5,7 @@ from functools import lru_cache
 
 from msgspec import Struct
 
-from tariffs.money import CUT_TO_SEN, cut, plain, whole
+from tariffs.money import plain, to_sen, whole
 from tariffs.usage import Usage
 
 
@@ -21,9 +21,8 @@ class Share(Struct, frozen=True, cache_hash=True):
 
     def of_yen(self, monthly: Decimal) -> tuple[Decimal, str]:
         """The amount, and the steps that lead to it from the monthly one."""
-        exact = monthly * self.days
-        yen = cut(exact, over=self.over)
-        return yen, self.shown if yen * self.over == exact else self.shown + CUT_TO_SEN
+        yen, cut = to_sen(monthly * self.days, over=self.over)
+        return yen, self.shown + cut
 
     def of_kwh(self, kwh: int) -> int:
         return whole(kwh * self.days, over=self.over)
