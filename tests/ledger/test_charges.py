@@ -1,0 +1,150 @@
+"""Due dates, and the one-off charges that go on the next new bill and stay there."""
+
+import pytest
+
+from tests.ledger.household import (
+    FIRST_RUN,
+    YEN_FOR,
+    bill_household,
+    household,
+    june,
+    lines,
+    payment,
+    rebill,
+    retracted,
+    revisions,
+    september,
+    totals,
+)
+from tests.support import indices, reading, started, step
+
+USUAL = YEN_FOR[200]
+WORKS = step("other_charge", "2024-08-25", id="W1", yen=3300, label="工事費", taxed=True)
+ENDED = step("contract_terminated", "2024-08-15", cause="no_fault")
+OCTOBER = reading("2024-09-15", "2024-10-15", 200)
+
+
+def due_dates(ledger):
+    return [str(bill.due_date) for bill in ledger.bills(month="2024-06", all_revisions=True)]
+
+
+@pytest.mark.parametrize(
+    ("run_date", "received", "due"),
+    [
+        ("2024-06-18", None, "2024-07-18"),
+        ("2024-06-20", "2024-06-17", "2024-07-17"),
+        ("2024-06-20", "2024-06-15", "2024-07-16"),  # The 15th is Marine Day.
+        ("2024-07-17", "2024-06-17", "2024-07-17"),
+        ("2024-07-23", "2024-06-17", "2024-08-22"),  # The 30 days ran out before the bill.
+        ("2024-12-01", None, "2025-01-06"),  # Banks shut from 31 December, then a weekend.
+    ],
+)
+def test_a_bill_is_due_thirty_days_after_its_reading_was_received(ledger, run_date, received, due):
+    rebill(ledger, started(), june(200, received_date=received), *indices(), date=run_date)
+
+    assert due_dates(ledger) == [due]
+
+
+def test_an_increase_has_its_own_due_date(ledger):
+    bill_household(ledger)
+
+    rebill(ledger, june(300), date="2024-10-01")
+
+    assert due_dates(ledger) == ["2024-09-19", "2024-10-31"]
+
+
+def test_a_corrected_received_date_revises_the_bill(ledger):
+    rebill(ledger, started(), june(200, received_date="2024-06-17"), *indices(), date="2024-06-20")
+
+    rebill(ledger, june(200, received_date="2024-06-19"), date="2024-06-21")
+
+    assert due_dates(ledger) == ["2024-07-17", "2024-07-19"]
+    assert ledger.explain("C1", "2024-06").change == 0
+
+
+@pytest.mark.parametrize(("deferred", "due"), [(True, "None"), (False, "2024-09-19")])
+def test_a_small_bill_is_collected_with_the_next_unless_declined(ledger, deferred, due):
+    terms = {"plan": "fpower-kansai/a", "capacity": None, "defer_small_bills": deferred}
+    bill_household(ledger, june(5, reason="空家"), **terms)
+
+    assert due_dates(ledger) == [due]
+
+
+def test_a_charge_waits_for_the_next_new_bill_and_stays_on_it(ledger):
+    bill_household(ledger)
+
+    assert rebill(ledger, WORKS, june(300)).issued == 0
+    assert lines(ledger, "other") == [0, 0, 0]
+    rebill(ledger, september(200), OCTOBER, date="2024-10-20")
+    assert lines(ledger, "other") == [0, 0, 0, 3300, 0]
+    rebill(ledger, september(100), date="2024-10-21")
+    assert totals(ledger)[3:] == [YEN_FOR[100] + 3300, USUAL]
+
+
+@pytest.mark.parametrize(
+    ("change", "difference"), [(WORKS | {"yen": 3000}, -300), (retracted(WORKS), -3300)]
+)
+def test_a_change_to_a_billed_charge_is_a_difference_on_the_next_bill(ledger, change, difference):
+    bill_household(ledger)
+    rebill(ledger, WORKS, september(200))
+
+    assert rebill(ledger, change).corrected == 0
+    rebill(ledger, OCTOBER, date="2024-10-20")
+
+    assert lines(ledger, "other")[3:] == [3300, difference]
+    assert revisions(ledger) == [1] * 5
+
+
+def test_a_charge_on_a_withdrawn_bill_is_billed_once_more_and_only_once(ledger):
+    bill_household(ledger)
+    rebill(ledger, WORKS, september(200))
+    rebill(ledger, retracted(september(200)))
+
+    rebill(ledger, september(200, reason="再検針"), OCTOBER, date="2024-10-20")
+
+    assert lines(ledger, "other")[3:] == [0, 3300]
+
+
+def test_with_no_bill_to_come_a_charge_gets_a_document_without_a_month(ledger):
+    bill_household(ledger, ENDED, WORKS)
+    assert totals(ledger) == [USUAL] * 3  # It has not arisen yet.
+
+    assert ledger.run("2024-08-26").issued == 1
+
+    *_, document = ledger.bills()
+    assert (document.bill, document.month, document.total, document.tax) == (4, None, 3300, 300)
+    assert str(document.due_date) == "2024-09-25"
+    assert ledger.run("2024-08-27").issued == 0
+
+
+def test_a_run_dated_before_a_billed_charge_does_not_take_it_back(ledger):
+    bill_household(ledger, ENDED)
+    rebill(ledger, WORKS)
+
+    run = rebill(ledger, june(300), date=FIRST_RUN)
+
+    assert (run.issued, run.corrected) == (0, 1)
+    assert ledger.verify().ok
+
+
+def test_a_statement_on_request_and_a_fraud_penalty_go_on_the_next_bill(ledger):
+    bill_household(ledger)
+    months = {"first_month": "2024-06", "last_month": "2024-06"}
+    fraud = step("fraud", "2024-09-01", id="F1", true_kwh=[300], **months)
+
+    rebill(ledger, fraud, step("statement_requested", "2024-09-01", id="S1"), september(200))
+
+    assert totals(ledger) == [USUAL] * 3 + [USUAL + 3 * (YEN_FOR[300] - USUAL) + 330]
+    assert ledger.explain("C1", "2024-09").tax == (USUAL + 330) * 10 // 110
+
+
+def test_late_interest_goes_on_the_next_bill_and_a_corrected_payment_takes_it_back(ledger):
+    # 661.20 + 200 × (24.74 + 3.79) + 698 = 7,065, due on 18 July.
+    ledger.record(household(plan="fpower-kansai/b", capacity=10))
+    ledger.run("2024-06-18")
+
+    rebill(ledger, payment(7065, "2024-08-07"), date="2024-08-10")
+    # (7,065 − 698 − (642 − 63)) × 10% × 20 days ÷ 365
+    assert lines(ledger, "late_interest") == [0, 31]
+    rebill(ledger, payment(7065, "2024-07-18"), date=FIRST_RUN)
+    assert lines(ledger, "late_interest") == [0, 31, -31]
