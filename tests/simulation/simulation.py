@@ -1,0 +1,98 @@
+"""One seed's story: the post arrives, the clerk enters it and runs, and the promises are checked."""
+
+from collections import Counter
+from random import Random
+
+from tests.simulation import promises
+from tests.simulation.books import Accountant, payments
+from tests.simulation.clerk import Clerk
+from tests.simulation.contracts import days
+from tests.simulation.fresh import check_against_a_fresh_ledger
+from tests.simulation.post import Post
+from tests.simulation.retailer import make_up_retailer
+
+VISITS = 6
+
+
+def simulate(seed, ledger):
+    """Returns a tally of what the story held. Any failure names the seed that replays it."""
+    try:
+        return Simulation(Random(seed), ledger).play()
+    except Exception as error:
+        error.add_note(f"seed {seed}: python -m tests.simulation --first {seed} --seeds 1")
+        raise
+
+
+class Simulation:
+    def __init__(self, random, ledger):
+        self.random, self.ledger, self.tally = random, ledger, Counter()
+        self.post, self.clerk = Post(random), Clerk(random, ledger, self.tally)
+        self.accountant = Accountant(ledger)
+        self.happenings = make_up_retailer(random)
+        self.contracts = {fact["contract"] for _, fact in self.happenings if "contract" in fact}
+        self.bills = []  # Every revision so far.
+        self.past = {}  # What that was at each position where a run ended.
+
+    def play(self):
+        random, ledger = self.random, self.ledger
+        ledger.create()
+        for day, fact in self.happenings:
+            self.post.send(day, fact)
+        dates = [day for day, _ in self.happenings]
+        today = min(dates) + days(30)
+        stride = (max(dates) - today).days // VISITS
+        for _ in range(VISITS):
+            today += days(stride + random.randint(-5, 5))
+            self.clerk.enter(self.post.known_on(today))
+            if random.random() < 0.3:
+                self.clerk.import_an_old_file_again()
+            if random.random() < 0.15:
+                promises.check_rebuild(ledger)
+            if random.random() < 0.25:
+                self.accountant.close_the_month_before(today)
+            dated_back = random.random() < 0.2
+            self.run(today - days(random.randint(10, 90) * dated_back), dated_back=dated_back)
+
+        head = ledger.status().head
+        self.clerk.enter_whole(self.post.truth)
+        assert not self.run(today + days(150)).held, "the whole truth leaves a contract held"
+        promises.check_the_past(ledger, *random.choice(list(self.past.items())))
+        self.accountant.check_the_journal_only_grew()
+        promises.check_verify(ledger, head)
+        return self.tally
+
+    def run(self, day, *, dated_back=False):
+        random, ledger, facts = self.random, self.ledger, list(self.clerk.current.values())
+        preview = ledger.preview(day) if random.random() < 0.4 else None
+        run = ledger.run(day, previewed_at=preview and preview.position)
+        known, self.bills = len(self.bills), list(ledger.bills(all_revisions=True))
+        new = [bill for bill in self.bills if bill.bill > known]
+
+        promises.check_numbers_and_changes(self.bills)
+        promises.check_counts(run, new)
+        if preview:
+            promises.check_preview(preview, run, new)
+        check_against_a_fresh_ledger(ledger, facts, run, self.tally)
+        promises.check_second_run(ledger, run)
+        promises.check_nothing_was_skipped(ledger, run, self.contracts)
+        if not dated_back:
+            promises.check_other_charges(ledger, facts, run, new)
+        for bill in self.one_of(bill for bill in new if bill.revision > 1):
+            promises.check_dispute(ledger, bill)
+        for bill in self.one_of(bill for bill in new if bill.month and not bill.withdrawn):
+            promises.check_replay(ledger, bill, run.position)
+        for position, bills in self.one_of(self.past.items()):
+            promises.check_the_past(ledger, position, bills)
+        self.accountant.check(self.bills, facts)
+
+        for paid, payment in payments(random, new):
+            self.post.send(paid, payment)
+        self.past[run.position] = self.bills
+        self.tally.update(bills=run.issued, revisions=run.corrected, holds=len(run.held))
+        self.tally["withdrawals"] += sum(bill.withdrawn for bill in new)
+        self.tally.update({f"{line.kind} lines" for bill in new for line in bill.lines})
+        return run
+
+    def one_of(self, items):
+        items = list(items)
+        return self.random.sample(items, min(1, len(items)))
