@@ -25,6 +25,11 @@ def _by_contract(
     return found
 
 
+def ranges_after(mark: Bookmark) -> tuple[Range, Range]:
+    """All that it takes to go on from a bookmark."""
+    return shelf(mark.contract, "meter", since=str(mark.billed_to)), shelf(mark.contract, "terms")
+
+
 def dossiers(
     log: Log,
     contracts: Sequence[str],
@@ -35,7 +40,7 @@ def dossiers(
     ranges: list[Range] = []
     for contract in contracts:
         if resuming and (mark := resuming.get(contract)):
-            ranges += shelf(contract, "meter", since=str(mark.billed_to)), shelf(contract, "terms")
+            ranges += ranges_after(mark)
         else:
             ranges.append(under(contract))
     events = _by_contract(log, ranges, position)

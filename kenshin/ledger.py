@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Self
 
 from domain.people import with_details
-from kenshin import audit, bills, overview, plans
+from kenshin import bills, overview, plans
 from kenshin.arguments import (
     AsOf,
     a_month,
@@ -20,6 +20,8 @@ from kenshin.arguments import (
     today,
     words,
 )
+from kenshin.audit import rebuilding
+from kenshin.audit.verification import verify
 from kenshin.dossiers import contract_of, dossier_of, find_contract, retracted
 from kenshin.files.entries import Findings
 from kenshin.importing.recording import Import
@@ -384,13 +386,13 @@ class Ledger:
 
         `head` is a hash kept from an earlier `status`; the log must still hold it.
         """
-        return audit.verify(self._store, head=head, workers=Workers(workers), progress=progress)
+        return verify(self._store, head=head, workers=Workers(workers), progress=progress)
 
     def rebuild(self, *, progress: Progress = silent) -> Head:
         """Drops the read models and builds them again from the log. It issues nothing."""
-        return audit.rebuild(self._store, progress)
+        return rebuilding.rebuild(self._store, progress)
 
     def copy(self, target: str | Path, *, progress: Progress = silent) -> Head:
         """Copies the ledger, while in use, to a new file or an empty PostgreSQL database."""
         with closing(Store(target)) as store:
-            return audit.copy(self._store, store, progress)
+            return rebuilding.copy(self._store, store, progress)

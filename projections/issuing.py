@@ -85,8 +85,7 @@ def resume(dossier: Dossier, market: Market, run_date: date, left: Bookmark) -> 
     The same as `settle` when nothing else has changed. None if it takes the whole history.
     """
     contract = dossier.as_of(market)
-    assert contract
-    return _go_on(contract, run_date, left)
+    return _go_on(contract, run_date, left) if contract else None
 
 
 def _go_on(contract: Contract, run_date: date, left: Bookmark) -> Settlement | None:

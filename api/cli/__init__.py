@@ -20,7 +20,8 @@ from api.cli import (
     running,
     serving,
 )
-from kenshin import InputError, KenshinError
+from kenshin import KenshinError
+from kenshin.results.refusals import Refusal
 
 app = typer.Typer(
     help="Kenshin (検針): an event-sourced billing ledger for Japanese electricity retailers.",
@@ -87,7 +88,9 @@ def main() -> None:
     try:
         app(prog_name="kenshin")
     except KenshinError as error:
-        common.report(error if isinstance(error, InputError) else error.text)
+        common.report(error)
+        if "--json" in sys.argv:
+            common.print_json(Refusal.of(error))
         sys.exit(1)
     except (
         OSError

@@ -1,14 +1,12 @@
 """What can be imported: paths, files in memory, and facts given as mappings."""
 
 import os
-import re
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias
 
 from kenshin.errors import Place
 from kenshin.files.entries import Entry, Findings
-from kenshin.files.reader import read_file, read_path
 from kenshin.importing.incoming import Incoming, validated
 from kenshin.progress import Progress
 from kenshin.store.database import batches
@@ -36,10 +34,8 @@ def read_sources(
                 yield source
             elif isinstance(source, Mapping):
                 yield Entry(Place(GIVEN_DIRECTLY, row), dict(source))
-            elif isinstance(source, Upload):
-                yield from read_file(_printable(source.name), source.content, findings)
-            elif isinstance(source, str | os.PathLike):
-                yield from read_path(Path(source), findings)
+            elif isinstance(source, Upload | str | os.PathLike):
+                yield from _read(source, findings)
             else:
                 why = Text(
                     "expected a fact: an object with a type", "type を持つ記録を指定してください"
@@ -53,5 +49,10 @@ def read_sources(
     return incoming
 
 
-def _printable(name: str) -> str:
-    return re.sub(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]", "�", name)[:255]
+def _read(source: Upload | str | os.PathLike[str], findings: Findings) -> Iterator[Entry]:
+    # Imported here because the readers take longer to load than most commands take to run.
+    from kenshin.files.reader import read_file, read_path
+
+    if isinstance(source, Upload):
+        return read_file(source.name, source.content, findings)
+    return read_path(Path(source), findings)

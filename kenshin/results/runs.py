@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Mapping
 from typing import Self
 
-from pydantic import Field
+from pydantic import Field, computed_field
 
 from domain.bills import Bill
 from domain.runs import Hold
@@ -152,13 +152,23 @@ class Fault(Result):
 
 
 class Verification(Result):
-    ok: bool
     position: int
     head: str
-    bills: int = Field(description="How many were recalculated.")
-    first_bad_position: int | None
-    faults: list[Fault]
-    differences: list[Fault] = Field(description="On bills of an older calculation: no failure.")
+    bills: int = Field(default=0, description="How many were recalculated.")
+    faults: list[Fault] = []
+    differences: list[Fault] = Field(
+        default=[], description="On bills of an older calculation: no failure."
+    )
+
+    @computed_field  # type: ignore[prop-decorator]
+    @property
+    def ok(self) -> bool:
+        return not self.faults
+
+    @computed_field  # type: ignore[prop-decorator]
+    @property
+    def first_bad_position(self) -> int | None:
+        return min((fault.position for fault in self.faults if fault.position), default=None)
 
 
 class Head(Result):

@@ -1,0 +1,45 @@
+"""Comparing the read models with what the log gives when projected afresh."""
+
+from collections.abc import Iterator
+from itertools import zip_longest
+
+from kenshin import readmodels
+from kenshin.audit.rebuilding import project_all
+from kenshin.progress import Progress
+from kenshin.results.runs import Fault
+from kenshin.store.log import Log
+from kenshin.store.store import Store, empty_store
+from tariffs.text import Text
+
+
+def dropped_table(store: Store) -> Fault | None:
+    dropped = {table.name for table in readmodels.TABLES} - store.database.table_names()
+    if not dropped:
+        return None
+    names = ", ".join(sorted(dropped))
+    message = Text(
+        f"read models are missing ({names}); `kenshin rebuild` makes them again",
+        f"読取りモデルがありません（{names}）。kenshin rebuild で再構築してください",
+    )
+    return Fault(position=None, message=message)
+
+
+def differing_tables(log: Log, progress: Progress) -> Iterator[Fault]:
+    with empty_store() as scratch, scratch.rehearse() as fresh:
+        project_all(fresh.tx, log, "projecting", progress)
+        for table in readmodels.TABLES:
+            columns = list(table.columns)
+            for live, built in zip_longest(log.tx.scan(table), fresh.tx.scan(table)):
+                if live != built:
+                    row = built or live
+                    key = ", ".join(str(row[columns.index(name)]) for name in table.key)
+                    position = row[columns.index("position")] if "position" in columns else None
+                    yield Fault(
+                        position=position if isinstance(position, int) else None,
+                        message=Text(
+                            f"the read model {table.name} differs from the log at ({key});"
+                            " unless the log was cut short, `kenshin rebuild` repairs it",
+                            f"読取りモデル {table.name} がログと異なります（{key}）",
+                        ),
+                    )
+                    break
