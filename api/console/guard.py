@@ -13,6 +13,7 @@ from starlette.types import Message
 from api.background import log_failure
 from api.console.sessions import COOKIE
 from api.console.visit import Desk, Visit, redirect
+from api.console.wording import refusal
 from kenshin.errors import ConflictError, KenshinError, NotFoundError, StoreError
 
 Page: TypeAlias = Callable[[Visit], Response]
@@ -121,7 +122,7 @@ def _explained(error: Exception) -> tuple[int, str]:
         return error.status, error.message
     if isinstance(error, KenshinError):
         status = next((code for kind, code in _STATUSES.items() if isinstance(error, kind)), 400)
-        return status, error.text.ja
+        return status, refusal(error)
     log_failure(error)
     return (
         500,

@@ -13,6 +13,7 @@ from starlette.responses import HTMLResponse, RedirectResponse, Response
 from api.background import Runs
 from api.console import wording
 from api.console.overdue import Overdue
+from api.console.particulars import Glossary, particulars
 from api.console.sessions import Notice, Session, Sessions
 from kenshin import Ledger
 from kenshin.files.fields import keyword_in_japanese
@@ -39,7 +40,7 @@ _TEMPLATES = Environment(
     auto_reload=False,
 )
 _TEMPLATES.globals["url"] = url
-_TEMPLATES.filters |= {"keyword": keyword_in_japanese} | {
+_TEMPLATES.filters |= {"keyword": keyword_in_japanese, "particulars": particulars} | {
     each.__name__: each for each in wording.FILTERS
 }
 
@@ -83,11 +84,8 @@ class Visit:
     def plans(self) -> list[PlanView]:
         return self.ledger.plans()
 
-    @cached_property
-    def names(self) -> dict[str, str]:
-        """Of plans and tariffs, by id."""
-        tariffs = {plan.plan.partition("/")[0]: plan.tariff_name for plan in self.plans}
-        return tariffs | {plan.plan: plan.name for plan in self.plans}
+    def glossary(self, *plans_in_use: str | None) -> Glossary:
+        return Glossary(self.plans, plans_in_use)
 
     @property
     def typed(self) -> dict[str, str]:

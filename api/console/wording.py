@@ -1,13 +1,15 @@
-"""Figures, days and facts as a clerk reads them."""
+"""Figures, days and names as a clerk reads them."""
 
 import datetime as dt
 import re
 from collections.abc import Callable, Mapping
 from decimal import Decimal
-from typing import Any, NamedTuple
 
 from domain.catalogue import FACT_TYPES
-from kenshin.files.fields import TYPE, Field, fields_of, keyword_in_japanese
+from kenshin.arguments import ArgumentError
+from kenshin.errors import KenshinError
+from kenshin.files.fields import TYPE, Field, fields_of
+from kenshin.importing.sources import GIVEN_DIRECTLY
 from kenshin.results.events import EventView
 from tariffs.dates import JAPAN, ONE_DAY
 
@@ -20,6 +22,8 @@ _UNITS = {
     "円/kl": "円/kL",
 }
 _DATED_LABEL = re.compile(r"(.+)（(\d{4}-\d\d-\d\d)〜(\d{4}-\d\d-\d\d)）")
+# Not within a contract's id or a file's name, nor in what was typed and is being quoted.
+_DAY_OR_MONTH = re.compile(r"(?<![!-~])(?<!契約 )\d{4}-\d\d(-\d\d)?(?![!-~])", re.ASCII)
 # Columns of half-hour sheets, which are no fact's fields.
 _OTHER_COLUMNS = {
     "start": "開始日時",
@@ -68,6 +72,22 @@ def label_and_days(label: str) -> tuple[str, str]:
     return (found[1], f"{day(found[2][5:])}〜{day(found[3][5:])}") if found else (label, "")
 
 
+def prose(message: str) -> str:
+    """The ledger's message with its days and months as the console writes them."""
+    return _DAY_OR_MONTH.sub(lambda found: (day if found[1] else month)(found[0]), message)
+
+
+def refusal(error: KenshinError) -> str:
+    named = f"{error.name}: " if isinstance(error, ArgumentError) else ""
+    return prose(error.text.ja.removeprefix(named))
+
+
+def origin(event: EventView) -> str:
+    if event.file == GIVEN_DIRECTLY:
+        return "システム連携"
+    return f"{event.file} {event.row}行目" if event.row else event.file or ""
+
+
 def type_title(topic: str) -> str:
     return FACT_TYPES[topic].title if topic in FACT_TYPES else topic
 
@@ -98,68 +118,6 @@ def title_of(field: Field) -> str:
     return field.title.removesuffix(f"({unit_of(field)})")
 
 
-class Particular(NamedTuple):
-    title: str
-    value: str
-    was: str | None = None  # Where a correction changed it.
-
-
-def particulars(
-    event: EventView, names: Mapping[str, str], replaced: EventView | None = None
-) -> list[Particular]:
-    """What a fact says. `names` gives the names of plans and tariffs."""
-    now = _values(event, names)
-    if replaced is None or replaced.retracted:
-        return [Particular(*each) for each in now.items()]
-    before = _values(replaced, names)
-    if event.retracted:
-        return [Particular(*each) for each in before.items()]
-    pairs = {title: (now.get(title, "なし"), before.get(title, "なし")) for title in now | before}
-    return [
-        Particular(title, new, None if new == old else old) for title, (new, old) in pairs.items()
-    ]
-
-
-def _values(event: EventView, names: Mapping[str, str]) -> dict[str, str]:
-    if event.type not in FACT_TYPES:
-        return {}
-    fields, data, values = fields_of(event.type), dict(event.data), {}
-    if "from" in data and "to" in data:
-        values["使用期間"] = days_of_use(
-            *(dt.date.fromisoformat(data[end]) for end in ("from", "to"))
-        )
-        del data["from"], data["to"]
-    if event.type == "half_hours" and "kwh" in data:
-        total = sum(Decimal(each) for each in data["kwh"].split(",") if each)
-        return {"年月日": day(data["date"]), "1日の合計": f"{figure(total)} kWh"}
-    for name, value in data.items():
-        if name in fields and name not in ("contract", "capacity_unit"):
-            unit = data.get("capacity_unit", "") if name == "capacity" else unit_of(fields[name])
-            values[title_of(fields[name])] = f"{_value(fields[name], value, names)} {unit}".strip()
-    return values
-
-
-def _value(field: Field, value: Any, names: Mapping[str, str]) -> str:
-    match field.kind:
-        case "day":
-            return day(value)
-        case "month":
-            return month(value)
-        case "year":
-            return f"{value}年度"
-        case "flag":
-            return "はい" if value else "いいえ"
-        case "choice":
-            return keyword_in_japanese(value)
-        case "number":
-            return figure(Decimal(value))
-        case "numbers":
-            return "、".join(figure(Decimal(each)) for each in value)
-    if field.name == "account_number":  # Enough to confirm it with the customer.
-        return f"****{value[-3:]}"
-    return names.get(value, value) if field.name in ("plan", "tariff") else str(value)
-
-
 FILTERS: tuple[Callable[..., object], ...] = (
     figure,
     signed,
@@ -170,10 +128,11 @@ FILTERS: tuple[Callable[..., object], ...] = (
     days_of_use,
     encoding,
     label_and_days,
+    prose,
+    origin,
     type_title,
     column_title,
     problem_column,
     unit_of,
     title_of,
-    particulars,
 )

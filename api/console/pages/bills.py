@@ -5,20 +5,21 @@ from typing import Any, NamedTuple
 
 from starlette.responses import Response
 
-from api.console import drawings, forms
+from api.console import drawings, forms, wording
 from api.console.visit import Visit
 from api.http.downloads import download
 from kenshin.errors import InputError, NotFoundError
 from kenshin.importing.sources import Source
 from kenshin.results.bills import BillView, LineView
 from kenshin.results.events import EventView
-from tariffs.lines import LABELS
+from tariffs.lines import LABELS, Kind
 from tariffs.money import ZERO
 
 
 class Row(NamedTuple):
     """The lines of one kind on two bills. By kind, since a new split renames the lines."""
 
+    kind: Kind
     label: str
     before: list[LineView]
     after: list[LineView]
@@ -33,12 +34,10 @@ def _sum(lines: list[LineView]) -> Decimal:
 
 
 def side_by_side(before: BillView, after: BillView) -> list[Row]:
-    rows = [
-        Row(
-            label, *([line for line in each.lines if line.kind == kind] for each in (before, after))
-        )
-        for kind, label in LABELS.items()
-    ]
+    def of_kind(bill: BillView, kind: Kind) -> list[LineView]:
+        return [line for line in bill.lines if line.kind == kind]
+
+    rows = [Row(kind, LABELS[kind], of_kind(before, kind), of_kind(after, kind)) for kind in LABELS]
     return [row for row in rows if row.before or row.after]
 
 
@@ -50,7 +49,7 @@ def bill(visit: Visit) -> Response:
         bill=found,
         current=current,
         name=_name(visit, found.contract),
-        events={event.position: event for event in found.events},
+        glossary=visit.glossary(*(event.data.get("plan") for event in found.events)),
         weeks=drawings.calendar(found),
     )
 
@@ -69,6 +68,7 @@ def dispute(visit: Visit) -> Response:
         "dispute",
         dispute=found,
         name=_name(visit, found.contract),
+        glossary=visit.glossary(*(each.plan for each in revisions)),
         chosen=chosen,
         previous=previous,
         rows=side_by_side(previous, chosen),
@@ -105,7 +105,7 @@ def _what_if(visit: Visit, last: BillView) -> dict[str, Any]:
     except InputError as error:
         return {"trial": None, "trial_errors": [problem.text.ja for problem in error.problems]}
     except NotFoundError as error:
-        return {"trial": None, "trial_errors": [error.text.ja]}
+        return {"trial": None, "trial_errors": [wording.refusal(error)]}
     return {
         "trial": trial,
         "trial_errors": [],

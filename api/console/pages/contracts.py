@@ -23,7 +23,9 @@ class Moment(NamedTuple):
 
 
 def search(visit: Visit) -> Response:
-    words = " ".join(visit.asked("q").split())
+    words = (
+        visit.asked("q").replace("\t", " ").strip()
+    )  # A tab comes with a cell pasted from Excel.
     found = visit.ledger.contracts(words, after=visit.asked("after"), limit=PAGE_SIZE + 1)
     return visit.page(
         "contracts",
@@ -31,6 +33,7 @@ def search(visit: Visit) -> Response:
         found=found[:PAGE_SIZE],
         more=len(found) > PAGE_SIZE,
         today=today(),
+        glossary=visit.glossary(),
     )
 
 
@@ -42,6 +45,7 @@ def contract(visit: Visit) -> Response:
         "contract",
         contract=found,
         today=today(),
+        glossary=visit.glossary(found.plan, *(bill.plan for bill in bills)),
         hold=ledger.hold(found.contract),
         bills=bills,
         latest=next((bill for bill in bills if bill.month and not bill.withdrawn), None),
@@ -54,8 +58,10 @@ def contract(visit: Visit) -> Response:
 
 def history(visit: Visit) -> Response:
     found = visit.ledger.contract(visit.asked("id"))
-    page = paged(_moments(visit, found.contract), visit.number("page"))
-    return visit.page("history", contract=found, page=page)
+    moments = _moments(visit, found.contract)
+    glossary = visit.glossary(*(moment.event.data.get("plan") for moment in moments))
+    page = paged(moments, visit.number("page"))
+    return visit.page("history", contract=found, page=page, glossary=glossary)
 
 
 def plans(visit: Visit) -> Response:
@@ -70,13 +76,15 @@ def _moments(visit: Visit, contract: str) -> list[Moment]:
     timeline = visit.ledger.timeline(contract)
     amendable = {event.position for event in forms.standing(timeline) if visit.may_write}
     moments, latest = [], dict[object, EventView]()
-    for _, group in groupby(
-        timeline,
-        lambda e: (e.file, e.reason, e.retracted) if e.type == "half_hours" else e.position,
-    ):
+    for _, group in groupby(timeline, _batch):
         event, *others = group
         days = [event, *others] if others else []
         key = forms.identity(event)
         moments.append(Moment(event, latest.get(key), days, event.position in amendable))
         latest[key] = event
     return moments[::-1]
+
+
+def _batch(event: EventView) -> object:
+    in_bulk = event.type == "half_hours"
+    return (event.file, event.reason, event.retracted) if in_bulk else event.position

@@ -4,7 +4,7 @@ from starlette.responses import Response
 
 from api.console.sessions import Notice
 from api.console.visit import Visit, redirect
-from api.console.wording import figure
+from api.console.wording import figure, refusal
 from kenshin.errors import KenshinError
 
 MOST_LISTED = 20
@@ -24,6 +24,8 @@ def waiting(visit: Visit, errors: dict[str, str] | None = None) -> Response:
 def decide(visit: Visit) -> Response:
     bank, typed = visit.ledger.bank, visit.typed
     transfer = bank.transfer(typed.get("transfer", ""))
+    if transfer.status != "waiting":  # A colleague may have decided since the list was drawn.
+        return waiting(visit, {transfer.id: "この振込はすでに処理されています。"})
     money = f"{figure(transfer.yen)}円の振込"
     try:
         if "contract" in typed:
@@ -33,6 +35,6 @@ def decide(visit: Visit) -> Response:
             bank.dismiss(transfer.id, reason=typed.get("reason", ""))
             done = f"{money}を、対象外にしました。"
     except KenshinError as error:
-        return waiting(visit, {transfer.id: error.text.ja})
+        return waiting(visit, {transfer.id: refusal(error)})
     visit.session.notice = Notice(done)
     return redirect("/transfers", after=visit.asked("after"))

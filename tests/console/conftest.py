@@ -1,0 +1,31 @@
+import pytest
+from fastapi import FastAPI
+
+from api.background import Runs
+from api.console.app import mount_console
+from tests.console.clerk import Clerk
+
+
+@pytest.fixture
+def ledger(sqlite_ledger):
+    """The console is a door to the Ledger, so the store has no bearing on it."""
+    sqlite_ledger.create()
+    return sqlite_ledger
+
+
+@pytest.fixture
+def app(ledger):
+    app, runs = FastAPI(openapi_url=None), Runs()
+    mount_console(app, ledger, runs)
+    yield app
+    runs.close()
+
+
+@pytest.fixture
+def clerk(app, ledger):
+    return Clerk(app, ledger.access.create_token("operator", "佐藤").token)
+
+
+@pytest.fixture
+def reader(app, ledger):
+    return Clerk(app, ledger.access.create_token("reader", "監査").token)

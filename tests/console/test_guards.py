@@ -1,0 +1,181 @@
+"""Who may do what. The walks take their routes from the application, so none can be left out."""
+
+import re
+
+import pytest
+from fastapi.testclient import TestClient
+
+from api.console import guard, sessions
+from api.http.app import create_app
+from kenshin import Ledger
+from tests.console.clerk import Clerk, bill_case
+
+OPEN = {"/sign-in", "/console.css", "/icon.svg"}
+
+
+def routes(app):
+    found = [
+        (method, route.path.format(bill=1, topic="levy", run="none"))
+        for route in app.routes
+        for method in route.methods
+    ]
+    assert len(found) > 20
+    return found
+
+
+def writes(app):
+    return [path for method, path in routes(app) if method == "POST" and "/sign-" not in path]
+
+
+def csrf(clerk):
+    return clerk.open("/").form("/sign-out")[1]["csrf"]
+
+
+def sign_in(app, ledger, base_url="http://testserver", headers=None, **more):
+    token = ledger.access.create_token("reader").token
+    client = TestClient(app, base_url, follow_redirects=False)
+    return client.post("/sign-in", data={"token": token, **more}, headers=headers), token
+
+
+@pytest.mark.parametrize("cookie", ["", "made-up"])
+def test_every_route_but_the_way_in_needs_a_session(app, cookie):
+    client = TestClient(app, follow_redirects=False, cookies={sessions.COOKIE: cookie})
+    for method, path in routes(app):
+        if path not in OPEN:
+            answer = client.request(method, path)
+            assert answer.status_code == 303, path
+            assert answer.headers["location"].startswith("/sign-in"), path
+
+
+def test_a_reader_can_post_nothing_and_is_offered_nothing_to_post(app, ledger, reader):
+    bill_case(ledger, "refund-reread")
+    for path in writes(app):
+        answer = reader.client.post(path, data={"csrf": csrf(reader)})
+        assert (answer.status_code, "閲覧用" in answer.text) == (403, True), path
+    for path in ("/", "/contracts", "/contract?id=C1", "/dispute?contract=C1&month=2024-09&kwh=1"):
+        page = reader.open(path)
+        assert page.status == 200
+        assert page.links("/record") == page.links("/run") == []
+
+
+@pytest.mark.parametrize("given", [None, "wrong", "誤り", "another session's"])
+def test_every_post_needs_its_own_sessions_secret(app, clerk, reader, given):
+    data = {"csrf": csrf(reader) if given == "another session's" else given}
+    for path in [*writes(app), "/sign-out"]:
+        assert clerk.client.post(path, data=data).status_code == 403, path
+
+
+@pytest.mark.parametrize(
+    "headers",
+    [{"Sec-Fetch-Site": "same-site"}, {"Origin": "http://testserver:81"}, {"Origin": "null"}],
+)
+def test_another_site_can_neither_post_nor_sign_someone_in(app, ledger, clerk, headers):
+    assert sign_in(app, ledger, headers=headers)[0].status_code == 403
+    answer = clerk.client.post("/run/preview", data={"csrf": csrf(clerk)}, headers=headers)
+    assert answer.status_code == 403
+
+
+def test_every_answer_forbids_scripts_frames_and_caches(app, clerk):
+    for client in (clerk.client, TestClient(app)):
+        for method, path in routes(app):
+            headers = client.request(method, path, follow_redirects=False).headers
+            policy = headers["content-security-policy"]
+            assert policy.startswith("default-src 'none';"), path
+            assert "frame-ancestors 'none'" in policy
+            assert not re.search("script-src|unsafe", policy)
+            assert headers["cache-control"] == "no-store"
+
+
+def test_the_cookie_is_hidden_from_scripts_and_is_not_the_token(app, ledger):
+    answer, token = sign_in(app, ledger)
+    cookie = answer.headers["set-cookie"]
+    assert {"HttpOnly", "SameSite=lax"} <= set(cookie.split("; "))
+    assert token not in cookie
+    assert "Secure" not in cookie
+
+
+@pytest.mark.parametrize(
+    "how",
+    [
+        {"base_url": "https://testserver"},
+        {"headers": {"X-Forwarded-Proto": "https"}},
+        {"headers": {"Origin": "https://testserver"}},
+    ],
+)
+def test_the_cookie_is_secure_behind_tls(app, ledger, how):
+    assert "Secure" in sign_in(app, ledger, **how)[0].headers["set-cookie"].split("; ")
+
+
+def test_a_wrong_token_is_refused_and_not_shown_again(app):
+    stranger = Clerk(app)
+    page = stranger.submit(stranger.open("/"), "/sign-in", token="kenshin_wrong")
+    assert (page.status, page.invalid) == (401, ["token"])
+    assert "kenshin_wrong" not in page.response.text
+
+
+def test_signing_in_leads_to_the_page_that_was_asked_for(app, ledger):
+    stranger, token = Clerk(app), ledger.access.create_token("reader").token
+    page = stranger.submit(stranger.open("/contracts", q="山田"), "/sign-in", token=f" {token}\n")
+    assert "「山田」の検索結果" in page
+
+
+def test_signing_in_never_leads_off_the_site(app, ledger):
+    for wanted in (
+        "//x.invalid",
+        "/\\x.invalid",
+        "/\t/x.invalid",
+        "https://x.invalid",
+        "/a\r\nB: c",
+    ):
+        assert sign_in(app, ledger, next=wanted)[0].headers["location"] == "/"
+
+
+def test_revoking_the_token_ends_the_session_at_once(ledger, clerk):
+    ledger.access.revoke_token("佐藤")
+    assert clerk.open("/").response.url.path == "/sign-in"
+
+
+def test_signing_out_ends_the_session_even_for_a_copy_of_the_cookie(clerk):
+    cookies = dict(clerk.client.cookies)
+    clerk.submit(clerk.open("/"), "/sign-out")
+    clerk.client.cookies = cookies
+    assert clerk.open("/").response.url.path == "/sign-in"
+
+
+def test_a_session_expires(clerk, monkeypatch):
+    monkeypatch.setattr(sessions, "LIFETIME_SECONDS", -1)
+    assert clerk.open("/").response.url.path == "/sign-in"
+
+
+def test_a_tokens_oldest_sessions_make_way_for_new_ones():
+    book = sessions.Sessions()
+    other = book.open("other")
+    opened = [book.open("token") for _ in range(sessions.MOST_SESSIONS_A_TOKEN + 1)]
+    assert [book.find(each.name) for each in (other, *opened)] == [other, None, *opened[1:]]
+
+
+def test_an_oversized_or_broken_body_is_refused(app):
+    client = TestClient(app)
+    assert client.post("/sign-in", data={"token": "x" * guard.MAX_FORM_BYTES}).status_code == 413
+    broken = {"Content-Type": "multipart/form-data; boundary=b"}
+    assert client.post("/sign-in", content=b"nonsense", headers=broken).status_code == 400
+
+
+def test_a_bug_shows_a_plain_page_and_logs_no_detail(clerk, monkeypatch, caplog):
+    def fail(*_):
+        raise RuntimeError(name)
+
+    name = "山田"
+    monkeypatch.setattr(Ledger, "status", fail)
+    page = clerk.open("/")
+    assert (page.status, "予期しない問題" in page) == (500, True)
+    assert "RuntimeError" in caplog.text
+    assert name not in page.response.text + caplog.text
+
+
+def test_the_server_has_the_console_outside_its_schema_and_the_cookie_opens_no_api(ledger):
+    token = ledger.access.create_token("operator").token
+    client = Clerk(create_app(ledger), token).client
+    assert client.get("/v1/status").status_code == 401
+    paths = client.get("/openapi.json").json()["paths"]
+    assert [path for path in paths if not path.startswith("/v1/")] == ["/healthz"]
