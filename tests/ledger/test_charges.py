@@ -39,10 +39,12 @@ def due_dates(ledger):
         ("2024-12-01", None, "2025-01-06"),  # Banks shut from 31 December, then a weekend.
     ],
 )
-def test_a_bill_is_due_thirty_days_after_its_reading_was_received(ledger, run_date, received, due):
-    rebill(ledger, started(), june(200, received_date=received), *indices(), date=run_date)
+def test_a_bill_is_due_thirty_days_after_its_reading_was_received(
+    sqlite_ledger, run_date, received, due
+):
+    rebill(sqlite_ledger, started(), june(200, received_date=received), *indices(), date=run_date)
 
-    assert due_dates(ledger) == [due]
+    assert due_dates(sqlite_ledger) == [due]
 
 
 def test_an_increase_has_its_own_due_date(ledger):
@@ -63,11 +65,11 @@ def test_a_corrected_received_date_revises_the_bill(ledger):
 
 
 @pytest.mark.parametrize(("deferred", "due"), [(True, "None"), (False, "2024-09-19")])
-def test_a_small_bill_is_collected_with_the_next_unless_declined(ledger, deferred, due):
+def test_a_small_bill_is_collected_with_the_next_unless_declined(sqlite_ledger, deferred, due):
     terms = {"plan": "fpower-kansai/a", "capacity": None, "defer_small_bills": deferred}
-    bill_household(ledger, june(5, reason="空家"), **terms)
+    bill_household(sqlite_ledger, june(5, reason="空家"), **terms)
 
-    assert due_dates(ledger) == [due]
+    assert due_dates(sqlite_ledger) == [due]
 
 
 def test_a_charge_waits_for_the_next_new_bill_and_stays_on_it(ledger):

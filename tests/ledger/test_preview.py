@@ -49,11 +49,11 @@ def test_it_lists_the_bills_and_the_yen_by_cause_and_the_run_does_just_that(ledg
     ],
     ids=["a digit too many", "a digit too few", "in a correction", "a hot month"],
 )
-def test_it_points_out_a_slipped_digit(ledger, slipped, flagged):
-    bill_household(ledger)
-    ledger.record([slipped])
+def test_it_points_out_a_slipped_digit(sqlite_ledger, slipped, flagged):
+    bill_household(sqlite_ledger)
+    sqlite_ledger.record([slipped])
 
-    assert [bill.month for bill in ledger.preview(NEXT_RUN).outliers] == flagged
+    assert [bill.month for bill in sqlite_ledger.preview(NEXT_RUN).outliers] == flagged
 
 
 def test_it_says_which_index_is_missing_and_for_how_many(ledger):

@@ -42,12 +42,12 @@ def test_a_back_dated_tariff_rebills_from_its_month_and_can_be_retracted(ledger)
     assert totals(ledger) == [USUAL] * 4
 
 
-def test_a_bad_tariff_file_gets_its_line_and_key_named(ledger):
+def test_a_bad_tariff_file_gets_its_line_and_key_named(sqlite_ledger):
     bad = revision("2024-07", DEARER.replace('"767.92"', '"free"'))
     line = bad.content.decode().splitlines().index('30 = "free"') + 1
 
     with pytest.raises(InputError, match=rf"ft\.toml:{line}: plans\.b\.basic\.by_amperes\.30"):
-        ledger.import_files(bad)
+        sqlite_ledger.import_files(bad)
 
 
 @pytest.fixture

@@ -7,10 +7,10 @@ from tariffs.dates import Period, nominal_date
 
 AMPERES, KVA, KW = (30, 40, 50, 60), (6, 8, 12), ("0.5", 3, 9)
 CAPACITIES = {
-    "ft-hokuriku": {"b": AMPERES, "c": KVA, "power": KW},
+    "ft-hokuriku": {"b": (10, *AMPERES), "c": KVA, "power": KW},
     "alliq-hokkaido": {"b": AMPERES, "c": KVA, "power": KW, "power-set": KW},
     "adjuvant-shikoku": {"a": (), "b": KVA, "power": KW},
-    "keyene-hokuriku": {"b": AMPERES, "c": KVA, "power": KW},
+    "keyene-hokuriku": {"b": (10, 30), "c": KVA, "power": KW},
     "fpower-kansai": {"a": (), "b": KVA, "power": KW},
 }
 CAUSES = ("customer", "moving", "rebuilding", "no_fault", "breach", "vacated")

@@ -3,7 +3,7 @@
 from datetime import date
 from decimal import Decimal
 
-from tariffs.dates import add_months
+from tariffs.dates import add_months, month_of
 from tests.simulation.contracts import CAUSES, capacities, days
 
 KEYS = {
@@ -76,9 +76,20 @@ class Post:
     def _mistaken(self, fact):
         """With one field wrong, which may be part of its key. None: it is withdrawn."""
         slips = [{name: wrong} for name in fact for wrong in self._slips(name, fact)]
+        slips += self._needless_fields(fact)
         if not slips or self._random.random() < 0.25:
             return None
         return fact | self._random.choice(slips)
+
+    def _needless_fields(self, fact):
+        match fact["type"]:
+            case "reading":
+                return [{"month": add_months(month_of(fact["to"]), 1)}, {"demand_kw": 60}]
+            case "contract_started":
+                return [{"on_reading_day": True}, {"application": fact["contract"][0]}]
+            case "contract_terminated":
+                return [{"on_reading_day": True}, {"notice_date": fact["date"] + days(5)}]
+        return []
 
     def _slips(self, name, fact):
         random, value = self._random, fact[name]
