@@ -2,6 +2,8 @@
 
 from decimal import Decimal
 
+from msgspec.structs import replace
+
 from tariffs.lines import LABELS, Kind, Line, remembered
 from tariffs.money import YEN, ZERO, cut, half_up, plain, to_sen
 from tariffs.prices import PriceSheet, UnitPrice
@@ -53,8 +55,13 @@ def capacity_lines(prices: PriceSheet, kw: Decimal, supplied: bool) -> tuple[Lin
 
 
 @remembered
-def levy_lines(prices: PriceSheet, kwh: int, reduction: Reduction | None) -> tuple[Line, ...]:
+def levy_lines(
+    prices: PriceSheet, kwh: int, least_kwh: int, reduction: Reduction | None
+) -> tuple[Line, ...]:
     rule, unit = prices.tariff.levy, prices.levy
+    if kwh < least_kwh:
+        kwh = least_kwh
+        unit = replace(unit, basis=f"{unit.basis}。最低料金に含まれる {kwh}kWh 分を申し受けます")
     levy = cut(kwh * unit.yen, YEN)
     lines = [
         _line("levy", levy + ZERO, rule.clause, f"{kwh}kWh × {unit.shown}（円未満切捨て）", unit)

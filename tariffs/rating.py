@@ -42,10 +42,9 @@ def rate(prices: PriceSheet, plan: Plan, usage: Usage) -> Rating:
     if tariff.capacity_fee:
         supplied = any(part.supplied_days for part in usage.parts)
         lines += capacity_lines(prices, in_kw(plan, usage.parts[-1].capacity), supplied)
-    levied_kwh = usage.kwh
-    if plan.minimum_charge and plan.minimum_charge.levy_on_whole_block:
-        levied_kwh = max(levied_kwh, splits[0].tier_widths[0])
-    lines += levy_lines(prices, levied_kwh, usage.levy_reduction)
+    whole_block = plan.minimum_charge and plan.minimum_charge.levy_on_whole_block
+    least_kwh = splits[0].tier_widths[0] if whole_block else 0
+    lines += levy_lines(prices, usage.kwh, least_kwh, usage.levy_reduction)
 
     carry = NOTHING
     if usage.carry.yen or prices.reconciliations:

@@ -292,6 +292,12 @@ def test_levy(plan, start_date, kwh, amount):
     assert charged(billed, "levy") == worked(amount)
 
 
+@pytest.mark.parametrize(("kwh", "said"), [(10, True), (11, False)])
+def test_a_levy_on_more_than_was_used_says_why(kwh, said):
+    billed = bill(on("adjuvant-shikoku/a"), june(kwh), levy("3.49"))
+    assert any("最低料金に含まれる 11kWh" in line.basis for line in billed.lines) == said
+
+
 @pytest.mark.parametrize(
     ("revoked_date", "months"), [(None, 12), ("2024-06-14", 2), ("2024-06-15", 3)]
 )
