@@ -10,6 +10,7 @@ from tests.rules.billing import (
     bills,
     charged,
     ended,
+    fact,
     july,
     june,
     on,
@@ -192,3 +193,20 @@ def test_the_tax_rise_of_october_2019(from_date, to_date, percent):
     start = on("ft-hokuriku/b", from_date, reading_day=31, on_reading_day=True)
     billed = bill(start, reading(from_date, to_date, 100))
     assert (billed.total, billed.tax) == (2451, 2451 * percent // (100 + percent))
+
+
+@pytest.mark.parametrize(
+    ("plan", "total", "deferred"),
+    [
+        ("fpower-kansai/a", 999, True),
+        ("fpower-kansai/a", 1000, False),
+        ("adjuvant-shikoku/a", 999, False),
+    ],
+)
+def test_a_bill_under_1000_yen_is_collected_with_the_next(plan, total, deferred):
+    top_up = total - bill(on(plan), june(0)).total
+    other = fact(
+        "other_charge", contract="C1", id="X1", date="2024-06-01", label="工事費", taxed=True
+    )
+    billed = bill(on(plan), june(0), {**other, "yen": top_up})
+    assert (billed.total, billed.due_date is None) == (total, deferred)
