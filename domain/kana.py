@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 
 # Written before a name as カ), after it as (カ, and inside it as (カ).
 _COMPANY_FORMS = {
@@ -54,6 +55,7 @@ def cut(converted: str, length: int) -> str:
     return converted[: length - (converted[length : length + 1] in ("ﾞ", "ﾟ"))]
 
 
+@lru_cache(maxsize=16384)
 def name_key(name: str | None) -> str:
     """The same for two spellings of a name that differ only in script, spacing or signs."""
     return re.sub(r"[ ().,-]", "", to_kana(name)) if name else ""

@@ -5,7 +5,7 @@ lines of one file are different transfers, however alike they look.
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from datetime import timedelta
 from typing import NamedTuple
 
@@ -21,23 +21,26 @@ class Pairing(NamedTuple):
     doubtful: Transfer | None = None  # Alike in all but its 照会番号.
 
 
-def pair(lines: Sequence[Transfer], known: Iterable[Transfer]) -> list[Pairing]:
+def pair(lines: Sequence[Transfer], known: Sequence[Transfer]) -> list[Pairing]:
     """For each line of one file, the transfer on record that it repeats. None is taken twice."""
-    free = defaultdict(list)
-    for transfer in known:
-        free[_booking(transfer)].append(transfer)
-    found: dict[int, Pairing] = {}
-    tests: tuple[Callable[[Transfer, Transfer], bool], ...] = (
-        lambda a, b: _same_reference(a, b) and _details(a) == _details(b),
-        lambda a, b: not _other_reference(a, b) and _details(a) == _details(b),
-        lambda a, b: not _other_reference(a, b) and _could_be(a, b),
-        _could_be,
+    rounds: tuple[
+        tuple[Callable[[Transfer], object], Callable[[Transfer, Transfer], bool]], ...
+    ] = (
+        (_in_full, _same_reference),
+        (_in_full, lambda a, b: not _other_reference(a, b)),
+        (_booking, lambda a, b: not _other_reference(a, b) and _could_be(a, b)),
+        (_booking, _could_be),
     )
-    for test in tests:  # The surest first.
+    found: dict[int, Pairing] = {}
+    free = {each.transfer: each for each in known}
+    for key, test in rounds:  # The surest first.
+        by_key: dict[object, dict[str, Transfer]] = defaultdict(dict)
+        for each in free.values():
+            by_key[key(each)][each.transfer] = each
         for index, line in enumerate(lines):
-            alike = [] if index in found else free[_booking(line)]
-            if other := next((each for each in alike if test(line, each)), None):
-                alike.remove(other)
+            alike = {} if index in found else by_key[key(line)]
+            if other := next((each for each in alike.values() if test(line, each)), None):
+                del alike[other.transfer], free[other.transfer]
                 found[index] = Pairing(doubtful=other) if test is _could_be else Pairing(other)
     return [found.get(index, Pairing()) for index in range(len(lines))]
 
@@ -72,6 +75,10 @@ def _booking(line: Transfer) -> tuple[object, ...]:
 
 def _details(line: Transfer) -> tuple[str | None, ...]:
     return name_key(line.payer), line.payer_code, line.edi
+
+
+def _in_full(line: Transfer) -> tuple[object, ...]:
+    return *_booking(line), *_details(line)
 
 
 def _agree(a: Transfer, b: Transfer) -> bool:

@@ -1,6 +1,7 @@
 """Tells a 全銀 file by its header, and reads it into entries for an import."""
 
 import re
+from codecs import BOM_UTF8, BOM_UTF16_BE, BOM_UTF16_LE
 from collections.abc import Iterator
 from functools import partial
 
@@ -19,7 +20,9 @@ _SAMPLE_BYTES = 1000
 
 
 def looks_like_zengin(content: bytes) -> bool:
-    sample = content[:_SAMPLE_BYTES].lstrip(b"\xef\xbb\xbf\xff\xfe").replace(b"\0", b"")
+    sample = content[:_SAMPLE_BYTES].removeprefix(BOM_UTF8)
+    if sample.startswith((BOM_UTF16_LE, BOM_UTF16_BE)):
+        sample = sample.decode("utf-16", errors="replace").encode()
     return bool(_HEADER.match(sample.lstrip(b"\r\n")) or _EBCDIC_HEADER.match(content))
 
 

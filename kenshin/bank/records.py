@@ -34,9 +34,7 @@ class Record(NamedTuple):
         slot = self.layout.slots[field]
         raw = self.content[slot.start : slot.end]
         if not (raw.isdigit() or (slot.optional and not raw.strip(b" "))):
-            raise self.damaged(
-                field, f"expected {len(raw)} digits", f"{len(raw)}桁の数字のはずです"
-            )
+            raise self.damaged(field, "expected digits only", "数字だけのはずです")
         return raw.decode().strip()
 
     def number(self, field: str) -> int:

@@ -93,7 +93,7 @@ def _digits(text, width):
     return str(text).zfill(width) if text else ""
 
 
-_HEADER = {4: "060731", 10: "060701", 16: "060731", 22: "0001", 26: "ﾐｽﾞﾎ", 41: "100", 44: "ﾎﾝﾃﾝ"}
+_HEADER = {4: "060731", 10: "060701", 16: "060731", 22: "0001", 26: "ﾐｽﾞﾎ", 41: "100", 44: "ｼﾝﾊﾞｼ"}
 
 
 def notice(*lines, totals_count_cancellations=False):
