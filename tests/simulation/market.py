@@ -40,7 +40,7 @@ def _monthly(random, tariffs, month):
             "yen_per_kwh": _yen(random, -9, 4),
             "includes_subsidy": subsidised and random.random() < 0.5,
         }
-    if "ft-hokuriku" in tariffs and random.random() < 0.3:
+    if "ft-hokuriku" in tariffs and random.random() < 0.5:
         yield {
             "type": "capacity_reconciliation",
             "tariff": "ft-hokuriku",

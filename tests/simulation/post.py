@@ -55,6 +55,15 @@ class Post:
             self._report_an_end_that_never_came(day, fact)
         self._reports.append((day, key, fact))
 
+    def restate(self, day, month):
+        """An index that a bill month used is published again, wrongly, and later put right."""
+        marks = {("month", month), ("window_end", add_months(month, -3)), ("applies_from", month)}
+        indices = [fact for key, fact in self.truth.items() if not marks.isdisjoint(key)]
+        if indices:
+            fact = self._random.choice(indices)
+            until = self._report_for_a_while(day, key_of(fact), self._mistaken(fact))
+            self._reports.append((until, key_of(fact), fact))
+
     def known_on(self, day):
         """The facts as the office has been told them by a day."""
         reports = sorted((each for each in self._reports if each[0] <= day), key=lambda r: r[0])

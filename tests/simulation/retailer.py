@@ -6,6 +6,8 @@ from tests.simulation.market import publications
 
 # Just before the tax rise, a leap day, the first capacity fee, summer, and New Year.
 FIRST_MONTHS = ("2019-07", "2023-12", "2024-02", "2024-05", "2024-10")
+# Refunds and late interest pass the most from month to month, so their tariffs come up more.
+TARIFFS = (*CAPACITIES, "ft-hokuriku", "ft-hokuriku", "fpower-kansai")
 
 
 def site_of(contract):
@@ -15,7 +17,7 @@ def site_of(contract):
 
 def make_up_retailer(random):
     """All that truly happened, as pairs of a day and a fact."""
-    tariffs = random.sample(sorted(CAPACITIES), random.choice((1, 2)))
+    tariffs = sorted(set(random.choices(TARIFFS, k=2)))
     first, count = random.choice(FIRST_MONTHS), random.choice((5, 5, 6, 6, 7, 8, 15))
     months = [add_months(first, step) for step in range(count)]
     facts = list(publications(random, tariffs, [*months, add_months(months[-1], 1)]))

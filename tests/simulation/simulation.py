@@ -43,6 +43,9 @@ class Simulation:
         stride = (max(dates) - today).days // VISITS
         for _ in range(VISITS):
             today += days(stride + random.randint(-5, 5))
+            if random.random() < 0.3:
+                for bill in self.one_of(bill for bill in self.bills[-3:] if bill.month):
+                    self.post.restate(today, bill.month)
             self.clerk.enter(self.post.known_on(today))
             if random.random() < 0.3:
                 self.clerk.import_an_old_file_again()
