@@ -6,6 +6,7 @@ from http import HTTPStatus
 from fastapi import Request, Response
 from fastapi.exceptions import RequestValidationError
 from pydantic import BaseModel, Field
+from pydantic_core import ErrorDetails
 from starlette.exceptions import HTTPException
 
 from kenshin import errors
@@ -16,6 +17,13 @@ from kenshin.validation import remedy
 MEDIA_TYPE = "application/problem+json"
 REFUSALS = (errors.KenshinError, RequestValidationError, HTTPException)
 _STATUS = {errors.NotFoundError: 404, errors.ConflictError: 409, errors.StoreError: 503}
+_PLAINLY = {
+    "missing": "is required; add it",
+    "extra_forbidden": "unknown field; check its spelling",
+    "list_type": "expected a JSON array",
+    "dict_type": "expected a JSON object",
+    "model_attributes_type": "expected a JSON object",
+}
 
 
 class Mistake(BaseModel):
@@ -48,6 +56,8 @@ def problem(
 async def refusal(request: Request, error: Exception) -> Response:
     """The answer to one of REFUSALS."""
     match error:
+        case HTTPException(status_code=405):
+            return _not_allowed(request, error)
         case HTTPException():
             return problem(error.status_code, _encodable(error.detail), headers=error.headers)
         case errors.InputError():
@@ -56,14 +66,17 @@ async def refusal(request: Request, error: Exception) -> Response:
             detail = _encodable(error.text.en)
             return problem(422, detail, [Mistake(detail=detail, parameter=error.name)])
         case RequestValidationError():
-            found = error.errors()
-            mistakes = [
-                _in_the_request(each["loc"], remedy(each).en)
-                for each in found[: errors.MOST_PROBLEMS_LISTED]
-            ]
+            mistakes = list(map(_in_the_request, error.errors()[: errors.MOST_PROBLEMS_LISTED]))
             return problem(422, "The request is not valid; see `errors`.", mistakes)
     status = next((code for kind, code in _STATUS.items() if isinstance(error, kind)), 422)
     return problem(status, _encodable(str(error)))
+
+
+def _not_allowed(request: Request, error: HTTPException) -> Response:
+    """The router names only the methods of the first route on the path."""
+    path = getattr(request.scope.get("route"), "path_format", None)
+    methods = ", ".join(request.app.openapi()["paths"].get(path, ())).upper()
+    return problem(405, error.detail, headers={"Allow": methods} if methods else error.headers)
 
 
 def _in_the_facts(found: errors.Problem) -> Mistake:
@@ -74,7 +87,8 @@ def _in_the_facts(found: errors.Problem) -> Mistake:
     return Mistake(detail=detail, file=file, row=row, column=field and _encodable(field))
 
 
-def _in_the_request(place: tuple[str | int, ...], detail: str) -> Mistake:
+def _in_the_request(found: ErrorDetails) -> Mistake:
+    place, detail = found["loc"], _PLAINLY.get(found["type"]) or remedy(found).en
     if place[0] == "body":
         return Mistake(detail=_encodable(detail), pointer=_pointer(map(str, place[1:])))
     return Mistake(detail=_encodable(detail), parameter=str(place[1]))

@@ -85,6 +85,7 @@ def test_errors_are_problems_that_name_the_parameter(billed):
         assert answer.headers["Content-Type"] == "application/problem+json"
         assert (answer.status_code, answer.json()["status"]) == (status, status), path
         assert answer.json().get("errors", [{}])[0].get("parameter") == parameter
+    assert billed.put("/v1/debit-requests").headers["Allow"] == "POST, GET"
 
 
 def test_a_quote_prices_what_the_contract_was_billed(billed):
