@@ -7,7 +7,6 @@ from starlette.responses import Response
 
 from api.background import Runs
 from api.console.guard import MAX_FORM_BYTES, MAX_UPLOAD_BYTES, OpenTo, Page, guarded
-from api.console.overdue import Overdue
 from api.console.pages import (
     bills,
     contracts,
@@ -18,6 +17,7 @@ from api.console.pages import (
     transfers,
     uploads,
 )
+from api.console.reports import OverdueReport, StatusReport
 from api.console.visit import Desk
 from kenshin import Ledger
 
@@ -47,19 +47,19 @@ ROUTES: tuple[tuple[str, str, OpenTo, Page], ...] = (
     ("GET", "/bills/{bill}/pdf", "reader", bills.pdf),
     ("GET", "/dispute", "reader", bills.dispute),
     ("GET", "/record", "operator", uploads.form),
-    ("POST", "/upload", "operator", uploads.upload),
+    ("POST", "/record", "operator", uploads.upload),
     ("GET", "/template", "operator", uploads.sheet_to_fill_in),
     ("GET", "/record/{topic}", "operator", recording.form),
     ("POST", "/record/{topic}", "operator", recording.record),
     ("GET", "/run", "operator", running.form),
-    ("POST", "/run/preview", "operator", running.preview),
+    ("POST", "/run", "operator", running.preview),
     ("POST", "/run/confirm", "operator", running.confirm),
     ("GET", "/runs/{run}", "operator", running.progress),
 )
 
 
 def mount_console(app: FastAPI, ledger: Ledger, runs: Runs) -> None:
-    desk = Desk(ledger, runs, Overdue(ledger))
+    desk = Desk(ledger, runs, StatusReport(ledger), OverdueReport(ledger))
     for method, path, open_to, page in ROUTES:
         most_bytes = MAX_UPLOAD_BYTES if page is uploads.upload else MAX_FORM_BYTES
         endpoint = guarded(desk, page, open_to, most_bytes)

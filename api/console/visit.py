@@ -12,8 +12,8 @@ from starlette.responses import HTMLResponse, RedirectResponse, Response
 
 from api.background import Runs
 from api.console import wording
-from api.console.overdue import Overdue
 from api.console.particulars import Glossary, particulars
+from api.console.reports import OverdueReport, StatusReport
 from api.console.sessions import Notice, Session, Sessions
 from kenshin import Ledger
 from kenshin.files.fields import keyword_in_japanese
@@ -51,7 +51,8 @@ class Desk:
 
     ledger: Ledger
     runs: Runs
-    overdue: Overdue
+    status: StatusReport
+    overdue: OverdueReport
     sessions: Sessions = field(default_factory=Sessions)
 
 

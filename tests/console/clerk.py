@@ -75,11 +75,11 @@ class Clerk:
 
     def upload(self, name, content, **typed):
         return self.submit(
-            self.open("/record"), "/upload", files={"files": (name, content)}, **typed
+            self.open("/record"), "/record", files={"files": (name, content)}, **typed
         )
 
     def preview(self, date):
-        return self.settled(self.submit(self.open("/run"), "/run/preview", date=date))
+        return self.settled(self.submit(self.open("/run"), "/run", date=date))
 
     def confirm(self, preview):
         return self.settled(self.submit(preview, "/run/confirm"))

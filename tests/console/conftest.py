@@ -2,6 +2,7 @@ import pytest
 from fastapi import FastAPI
 
 from api.background import Runs
+from api.console import reports
 from api.console.app import mount_console
 from tests.console.clerk import Clerk
 
@@ -14,7 +15,8 @@ def ledger(sqlite_ledger):
 
 
 @pytest.fixture
-def app(ledger):
+def app(ledger, monkeypatch):
+    monkeypatch.setattr(reports, "PATIENCE_SECONDS", 60)  # So that a busy machine changes no page.
     app, runs = FastAPI(openapi_url=None), Runs()
     mount_console(app, ledger, runs)
     yield app

@@ -71,7 +71,7 @@ def test_every_post_needs_its_own_sessions_secret(app, clerk, reader, given):
 )
 def test_another_site_can_neither_post_nor_sign_someone_in(app, ledger, clerk, headers):
     assert sign_in(app, ledger, headers=headers)[0].status_code == 403
-    answer = clerk.client.post("/run/preview", data={"csrf": csrf(clerk)}, headers=headers)
+    answer = clerk.client.post("/run", data={"csrf": csrf(clerk)}, headers=headers)
     assert answer.status_code == 403
 
 
@@ -166,7 +166,7 @@ def test_a_bug_shows_a_plain_page_and_logs_no_detail(clerk, monkeypatch, caplog)
         raise RuntimeError(name)
 
     name = "山田"
-    monkeypatch.setattr(Ledger, "status", fail)
+    monkeypatch.setattr(Ledger, "month_totals", fail)
     page = clerk.open("/")
     assert (page.status, "予期しない問題" in page) == (500, True)
     assert "RuntimeError" in caplog.text

@@ -5,7 +5,7 @@ from threading import Event
 
 import pytest
 
-from api.console import overdue
+from api.console import reports
 from api.console.drawings import waterfall
 from api.console.forms import FORMS
 from domain.catalogue import FACT_TYPES
@@ -90,11 +90,13 @@ def test_the_glance_does_not_wait_for_a_slow_ageing_report(ledger, reader, monke
     bill_case(ledger, "capacity-change")
     try:
         with monkeypatch.context() as impatient:
-            impatient.setattr(overdue, "PATIENCE_SECONDS", 0)
+            impatient.setattr(reports, "PATIENCE_SECONDS", 0)
             assert "集計しています" in reader.open("/")
     finally:
         released.set()
     assert "支払期限を過ぎた契約 1件" in reader.open("/")
+    ledger.record([step("payment", "2025-07-01", id="P1", yen=total("capacity-change"))])
+    assert "延滞はありません" in reader.open("/")
 
 
 def test_long_lists_come_a_page_at_a_time(ledger, reader):

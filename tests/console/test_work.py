@@ -64,7 +64,9 @@ def test_a_second_value_asks_for_a_reason(ledger, clerk):
     typed = {"contract": "C1", "from": "2024/5/15", "to": "2024/6/15", "kwh": "280"}
     page = clerk.fill_in("reading", typed)
     assert (page.invalid, "260 → 280" in page) == (["reason"], True)
-    assert "260 kWh → 280 kWh 理由 誤検針" in clerk.submit(page, "/record/", reason="誤検針")
+    page = clerk.submit(page, "/record/", reason="誤検針")
+    assert "260 kWh → 280 kWh 理由 誤検針" in page
+    assert page.text.count("後に変更") == len(page.links("/record/reading?contract=C1&amend")) == 1
 
 
 @pytest.mark.parametrize("contract", ["Ａ－１", '="007"', "-", "1E+10", "a  b"])
@@ -132,7 +134,7 @@ def test_an_upload_can_be_checked_first_and_says_how_it_was_understood(ledger, c
     ):
         assert words in page
     assert last(ledger).type == "contract_started"
-    assert "1件を記録しました" in clerk.submit(page, "/upload")
+    assert "1件を記録しました" in clerk.submit(page, "/record")
     assert (last(ledger).file, last(ledger).row, last(ledger).actor) == ("6月.csv", 2, "佐藤")
 
 
@@ -150,8 +152,8 @@ def test_a_refused_upload_is_kept_for_a_reason_but_never_mistaken_for_a_later_on
     earlier, later = (
         clerk.upload("a.csv", f"{HEADER}C1,2024/5/15,2024/6/15,{kwh},\n".encode()) for kwh in (1, 2)
     )
-    assert clerk.submit(earlier, "/upload", reason="誤検針").invalid == ["files"]
-    clerk.submit(later, "/upload", reason="誤検針")
+    assert clerk.submit(earlier, "/record", reason="誤検針").invalid == ["files"]
+    clerk.submit(later, "/record", reason="誤検針")
     assert (last(ledger).data["kwh"], last(ledger).reason) == ("2", "誤検針")
 
 
@@ -189,6 +191,11 @@ def test_confirming_after_new_facts_shows_the_new_preview_instead(ledger, clerk)
     assert "発行した請求 2件" in clerk.confirm(again)
 
 
+def test_a_preview_points_out_a_reading_far_out_of_line(ledger, clerk):
+    ledger.record(readings("2024-05", 300, 300, 3000))
+    assert "ふだん C1 2024年8月分 3,000 kWh" in clerk.preview("2024/8/20")
+
+
 def test_a_bad_date_starts_nothing(clerk):
     assert clerk.preview("来週").invalid == ["date"]
     preview = clerk.preview("2024/8/20")
@@ -203,7 +210,7 @@ def test_a_long_run_shows_its_progress_while_other_pages_answer(ledger, clerk, m
     try:
         waiting = clerk.submit(preview, "/run/confirm")
         assert "請求書を発行しています" in waiting
-        assert "山田 太郎" in clerk.open("/contract", id="C1")
+        assert clerk.open("/run").links("/runs/") == [waiting.response.url.path]
     finally:
         released.set()
     assert "発行した請求 1件" in clerk.settled(waiting)

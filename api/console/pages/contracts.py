@@ -20,6 +20,7 @@ class Moment(NamedTuple):
     replaced: EventView | None
     days: list[EventView]
     amendable: bool
+    superseded: bool
 
 
 def search(visit: Visit) -> Response:
@@ -74,14 +75,18 @@ def plans(visit: Visit) -> Response:
 def _moments(visit: Visit, contract: str) -> list[Moment]:
     """The latest first."""
     timeline = visit.ledger.timeline(contract)
-    amendable = {event.position for event in forms.standing(timeline) if visit.may_write}
-    moments, latest = [], dict[object, EventView]()
+    last_word = {forms.identity(event): event for event in timeline}
+    moments, before = [], dict[object, EventView]()
     for _, group in groupby(timeline, _batch):
         event, *others = group
-        days = [event, *others] if others else []
         key = forms.identity(event)
-        moments.append(Moment(event, latest.get(key), days, event.position in amendable))
-        latest[key] = event
+        superseded = last_word[key] is not event
+        amendable = (
+            visit.may_write and event.type in forms.FORMS and not (superseded or event.retracted)
+        )
+        days = [event, *others] if others else []
+        moments.append(Moment(event, before.get(key), days, amendable, superseded))
+        before[key] = event
     return moments[::-1]
 
 

@@ -10,10 +10,10 @@ from tariffs.dates import add_months, month_of
 
 
 def month(visit: Visit) -> Response:
-    status = visit.ledger.status()
+    status = visit.desk.status.current()
     latest = status.latest_month or month_of(today())
     totals = visit.ledger.month_totals(visit.asked("month") or latest)
-    ageing, up_to_date = visit.desk.overdue.report(status.position, today())
+    ageing, up_to_date = visit.desk.overdue.latest(status.position)
     return visit.page(
         "glance",
         status=status,
@@ -28,18 +28,18 @@ def month(visit: Visit) -> Response:
 
 
 def held(visit: Visit) -> Response:
-    status = visit.ledger.status()
+    status = visit.desk.status.current()
     return visit.page(
         "held", status=status, forms=FORMS, page=paged(status.held, visit.number("page"))
     )
 
 
 def awaited(visit: Visit) -> Response:
-    status = visit.ledger.status()
+    status = visit.desk.status.current()
     return visit.page("awaited", status=status, page=paged(status.awaited, visit.number("page")))
 
 
 def overdue(visit: Visit) -> Response:
-    ageing, up_to_date = visit.desk.overdue.report(visit.ledger.status().position, today())
+    ageing, up_to_date = visit.desk.overdue.latest(visit.desk.status.current().position)
     page = paged(ageing.items if ageing else [], visit.number("page"))
     return visit.page("overdue", ageing=ageing, up_to_date=up_to_date, page=page)

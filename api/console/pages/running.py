@@ -5,19 +5,22 @@ from starlette.responses import Response
 from api.background import Run
 from api.console import forms, wording
 from api.console.guard import RefusedError
-from api.console.paging import PAGE_SIZE
+from api.console.paging import PAGE_SIZE, paged
 from api.console.visit import Visit, redirect
 from kenshin.arguments import checked, today
 from kenshin.errors import ConflictError
 from kenshin.files import date_cells
 from kenshin.files.source import UnreadableError
+from kenshin.results.runs import Preview
 from tariffs.fields import Count
 
 PATIENCE_SECONDS = 1.5
 
 
 def form(visit: Visit) -> Response:
-    return visit.page("run", status=visit.ledger.status(), date=wording.day(today()), error=None)
+    return visit.page(
+        "run", status=visit.desk.status.current(), date=wording.day(today()), error=None
+    )
 
 
 def preview(visit: Visit) -> Response:
@@ -25,7 +28,9 @@ def preview(visit: Visit) -> Response:
     try:
         date = date_cells.day(typed) if typed else today()
     except UnreadableError as error:
-        return visit.page("run", 422, status=visit.ledger.status(), date=typed, error=error.text.ja)
+        return visit.page(
+            "run", 422, status=visit.desk.status.current(), date=typed, error=error.text.ja
+        )
     return _follow(visit.desk.runs.start(visit.ledger, date, dry_run=True, limit=PAGE_SIZE))
 
 
@@ -54,9 +59,10 @@ def progress(visit: Visit) -> Response:
     if run.error:
         visit.session.started = None  # So that the same preview can be confirmed again.
         raise run.error
-    return visit.page(
-        "run_preview" if run.dry_run else "run_done", result=run.result, forms=forms.FORMS
-    )
+    if not isinstance(run.result, Preview):
+        return visit.page("run_done", result=run.result, forms=forms.FORMS)
+    outliers = paged(run.result.outliers, visit.number("page"))
+    return visit.page("run_preview", result=run.result, outliers=outliers, forms=forms.FORMS)
 
 
 def _follow(run: Run, **query: object) -> Response:
