@@ -40,7 +40,8 @@ class Charges:
         self._ended = contract.ending.date if contract and contract.ending else None
         self._recorded: list[Line] = []
         self.undecided: dict[str, Text] = {}  # What was billed for these stands.
-        billed_on = {line.charge: bill.date for bill in issued for line in bill.lines}
+        by_date = sorted(issued, key=lambda bill: bill.date)  # A run can be dated back.
+        billed_on = {line.charge: bill.date for bill in by_date for line in bill.lines}
         for event in money:
             name = f"{event.topic}:{event.body.id}"
             if contract and event.body.date <= max(run_date, billed_on.get(name, date.min)):

@@ -129,6 +129,15 @@ def test_a_run_dated_before_a_billed_charge_does_not_take_it_back(ledger):
     assert ledger.verify().ok
 
 
+def test_nor_does_a_second_such_run_once_the_first_has_revised_its_bill(ledger):
+    rebill(ledger, *household(), ENDED, WORKS)
+
+    rebill(ledger, june(300), date=FIRST_RUN)
+    rebill(ledger, june(100), date=FIRST_RUN)
+
+    assert lines(ledger, "other") == [3300, 0, 0]
+
+
 def test_a_statement_on_request_and_a_fraud_penalty_go_on_the_next_bill(ledger):
     bill_household(ledger)
     months = {"first_month": "2024-06", "last_month": "2024-06"}
