@@ -118,7 +118,7 @@ def _shelves_behind(line: Line) -> set[str]:
 
 
 @exact
-def replay(dossier: Dossier, market: Market, month: Month, today: date) -> Bill:
+def replay(dossier: Dossier, market: Market, month: Month, day: date) -> Bill:
     """The month's bill as the facts at the market's position give it. It is not issued."""
     contract = dossier.as_of(market)
     calculation = calculate(contract, until=date.min, also=month) if contract else None
@@ -137,8 +137,8 @@ def replay(dossier: Dossier, market: Market, month: Month, today: date) -> Bill:
         )
     earlier = [e.body for e in dossier.issued(market.position) if e.body.month == month]
     if not earlier:
-        return first_bill(contract, priced, today)
-    bill = revise(earlier[0], earlier[-1], priced, today, market.position)
+        return first_bill(contract, priced, day)
+    bill = revise(earlier[0], earlier[-1], priced, day, market.position)
     if differs(earlier[-1], priced):
         return bill
     # No revision would be due, so it keeps the issued bill's number and dates.

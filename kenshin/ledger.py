@@ -17,7 +17,6 @@ from kenshin.arguments import (
     day_or_today,
     default_actor,
     position_of,
-    today,
     words,
 )
 from kenshin.audit import rebuilding
@@ -223,17 +222,21 @@ class Ledger:
     def replay(
         self, contract: str, month: str, *, as_of: AsOf = None, what_if: Iterable[Source] = ()
     ) -> BillView:
-        """Calculates afresh from the facts known then, and any what-if facts. Writes nothing."""
+        """Calculates afresh from the facts known then, and any what-if facts. Writes nothing.
+
+        A bill that differs from the one issued has no number, and is dated by the log, not the clock.
+        """
         month, findings = a_month(month), Findings()
         incoming = read_sources(what_if, findings, silent)
         with self._store.read() as log:
             position = position_of(log, as_of)
+            day = log.day_of(position)
             if incoming or findings.problems:
                 with supposing(log, position, [contract], incoming, findings) as (copied, market):
                     dossier = dossier_of(copied, contract)
             else:
                 dossier, market = dossier_of(log, contract), self._store.market(log, position)
-        return BillView.of(bills.replay(dossier, market, month, today()))
+        return BillView.of(bills.replay(dossier, market, month, day))
 
     def dispute(self, contract: str, month: str) -> Dispute:
         """The revisions side by side, and the yen that each later fact moved."""

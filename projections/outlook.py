@@ -1,5 +1,6 @@
 """A contract's course without its prices, taking nominal dates where there is no reading."""
 
+from copy import copy
 from datetime import date
 
 from msgspec import Struct
@@ -8,7 +9,7 @@ from domain.contract import Contract, Objection
 from domain.course import Course, Standing, Stretch
 from domain.lifecycle import objections
 from domain.market import Offer
-from domain.terms import CapacityChanged, PlanChanged, TermsChanged
+from domain.terms import CapacityChanged, DatedTermsFact, PlanChanged, TermsChanged
 from projections.periods import Metered, bill_month, expected_periods, schedule
 from tariffs.dates import ONE_DAY
 from tariffs.money import exact
@@ -33,15 +34,24 @@ def outlook(contract: Contract, *, until: date = date.max) -> Outlook:
             periods.append((metered, *opened))
             close_period(course, metered, opened[0])
         cursor = max(cursor, metered.period.end_date)
-    changes = [
-        *contract.facts(CapacityChanged),
-        *contract.facts(PlanChanged),
-        *contract.facts(TermsChanged),
-    ]
-    last_change = max((change.body.effective_date or start for change in changes), default=start)
     end = max(min(contract.end_date, until), start + ONE_DAY)
-    pass_through(course, cursor, end, last_change)
+    pass_through(course, cursor, end, _last_change(contract))
     return Outlook(periods, objections(contract) + course.objections, course.standing)
+
+
+def objections_ahead(course: Course) -> list[Objection]:
+    """Those that the periods still to come would meet. The course itself stays where it is."""
+    contract, standing = course.contract, course.standing
+    ahead = Course(contract, copy(standing))
+    since = standing.period.end_date if standing.period else contract.billing_from
+    pass_through(ahead, since, contract.end_date, _last_change(contract))
+    return course.objections + ahead.objections
+
+
+def _last_change(contract: Contract) -> date:
+    kinds: tuple[type[DatedTermsFact], ...] = (CapacityChanged, PlanChanged, TermsChanged)
+    days = [change.body.date for kind in kinds for change in contract.facts(kind)]
+    return max(days, default=contract.terms.start_date)
 
 
 def pass_through(course: Course, since: date, until: date, last_change: date = date.max) -> None:

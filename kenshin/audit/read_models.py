@@ -6,6 +6,7 @@ from itertools import zip_longest
 from kenshin import readmodels
 from kenshin.audit.rebuilding import project_all
 from kenshin.progress import Progress
+from kenshin.readmodels.markers import marker
 from kenshin.results.runs import Fault
 from kenshin.store.log import Log
 from kenshin.store.store import Store, empty_store
@@ -24,6 +25,17 @@ def dropped_table(store: Store) -> Fault | None:
     return Fault(position=None, message=message)
 
 
+def cut_short(log: Log) -> Fault | None:
+    projected = marker(log.tx, "position")
+    if not isinstance(projected, int) or projected <= log.position:
+        return None
+    message = Text(
+        f"the log ends at position {log.position}, but had reached {projected}: it was cut short",
+        f"ログは位置 {projected} まであったはずですが、{log.position} で終わっています",
+    )
+    return Fault(position=log.position + 1, message=message)
+
+
 def differing_tables(log: Log, progress: Progress) -> Iterator[Fault]:
     with empty_store() as scratch, scratch.rehearse() as fresh:
         project_all(fresh.tx, log, "projecting", progress)
@@ -38,7 +50,7 @@ def differing_tables(log: Log, progress: Progress) -> Iterator[Fault]:
                         position=position if isinstance(position, int) else None,
                         message=Text(
                             f"the read model {table.name} differs from the log at ({key});"
-                            " unless the log was cut short, `kenshin rebuild` repairs it",
+                            " `kenshin rebuild` repairs it",
                             f"読取りモデル {table.name} がログと異なります（{key}）",
                         ),
                     )

@@ -20,7 +20,9 @@ def project_all(tx: Transaction, log: Log, step: str, progress: Progress) -> Non
 
 def rebuild(store: Store, progress: Progress) -> Head:
     """In one transaction: if it is interrupted, the old read models are still there."""
-    with store.write() as log:
+    store.require()
+    with store.database.write() as tx:
+        log = Log(tx)
         for table in readmodels.TABLES:
             log.tx.reset(table)
         project_all(log.tx, log, "rebuilding", progress)

@@ -2,7 +2,7 @@
 
 from kenshin.audit.bills import check_shard
 from kenshin.audit.chain import broken_link
-from kenshin.audit.read_models import differing_tables, dropped_table
+from kenshin.audit.read_models import cut_short, differing_tables, dropped_table
 from kenshin.progress import Progress
 from kenshin.results.runs import Fault, Verification
 from kenshin.running.shards import SHARD_SIZE
@@ -20,7 +20,11 @@ def verify(store: Store, *, head: str | None, workers: Workers, progress: Progre
         result = Verification(position=log.position, head=log.head.decode("ascii", "replace"))
         billed: set[str] = set()
         # Past a broken link nothing can be trusted, so there is nothing more to compare.
-        if broken := broken_link(log, head, billed, progress) or dropped_table(store):
+        if (
+            broken := broken_link(log, head, billed, progress)
+            or dropped_table(store)
+            or cut_short(log)
+        ):
             result.faults.append(broken)
             return result
         try:

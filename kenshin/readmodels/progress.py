@@ -1,6 +1,7 @@
 """What the next run has to do. It looks at pending contracts only, however many others there are."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 
 import msgspec
 
@@ -48,7 +49,7 @@ _MERGE = """DO UPDATE SET
     paid = pending.paid | excluded.paid,
     wake_date = ''"""
 _read_bookmark = msgspec.json.Decoder(Bookmark).decode
-_read_hold = msgspec.json.Decoder(Hold).decode
+_read_hold = lru_cache(maxsize=1024)(msgspec.json.Decoder(Hold).decode)  # Most holds are alike.
 
 
 def project(tx: Transaction, log: Log, events: Sequence[Event[object]]) -> None:

@@ -3,13 +3,13 @@
 from decimal import Decimal
 from typing import Annotated
 
-from pydantic import BaseModel, ConfigDict, PlainSerializer, WithJsonSchema
+from pydantic import BaseModel, ConfigDict, InstanceOf, PlainSerializer, WithJsonSchema
 
 from tariffs.text import Text
 
 # In JSON, its English alone.
 Message = Annotated[
-    Text,
+    InstanceOf[Text],
     PlainSerializer(lambda text: text.en, return_type=str, when_used="json"),
     WithJsonSchema({"type": "string"}),
 ]

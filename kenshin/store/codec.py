@@ -9,7 +9,7 @@ from pydantic import BaseModel, ConfigDict, create_model
 
 from domain.bills import Bill
 from domain.catalogue import FACT_TYPES
-from domain.events import Event, Retraction
+from domain.events import SEPARATOR, Event, Retraction
 from domain.facts import Fact
 from domain.people import PersonalDetails
 from domain.runs import CalculationAdopted, ContractsSettled
@@ -99,6 +99,8 @@ def _decoder(topic: str) -> Callable[[Any], object]:
 def decode(row: EventRow) -> Event[object]:
     position, stream, version, topic, state = row
     try:
+        if stream.count(SEPARATOR) < 2:
+            raise ValueError(stream)
         envelope = open_envelope(state)
         return Event(
             position, stream, version, topic, _decoder(topic)(envelope.data), envelope.stamp

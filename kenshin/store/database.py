@@ -39,6 +39,7 @@ class Transaction(ABC):
     """One consistent view of the database. `?` stands for a parameter, and `IN ?` for a list."""
 
     position: str  # The name of the event table's position column.
+    event_columns: str  # What to select for an EventRow.
 
     @abstractmethod
     def query(self, sql: str, *parameters: object) -> list[Row]: ...

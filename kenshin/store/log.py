@@ -2,13 +2,14 @@
 
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator, Sequence
-from datetime import UTC, datetime
+from datetime import UTC, date, datetime
 
 from domain.events import SEPARATOR, Event, stream_name
 from domain.facts import Shelf
 from kenshin.store.chain import GENESIS, digest_of, hash_in, open_envelope, seal
-from kenshin.store.codec import decode, encode, to_json
+from kenshin.store.codec import UnreadableEventError, decode, encode, to_json
 from kenshin.store.database import EVENTS, EventRow, Transaction
+from tariffs.dates import JAPAN
 
 PAGE = 2000
 Range = tuple[str, str]
@@ -38,22 +39,23 @@ class Log:
 
     def __init__(self, tx: Transaction) -> None:
         self.tx = tx
-        self._select = (
-            f"SELECT {tx.position}, originator_id, originator_version, topic, state FROM {EVENTS}"
-        )
+        self._select = f"SELECT {tx.event_columns} FROM {EVENTS}"
         last = tx.query(f"{self._select} ORDER BY {tx.position} DESC LIMIT 1")
         self.position: int = last[0][0] if last else 0
         self.committed = self.position  # Whatever this transaction appends may yet be undone.
-        self._last_state: bytes | None = last[0][4] if last else None
+        self._last_state: bytes = last[0][4] if last else b""
 
     @property
     def head(self) -> bytes:
         """The last event's hash, which vouches for every event before it."""
-        return hash_in(self._last_state) if self._last_state else GENESIS
+        return hash_in(self._last_state) if self.position else GENESIS
 
     def now(self) -> str:
         """The time for a new stamp. A clock that is set back does not take the log with it."""
-        last = open_envelope(self._last_state).stamp.at if self._last_state else ""
+        try:
+            last = open_envelope(self._last_state).stamp.at if self.position else ""
+        except ValueError:
+            raise UnreadableEventError(self.position) from None
         return max(last, timestamp(datetime.now(UTC)))
 
     def read(self, ranges: Sequence[Range], position: int | None = None) -> list[Event[object]]:
@@ -79,6 +81,11 @@ class Log:
         """That of the last event recorded by then."""
         positions = range(1, self.position + 1)
         return bisect_right(positions, timestamp(instant), key=lambda p: self.at([p])[0].stamp.at)
+
+    def day_of(self, position: int) -> date:
+        """The day in Japan on which the log reached a position."""
+        stamps = [datetime.fromisoformat(event.stamp.at) for event in self.at([position])]
+        return stamps[0].astimezone(JAPAN).date() if stamps else date.min
 
     def next_version(self, stream: str) -> int:
         sql = f"SELECT max(originator_version) FROM {EVENTS} WHERE originator_id = ?"

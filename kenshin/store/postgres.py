@@ -25,6 +25,9 @@ _COPY_FROM_ROWS = 16  # Below this, one INSERT has fewer round trips.
 
 class PostgresTransaction(Transaction):
     position = "notification_id"
+    event_columns = (
+        "notification_id, originator_id, originator_version, topic, coalesce(state, '') AS state"
+    )
 
     def __init__(self, cursor: psycopg.Cursor[Row]) -> None:
         self._cursor = cursor
@@ -63,7 +66,7 @@ class PostgresTransaction(Transaction):
         # The inner ORDER BY keeps each range a probe of the stream index, whatever the statistics.
         self._cursor.execute(
             "SELECT e.* FROM json_each_text(%s::json) AS wanted, LATERAL ("
-            f" SELECT notification_id, originator_id, originator_version, topic, state FROM {EVENTS}"
+            f" SELECT {self.event_columns} FROM {EVENTS}"
             " WHERE originator_id >= wanted.key AND originator_id < wanted.value"
             " ORDER BY originator_id, originator_version OFFSET 0"
             ") AS e WHERE notification_id <= %s",

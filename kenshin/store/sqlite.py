@@ -17,6 +17,11 @@ _SETTINGS = ("PRAGMA synchronous = FULL", "PRAGMA cache_size = -65536")
 
 class SqliteTransaction(Transaction):
     position = "rowid"
+    # SQLite takes a value of any type in any column, so an edited row could hold anything.
+    event_columns = (
+        f"{EVENTS}.rowid, coalesce(originator_id, ''), originator_version, topic,"
+        " CAST(coalesce(state, '') AS BLOB)"
+    )
 
     def __init__(self, cursor: sqlite3.Cursor) -> None:
         self._cursor = cursor
@@ -45,9 +50,9 @@ class SqliteTransaction(Transaction):
         # CROSS JOIN fixes the order of the loops, and so of the rows. The + keeps the planner
         # on the stream index, where it might otherwise scan by rowid.
         return self.query(
-            "SELECT e.rowid, originator_id, originator_version, topic, state"
-            f" FROM json_each(?) AS wanted CROSS JOIN {EVENTS} AS e"
-            " WHERE originator_id >= wanted.key AND originator_id < wanted.value AND +e.rowid <= ?",
+            f"SELECT {self.event_columns} FROM json_each(?) AS wanted CROSS JOIN {EVENTS}"
+            " WHERE originator_id >= wanted.key AND originator_id < wanted.value"
+            f" AND +{EVENTS}.rowid <= ?",
             _json(dict(ranges)),
             position,
         )

@@ -63,7 +63,9 @@ class Store:
             return False
         with self.database.read() as tx:
             version = tx.value("SELECT max(version) FROM ledger_format")
-        if version != FORMAT_VERSION:
+        if not isinstance(version, int) or version < 1:
+            raise self.database.failure("its format version is damaged")
+        if version > FORMAT_VERSION:
             raise StoreError(
                 Text(
                     f"{name} has format version {version}, which is newer than this Kenshin"
@@ -106,7 +108,12 @@ class Store:
     def write(self) -> Iterator[Log]:
         self.require()
         with self.database.write() as tx:
-            yield Log(tx)
+            log = Log(tx)
+            if marker(tx, "position") != log.position:  # Numbers could be used twice.
+                raise self.database.failure(
+                    "the log and its read models disagree; `kenshin verify` says how"
+                )
+            yield log
 
     @contextmanager
     def rehearse(self) -> Iterator[Log]:

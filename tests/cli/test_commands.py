@@ -2,6 +2,8 @@
 
 import csv
 import json
+import sqlite3
+from contextlib import closing
 from pathlib import Path
 
 import pytest
@@ -231,3 +233,33 @@ def test_the_demo_bills_the_published_spike_in_a_ledger_of_its_own(kenshin, monk
     assert Path("demo/invoice.pdf").read_bytes().startswith(b"%PDF")
     assert not Path("untouched.db").exists()
     assert kenshin("demo", "--out", "demo").status == 1
+
+
+@pytest.mark.parametrize(
+    ("edit", "first_bad"),
+    [
+        ("UPDATE stored_events SET state = replace(state, '455', '456')", 3),  # Leaves text.
+        ("UPDATE stored_events SET state = 5 WHERE rowid = 14", 14),
+        ("UPDATE stored_events SET state = NULL WHERE rowid = 14", 14),
+        ("UPDATE stored_events SET state = CAST(x'ff00' AS TEXT) WHERE rowid = 3", 3),
+        ("UPDATE stored_events SET originator_id = NULL WHERE rowid = 3", 3),
+        ("DELETE FROM stored_events WHERE rowid > 11", 12),
+    ],
+)
+def test_a_log_edited_by_hand_is_named_by_verify_and_crashes_no_command(billed, edit, first_bad):
+    with closing(sqlite3.connect("kenshin.db")) as database:
+        for action in ("update", "delete"):
+            database.execute(f"DROP TRIGGER stored_events_refuse_{action}")
+        database.executescript(edit)
+
+    verified = billed("verify", "--json")
+
+    assert (verified.status, verified.json["first_bad_position"]) == (1, first_bad)
+    for call in (
+        ["status"],
+        ["explain", "C1", "2024-06"],
+        ["import", CASE / "later.jsonl"],
+        ["run"],
+        ["rebuild"],
+    ):
+        assert billed(*call).status in (0, 1)

@@ -172,7 +172,7 @@ def test_a_supply_point_is_free_once_its_set_plan_has_ended_with_the_lighting(le
     assert ledger.run(FIRST_RUN).issued == 1
 
     ledger.record([retracted(step("contract_terminated", "2024-06-15"))])
-    assert [each.contract for each in ledger.run(NEXT_RUN).held] == ["C3"]
+    assert [each.contract for each in ledger.run(NEXT_RUN).held] == ["C2", "C3"]
 
 
 def test_a_payment_is_moved_to_another_contract_and_back_by_its_id(ledger):

@@ -132,3 +132,16 @@ def test_withdrawing_that_reading_before_it_is_billed_moves_the_end_back(ledger)
     rebill(ledger, retracted(later))
 
     assert periods(ledger) == [("2024-05-15", "2024-06-15", 149)]
+
+
+def test_a_late_ratchet_before_an_accepted_decrease_holds_before_that_period_is_read(ledger):
+    decrease = step("capacity_changed", "2024-08-01", capacity=8)
+    terms = {"capacity": 10, "billing_from": "2024-05-15"}
+    ledger.record([started("ft-hokuriku/c", "2022-05-15", **terms), decrease, *indices()])
+    ledger.record([reading("2024-05-15", "2024-06-15", 200, demand_kw=12)])
+
+    run = ledger.run("2024-06-20")
+
+    assert run.issued == 1
+    assert [(each.contract, str(each.from_date)) for each in run.held] == [("C1", "2024-08-01")]
+    assert "equipment_removed" in run.held[0].reason.en
