@@ -14,7 +14,7 @@ from domain.market import Market
 from kenshin import InputError
 from kenshin.files.tariff_file import packaged_files
 from kenshin.results.bills import BillView
-from projections.issuing import settle
+from projections.catching_up import catch_up
 from tariffs.dates import Period, add_months
 from tests.rules.calculator import key_in, yen
 from tests.support import reading, started
@@ -146,7 +146,7 @@ def settled(*facts, contract="C1", without=None, run_date=RUN_DATE):
         by_contract.setdefault(event.contract, []).append(event)
     own = by_contract.pop(contract)
     by_contract.pop("", None)
-    return settle(Dossier(contract, own, by_contract), market, run_date)
+    return catch_up(Dossier(contract, own, by_contract), market, run_date)
 
 
 def bills(*facts, **options):

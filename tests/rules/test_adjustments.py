@@ -311,3 +311,12 @@ def test_levy_reduction(revoked_date, months):
     reduction = worked("-301")  # 102 × 3.49 = 355.98 → 355; × 85% = 301.75
     expected = [[], *[reduction] * months, *[[]] * (13 - months)]
     assert [charged(each, "levy_reduction") for each in billed] == expected
+
+
+def test_one_supplied_part_is_enough_for_a_reconciliation():
+    steps = (
+        step("supply_suspended", "2024-06-01"),
+        step("capacity_changed", "2024-06-05", capacity=40),
+    )
+    billed = bill(on("ft-hokuriku/b"), steps, june(10), refund(-10))
+    assert charged(billed, "reconciliation") == worked("4 × -10")

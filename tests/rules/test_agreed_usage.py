@@ -6,7 +6,7 @@ from tests.rules.billing import charged, fact, on, quiet_market, record, refusal
 from tests.support import reading, readings, step
 
 # The bills of July 2023 (30 days), and of April (31), May (30) and June 2024 (31).
-YEAR = readings("2023-06", 255, *[1] * 8, 400, 210, 310)
+YEAR = readings("2023-06", 255, *[1] * 8, 400, 230, 310)
 MISREAD = reading("2024-06-15", "2024-07-15", 206)  # 30 days
 
 
@@ -30,7 +30,7 @@ def july_bill(ledger):
 METHODS = {
     "310kWh ÷ 31日 × 30日 → 300kWh": agreed("previous_month"),
     "255kWh ÷ 30日 × 30日 → 255kWh": agreed("same_month_last_year"),
-    "920kWh ÷ 92日 × 30日 → 300kWh": agreed("previous_three_months"),
+    "940kWh ÷ 92日 × 30日 → 307kWh": agreed("previous_three_months"),
     "1.5kW × 101時間 + 0.2kW × 300時間 → 212kWh": agreed(
         "equipment", equipment_kw=["1.5", "0.2"], equipment_hours=[101, 300]
     ),

@@ -211,3 +211,8 @@ def test_ending_for_breach_needs_15_days_notice(sqlite_ledger):
         ("ft-hokuriku/b", short),
     ]:
         assert bill(on(plan), ending, june(1)).month == "2024-06"
+
+
+def test_a_pair_counts_from_the_day_that_the_second_contract_starts():
+    power = on("ft-hokuriku/power", paired_with="L1"), june(1, demand_kw=47), july(1)
+    assert held(power, on("ft-hokuriku/b", "2024-06-15", contract="L1"))[0] == ["2024-06"]

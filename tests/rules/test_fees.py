@@ -210,3 +210,10 @@ def test_a_bill_under_1000_yen_is_collected_with_the_next(plan, total, deferred)
     )
     billed = bill(on(plan), june(0), {**other, "yen": top_up})
     assert (billed.total, billed.due_date is None) == (total, deferred)
+
+
+@pytest.mark.parametrize(("day", "fee"), [("2024-06-14", "330"), ("2024-06-15", "220")])
+def test_a_single_statement_costs_what_the_tariff_of_its_day_says(day, fee):
+    change = step("plan_changed", "2024-06-01", plan="keyene-hokuriku/b")
+    billed = bill(on("ft-hokuriku/b"), change, june(1), step("statement_requested", day, id="S1"))
+    assert charged(billed, "statement_fee") == worked(fee)

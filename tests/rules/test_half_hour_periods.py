@@ -103,3 +103,8 @@ def test_incomplete_half_hours_under_a_reading_leave_the_share_to_the_days():
     data = half_hours("2024-06-16", "2024-07-15")
     billed = bill(on("ft-hokuriku/power", "2024-06-15"), data, july(300))
     assert charged(billed, "energy") == worked("300 × 14 ÷ 30 × 12.15", "300 × 16 ÷ 30 × 11.09")
+
+
+def test_half_hours_fill_a_single_day_before_a_reading():
+    facts = on("ft-hokuriku/b", "2024-06-14"), half_hours("2024-06-14", "2024-06-15"), july(100)
+    assert periods(facts) == [("2024-06-14", "2024-06-15", 24), ("2024-06-15", "2024-07-15", 100)]

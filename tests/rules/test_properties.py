@@ -1,14 +1,16 @@
 """What holds of every bill, whatever its plan, its history and the month's indices."""
 
 from datetime import date, timedelta
+from fractions import Fraction
 from itertools import pairwise
 
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from tariffs.dates import add_months
+from tariffs.money import SEN, YEN, cut, half_up
 from tests.rules.billing import USUAL_TERMS, bills, charged, ended, fact, levy, on, refund, spot
-from tests.rules.calculator import key_in
+from tests.rules.calculator import key_in, rounded
 from tests.support import reading, step
 
 MONTHS = ["2024-06", "2024-07", "2024-08", "2024-09"]
@@ -103,3 +105,10 @@ def test_every_refunded_yen_is_used_carried_or_paid_out_once(contract, market):
         assert 0 <= carried <= available
         assert not carried or charge == 0 or (charge < 0 and carried == available)
     assert carried == 0
+
+
+@given(prices(-20, 20, places=3), st.integers(1, 4), st.sampled_from([SEN, YEN]))
+def test_both_roundings_act_on_the_magnitude(amount, over, unit):
+    exact = Fraction(amount) / over
+    assert cut(amount, unit, over=over) == rounded(exact, Fraction(unit))
+    assert half_up(amount, unit, over=over) == rounded(exact, Fraction(unit), half_up=True)

@@ -70,7 +70,9 @@ def test_the_manual_names_every_key():
     assert keys - set(re.findall(r"\w+", " ".join(re.findall(r"`[^`\n]+`", MANUAL)))) == set()
 
 
-@pytest.mark.parametrize(("mean", "amount"), [("14.165", "18"), ("5.535", "-18")])
+@pytest.mark.parametrize(
+    ("mean", "amount"), [("14.165", "18"), ("5.535", "-18"), ("24", "1000 × 110%")]
+)
 def test_setting_tax_on_the_procurement_adjustment(mean, amount):
     taxed = tariff(edited("ft-hokuriku", ("add_tax = false", "add_tax = true")))
     billed = bill(taxed, on("ft-hokuriku/b"), june(100), spot("2024-05", afternoon=mean))
@@ -183,3 +185,15 @@ def test_a_run_warns_once_for_each_tariff(sqlite_ledger):
         record(sqlite_ledger, start, readings("2023-04", 1, 1, 1, contract=contract))
     run = sqlite_ledger.run("2023-07-20")
     assert (run.issued, len(run.warnings)) == (6, 1)
+
+
+def test_a_price_finer_than_a_sen_is_cut_on_its_line():
+    finer = tariff(edited("fpower-kansai", ('"24.74"', '"24.745"')))
+    assert_bill(
+        bill(finer, on("fpower-kansai/b"), june(3)),
+        """
+        basic   661.20
+        energy  74.23    # 74.235
+        total   735
+        """,
+    )
