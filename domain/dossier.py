@@ -1,14 +1,17 @@
 """Everything on record about one contract, which can be read as of any position."""
 
+import re
 from operator import attrgetter
 
 from msgspec import Struct
 
 from domain.bills import Bill
 from domain.contract import Contract
-from domain.events import Event, current, of_type
+from domain.events import SEPARATOR, Event, current, of_type
 from domain.market import Market
 from domain.money import MoneyFact
+
+_ACCOUNT = re.compile(f"{SEPARATOR}(bill|money){SEPARATOR}")
 
 
 class Dossier(Struct, frozen=True, gc=False):
@@ -21,10 +24,18 @@ class Dossier(Struct, frozen=True, gc=False):
     def as_of(self, market: Market) -> Contract | None:
         """The contract as known at the market's position. None if it was not on record."""
         position = market.position
+        if not self.relatives:
+            return Contract.of(current(self.events, position), market)
         found = (Contract.of(current(each, position), market) for each in self.relatives.values())
         others = list(filter(None, found))
         relatives = [other.among(others) if other.terms.paired_with else other for other in others]
         return Contract.of(current(self.events, position), market, relatives)
+
+    def account(self, position: int) -> tuple[list[Bill], list[Event[MoneyFact]]]:
+        """The bills in their order of issue, and the current money facts."""
+        if not any(_ACCOUNT.search(event.stream) for event in self.events):
+            return [], []  # As in most of a run's dossiers, and far quicker to find out.
+        return [event.body for event in self.issued(position)], self.money(position)
 
     def money(self, position: int) -> list[Event[MoneyFact]]:
         return of_type(current(self.events, position), MoneyFact)

@@ -32,7 +32,7 @@ class Bookmark(Struct, frozen=True, array_like=True, omit_defaults=True, gc=Fals
     hold: Hold | None = None
 
 
-class ContractsSettled(Struct, frozen=True):
+class ContractsCaughtUp(Struct, frozen=True):
     """These contracts' bills are up to date with the facts to rated_at, for a run of this date."""
 
     rated_at: int

@@ -7,10 +7,10 @@ from domain.contract import Contract
 from domain.dossier import Dossier
 from domain.events import Event, stream_name
 from domain.market import Market
-from domain.runs import Bookmark
 from domain.terms import ContractStarted
 from kenshin.errors import NotFoundError
 from kenshin.readmodels.keys import relatives
+from kenshin.readmodels.progress import Resumption
 from kenshin.store.log import Log, Range, shelf, under
 from tariffs.fields import is_printable
 from tariffs.text import Text
@@ -25,22 +25,17 @@ def _by_contract(
     return found
 
 
-def ranges_after(mark: Bookmark) -> tuple[Range, Range]:
-    """All that it takes to go on from a bookmark."""
-    return shelf(mark.contract, "meter", since=str(mark.billed_to)), shelf(mark.contract, "terms")
-
-
 def dossiers(
     log: Log,
     contracts: Sequence[str],
     position: int | None = None,
-    resuming: Mapping[str, Bookmark] | None = None,
+    resuming: Mapping[str, Resumption] | None = None,
 ) -> list[Dossier]:
-    """Whole, except that a contract with a bookmark gets its terms and later meter data only."""
+    """Whole, except that a contract being resumed gets only what that takes."""
     ranges: list[Range] = []
     for contract in contracts:
-        if resuming and (mark := resuming.get(contract)):
-            ranges += ranges_after(mark)
+        if resuming and (resumption := resuming.get(contract)):
+            ranges += resumption.ranges
         else:
             ranges.append(under(contract))
     events = _by_contract(log, ranges, position)

@@ -40,6 +40,7 @@ class Priced(Struct, frozen=True, gc=False):
 
 
 class Calculation(Struct, gc=False):
+    contract: Contract
     schedule: Schedule
     priced: list[Priced]  # For the first of the schedule's periods, in order.
     hold: Hold | None  # What stops it at the next, or at one still to come.
@@ -68,18 +69,18 @@ def calculate(
     priced: list[Priced] = []
     for metered in found.periods:
         if metered.period.end_date > until and metered.month > also:
-            return Calculation(found, priced, None, course.standing)
+            return Calculation(contract, found, priced, None, course.standing)
         before = copy(course.standing)
         outcome = unbillable(metered, previous_month) or _price(course, metered, forbidden)
         if not isinstance(outcome, Priced):
-            return Calculation(found, priced, _hold(metered.period, outcome), before)
+            return Calculation(contract, found, priced, _hold(metered.period, outcome), before)
         priced.append(outcome)
         previous_month = metered.month
     # A forbidden step is reported now, while there is time to mend it before its period closes.
     if contract.has_changes and found.awaited_date:
         forbidden += objections_ahead(course)
     holds = (Hold(each.date, each.text) for each in forbidden if each.date < contract.end_date)
-    return Calculation(found, priced, next(holds, None), course.standing)
+    return Calculation(contract, found, priced, next(holds, None), course.standing)
 
 
 def _hold(period: Period, cause: Text | list[Missing]) -> Hold:

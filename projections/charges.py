@@ -10,10 +10,9 @@ from decimal import Decimal
 from msgspec.structs import replace
 
 from domain.bills import Bill
-from domain.contract import Contract
 from domain.events import Event, of_type
 from domain.money import Fraud, MoneyFact, OtherCharge, StatementRequested
-from projections.billing import Priced
+from projections.billing import Calculation
 from projections.interest import late_interest
 from projections.penalty import penalty
 from tariffs.dates import ONE_DAY, Period
@@ -30,13 +29,13 @@ class Charges:
 
     def __init__(
         self,
-        contract: Contract | None,
+        calculation: Calculation | None,
         money: Sequence[Event[MoneyFact]],
-        priced: list[Priced],
         run_date: date,
         issued: Sequence[Bill],
     ) -> None:
         self._money, self._date = money, run_date
+        contract = calculation.contract if calculation else None
         self._ended = contract.ending.date if contract and contract.ending else None
         self._recorded: list[Line] = []
         self.undecided: dict[str, Text] = {}  # What was billed for these stands.
@@ -44,8 +43,8 @@ class Charges:
         billed_on = {line.charge: bill.date for bill in by_date for line in bill.lines}
         for event in money:
             name = f"{event.topic}:{event.body.id}"
-            if contract and event.body.date <= max(run_date, billed_on.get(name, date.min)):
-                line = _line_for(event, contract, priced)
+            if calculation and event.body.date <= max(run_date, billed_on.get(name, date.min)):
+                line = _line_for(event, calculation)
                 if isinstance(line, Text):
                     self.undecided[name] = line
                 elif line:
@@ -78,10 +77,8 @@ class Charges:
         return [line for line in lines if line.amount]
 
 
-def _line_for(
-    event: Event[MoneyFact], contract: Contract, priced: list[Priced]
-) -> Line | Text | None:
-    fact = event.body
+def _line_for(event: Event[MoneyFact], calculation: Calculation) -> Line | Text | None:
+    fact, contract = event.body, calculation.contract
     if isinstance(fact, OtherCharge):
         shown = f"{fact.yen:,}円（{'税込' if fact.taxed else '不課税'}）"
         return Line("other", fact.label, ZERO + fact.yen, OTHER_CLAUSE, shown, taxed=fact.taxed)
@@ -91,5 +88,5 @@ def _line_for(
         percent = tax_percent(Period(fact.date, fact.date + ONE_DAY))
         return fee_line("statement_fee", fee, percent, f"{fact.date} のご依頼") if fee else None
     for fraud in of_type([event], Fraud):
-        return penalty(fraud, priced, contract.market)
+        return penalty(fraud, calculation.priced, contract.market)
     return None

@@ -1,106 +1,18 @@
-"""What to issue: the difference between what the facts now give and what customers were told."""
+"""Making the bills to issue: first bills, revisions, withdrawals and documents of charges."""
 
 from collections.abc import Iterable
 from datetime import date
 
-import msgspec
-from msgspec import Struct
 from msgspec.structs import replace
 
 from domain.bills import Bill, InterestTerms, Supply
 from domain.contract import Contract
-from domain.course import Standing
-from domain.dossier import Dossier
 from domain.due_dates import due_date
-from domain.market import Market
-from domain.runs import Bookmark
-from projections.billing import Calculation, Priced, calculate
-from projections.charges import Charges
-from projections.warnings import stale_prices, unbilled_reading
+from projections.billing import Calculation, Priced
 from tariffs import rating
 from tariffs.dates import ONE_DAY, Month, Period
 from tariffs.fees import tax_percent, total_and_tax
 from tariffs.lines import Line
-from tariffs.money import exact
-from tariffs.text import Text
-
-_STANDING = msgspec.json.Decoder(Standing)
-
-
-class Settlement(Struct, frozen=True, gc=False):
-    bills: list[Bill]  # To issue, in this order.
-    bookmark: Bookmark
-    warnings: list[Text]
-
-
-@exact
-def settle(dossier: Dossier, market: Market, run_date: date) -> Settlement:
-    """From a contract's whole history: every revision due, then its new bills."""
-    position = market.position
-    issued = [event.body for event in dossier.issued(position)]
-    latest = {bill.month: bill for bill in issued if bill.month}
-    contract, money = dossier.as_of(market), dossier.money(position)
-    unopened = Bookmark(dossier.contract, None, None, None)
-    if contract and not (issued or money) and (opening := _go_on(contract, run_date, unopened)):
-        return opening
-    # An early run date holds back new bills only: what was issued is always kept right.
-    calculation = (
-        calculate(contract, until=run_date, also=max(latest, default="")) if contract else None
-    )
-    priced = calculation.priced if calculation else []
-
-    bills = list(issued)
-    for month, previous in sorted(latest.items()):
-        if not (previous.withdrawn or stands(month, previous, calculation)):
-            bills.append(_withdrawal(previous, run_date, position))
-    for each in priced:
-        if each.month in latest and differs(latest[each.month], each):
-            first = next(bill for bill in issued if bill.month == each.month)
-            bills.append(revise(first, latest[each.month], each, run_date, position))
-    # Nor does an early date take back a charge that an earlier run had billed.
-    charges = Charges(contract, money, priced, run_date, issued)
-    for each in priced:
-        if contract and each.month not in latest:
-            bills.append(first_bill(contract, each, run_date, charges.unbilled(bills)))
-    # A document that lowers the debt can settle an overdue bill, and so give rise to interest.
-    while (unbilled := charges.unbilled(bills)) and not _bill_to_come(calculation):
-        bills.append(_document(dossier.contract, unbilled, run_date, position))
-
-    new = bills[len(issued) :]
-    last_month = max((bill.month for bill in bills if bill.month), default=None)
-    bookmark = _bookmark(dossier.contract, calculation, last_month, _bear_interest(bills))
-    later = [event.body.date for event in money if event.body.date > run_date]
-    if later or unbilled or charges.undecided:
-        wake_date = min(filter(None, (*later, bookmark.wake_date)), default=None)
-        bookmark = replace(bookmark, standing="", wake_date=wake_date)
-    warnings = _warnings(dossier.contract, calculation, new)
-    for why in charges.undecided.values():
-        warnings.append(Text(f"{dossier.contract}: {why.en}", f"{dossier.contract}: {why.ja}"))
-    return Settlement(new, bookmark, warnings)
-
-
-def resume(dossier: Dossier, market: Market, run_date: date, left: Bookmark) -> Settlement | None:
-    """Goes on from a bookmark, given the terms and only the meter data since.
-
-    The same as `settle` when nothing else has changed. None if it takes the whole history.
-    """
-    contract = dossier.as_of(market)
-    return _go_on(contract, run_date, left) if contract else None
-
-
-def _go_on(contract: Contract, run_date: date, left: Bookmark) -> Settlement | None:
-    standing = _STANDING.decode(left.standing) if left.standing else None
-    calculation = calculate(contract, until=run_date, standing=standing)
-    read = next((each for each in calculation.schedule.periods if each.is_read), None)
-    if standing and read and read.period.start_date != left.billed_to:
-        return None  # If half hours gave the last period, it may now close on that reading.
-    bills = [first_bill(contract, each, run_date) for each in calculation.priced]
-    bears_interest = left.bears_interest or _bear_interest(bills)
-    if bears_interest and any(bill.total < 0 for bill in bills):
-        return None  # The credit may settle an overdue bill.
-    last_month = bills[-1].month if bills else left.last_month
-    bookmark = _bookmark(contract.id, calculation, last_month, bears_interest)
-    return Settlement(bills, bookmark, _warnings(contract.id, calculation, bills))
 
 
 def differs(bill: Bill, priced: Priced) -> bool:
@@ -194,7 +106,7 @@ def revise(first: Bill, previous: Bill, priced: Priced, run_date: date, position
     return bill
 
 
-def _withdrawal(previous: Bill, run_date: date, position: int) -> Bill:
+def withdraw(previous: Bill, run_date: date, position: int) -> Bill:
     assert previous.supply
     supply = replace(previous.supply, kwh=0, splits=(), sources=(), notes=(), final=False)
     bill = _next_revision(previous, 0, run_date, position)
@@ -203,7 +115,7 @@ def _withdrawal(previous: Bill, run_date: date, position: int) -> Bill:
     return replace(bill, tax=0, withdrawn=True, supply=supply, lines=())
 
 
-def _document(contract: str, lines: list[Line], run_date: date, position: int) -> Bill:
+def charges_document(contract: str, lines: list[Line], run_date: date, position: int) -> Bill:
     percent = tax_percent(Period(run_date, run_date + ONE_DAY))
     total, tax = total_and_tax(lines, percent)
     return Bill(
@@ -221,49 +133,3 @@ def _document(contract: str, lines: list[Line], run_date: date, position: int) -
         supply=None,
         lines=tuple(lines),
     )
-
-
-def _bill_to_come(calculation: Calculation | None) -> bool:
-    if calculation is None:
-        return False
-    found = calculation.schedule
-    return found.awaited_date is not None or len(calculation.priced) < len(found.periods)
-
-
-def _bear_interest(bills: list[Bill]) -> bool:
-    return any(bill.interest for bill in bills)
-
-
-def _bookmark(
-    contract: str, calculation: Calculation | None, last_month: Month | None, bears_interest: bool
-) -> Bookmark:
-    if calculation is None:
-        return Bookmark(contract, None, last_month, None, "", bears_interest)
-    standing, hold = calculation.standing, calculation.hold
-    waiting = calculation.schedule.periods[len(calculation.priced) :]
-    # A bill after the last priced period could need revising, which takes the whole history.
-    resumable = standing.period is not None and standing.month == last_month
-    if waiting and waiting[0].is_read and calculation.priced:
-        # So could half hours that closed on a reading, were that reading to change.
-        resumable &= calculation.schedule.periods[len(calculation.priced) - 1].is_read
-    return Bookmark(
-        contract,
-        standing.period.end_date if standing.period else None,
-        last_month,
-        calculation.schedule.awaited_date,
-        msgspec.json.encode(standing).decode() if resumable else "",
-        bears_interest,
-        waiting[0].period.end_date if waiting and not hold else None,
-        hold,
-    )
-
-
-def _warnings(contract: str, calculation: Calculation | None, bills: list[Bill]) -> list[Text]:
-    if calculation is None:
-        return []
-    warnings = [unbilled_reading(contract, period) for period in calculation.schedule.unbilled]
-    months = {bill.month for bill in bills}
-    for each in calculation.priced:
-        if each.month in months:
-            warnings += stale_prices(each.offer, each.month, each.rating.tax_percent)
-    return warnings

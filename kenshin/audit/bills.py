@@ -9,11 +9,12 @@ from domain.dossier import Dossier
 from domain.events import Event
 from domain.market import Market
 from domain.runs import Bookmark
-from kenshin.dossiers import dossiers, ranges_after
+from kenshin.dossiers import dossiers
+from kenshin.readmodels.progress import Resumption
 from kenshin.results.runs import Fault
 from kenshin.store.log import shelf
 from kenshin.store.store import Store
-from projections.issuing import resume, settle
+from projections.catching_up import catch_up, resume
 from tariffs import rating
 from tariffs.text import Text
 
@@ -41,7 +42,7 @@ def check_shard(store: Store, contracts: list[str], position: int) -> Checked:
 def _unexplained(
     dossier: Dossier, issued: list[Event[Bill]], market: Market
 ) -> Iterator[Event[Bill]]:
-    """Settles a contract again as each run saw it, and yields the bills that do not come out.
+    """Catches a contract up again as each run saw it, and yields the bills that do not come out.
 
     Replaying the whole history for every run would take the square of its length. So each run
     first tries going on from the one before, as recalculated here; the last never does.
@@ -51,19 +52,19 @@ def _unexplained(
     for run in runs:
         first, wanted = run[0].body, [_substance(event.body) for event in run]
         known = market.as_of(first.rated_at)
-        settlement = None
+        outcome = None
         if left and left.standing and run is not runs[-1]:
-            settlement = resume(_since(dossier, left), known, first.date, left)
-        if not settlement or list(map(_substance, settlement.bills)) != wanted:
-            settlement = settle(dossier, known, first.date)
-        left, due = settlement.bookmark, list(map(_substance, settlement.bills))
+            outcome = resume(_since(dossier, left), known, first.date, left)
+        if not outcome or list(map(_substance, outcome.bills)) != wanted:
+            outcome = catch_up(dossier, known, first.date)
+        left, due = outcome.bookmark, list(map(_substance, outcome.bills))
         wrong = [event for event in run if _substance(event.body) not in due]
         # With none wrong, a count that differs means that the run left out a bill that was due.
         yield from wrong or (run[:1] if len(due) != len(run) else ())
 
 
 def _since(dossier: Dossier, left: Bookmark) -> Dossier:
-    ranges = ranges_after(left)
+    ranges = Resumption(left, with_account=left.bears_interest).ranges
     events = [e for e in dossier.events for low, high in ranges if low <= e.stream < high]
     return Dossier(dossier.contract, events, dossier.relatives)
 

@@ -5,7 +5,7 @@ from typing import Literal
 
 from domain.bills import Bill
 from domain.events import SEPARATOR, Event
-from domain.runs import CalculationAdopted, ContractsSettled
+from domain.runs import CalculationAdopted, ContractsCaughtUp
 from kenshin.store.database import Table, Transaction
 from kenshin.store.log import Log
 
@@ -28,7 +28,7 @@ def project(tx: Transaction, log: Log, events: Sequence[Event[object]]) -> None:
             continue  # A contract's fact.
         elif event.shelf == "market":
             latest["publication"] = event.position
-        elif isinstance(body, ContractsSettled):
+        elif isinstance(body, ContractsCaughtUp):
             latest["run"] = event.position
         elif isinstance(body, CalculationAdopted):
             latest["calculation"] = body.version

@@ -2,18 +2,19 @@
 
 from collections.abc import Sequence
 from functools import lru_cache
+from typing import NamedTuple
 
 import msgspec
 
 from domain.events import SEPARATOR, Event, fact_of, stream_name
 from domain.money import Payment
 from domain.publications import Publication
-from domain.runs import Bookmark, CalculationAdopted, ContractsSettled, Hold
+from domain.runs import Bookmark, CalculationAdopted, ContractsCaughtUp, Hold
 from kenshin.readmodels.keys import relatives
 from kenshin.readmodels.markers import marker
 from kenshin.store.codec import to_json
 from kenshin.store.database import Table, Transaction
-from kenshin.store.log import Log
+from kenshin.store.log import Log, Range, shelf
 
 RUNS = stream_name("", "run")
 EVERY_DAY, NO_DAY = "", "9999"  # As dates: before, and after, all others.
@@ -52,10 +53,24 @@ _read_bookmark = msgspec.json.Decoder(Bookmark).decode
 _read_hold = lru_cache(maxsize=1024)(msgspec.json.Decoder(Hold).decode)  # Most holds are alike.
 
 
+class Resumption(NamedTuple):
+    bookmark: Bookmark
+    with_account: bool  # A new payment may have given rise to interest.
+
+    @property
+    def ranges(self) -> list[Range]:
+        """All that it takes to go on from the bookmark."""
+        contract, since = self.bookmark.contract, str(self.bookmark.billed_to)
+        ranges = [shelf(contract, "meter", since), shelf(contract, "terms")]
+        if self.with_account:
+            ranges += shelf(contract, "bill"), shelf(contract, "money")
+        return ranges
+
+
 def project(tx: Transaction, log: Log, events: Sequence[Event[object]]) -> None:
     first = events[0].body
-    if isinstance(first, ContractsSettled):
-        _settle(tx, first)
+    if isinstance(first, ContractsCaughtUp):
+        _place_bookmarks(tx, first)
     elif isinstance(first, CalculationAdopted):
         _reopen(tx, "")
     else:
@@ -104,8 +119,8 @@ def _reopen(tx: Transaction, first_month: str) -> None:
         )
 
 
-def _settle(tx: Transaction, settled: ContractsSettled) -> None:
-    marks = settled.bookmarks
+def _place_bookmarks(tx: Transaction, caught_up: ContractsCaughtUp) -> None:
+    marks = caught_up.bookmarks
     contracts = [mark.contract for mark in marks]
     tx.put(
         BOOKMARKS,
@@ -124,16 +139,16 @@ def _settle(tx: Transaction, settled: ContractsSettled) -> None:
     tx.insert(HOLDS, [(mark.contract, to_json(mark.hold).decode()) for mark in marks if mark.hold])
     # Whatever arrived during the run is left for the next.
     tx.execute(
-        "DELETE FROM pending WHERE contract IN ? AND position <= ?", contracts, settled.rated_at
+        "DELETE FROM pending WHERE contract IN ? AND position <= ?", contracts, caught_up.rated_at
     )
     waking = [(m.contract, 0, NO_DAY, 0, str(m.wake_date)) for m in marks if m.wake_date]
     tx.insert(PENDING, waking, on_conflict="DO NOTHING")
-    if marker(tx, "publication") > settled.rated_at:
+    if marker(tx, "publication") > caught_up.rated_at:
         tx.insert(PENDING, [(each, 0, EVERY_DAY, 0, "") for each in contracts], on_conflict=_MERGE)
 
 
-def resumable(tx: Transaction, contracts: list[str]) -> dict[str, Bookmark]:
-    """The bookmarks of those contracts whose new facts change nothing before them."""
+def resumable(tx: Transaction, contracts: list[str]) -> dict[str, Resumption]:
+    """Those contracts whose new facts change nothing before their bookmarks."""
     rows = tx.query(
         "SELECT bookmark, since, paid FROM pending JOIN bookmarks USING (contract)"
         " WHERE pending.contract IN ? AND bookmarks.contract BETWEEN ? AND ?",
@@ -144,8 +159,8 @@ def resumable(tx: Transaction, contracts: list[str]) -> dict[str, Bookmark]:
     found = {}
     for text, since, paid in rows:
         mark = _read_bookmark(text)
-        if mark.standing and since >= str(mark.billed_to) and not (paid and mark.bears_interest):
-            found[mark.contract] = mark
+        if mark.standing and since >= str(mark.billed_to):
+            found[mark.contract] = Resumption(mark, bool(paid and mark.bears_interest))
     return found
 
 

@@ -17,7 +17,7 @@ _BULKY = ("content", "half_hours", "bookmarks", "lines", "supply")
 _TITLES = {
     "bill_issued": "請求書の発行",
     "personal_details": "お客さま情報",
-    "contracts_settled": "請求処理",
+    "contracts_caught_up": "請求処理",
     "calculation_adopted": "計算規則の更新",
 }
 

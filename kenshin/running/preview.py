@@ -14,12 +14,12 @@ from kenshin.readmodels.progress import holds
 from kenshin.results.events import EventView
 from kenshin.results.runs import CauseTotal, PlannedBill, Preview, held_contracts, missing_indices
 from kenshin.running.run import count_pending, is_new_calculation, pending_shards
-from kenshin.running.shards import settle_shard
+from kenshin.running.shards import catch_up_shard
 from kenshin.running.workers import Workers
 from kenshin.store.log import shelf
 from kenshin.store.store import Store
+from projections.catching_up import catch_up
 from projections.dispute import causes
-from projections.issuing import settle
 from projections.warnings import USUAL_MONTHS, usual_kwh
 from tariffs.dates import add_months
 from tariffs.text import Text
@@ -38,12 +38,12 @@ def preview_shard(
     with store.read() as log:
         market = store.market(log, position)
         if afresh:
-            settlements = [
-                settle(each, market, run_date) for each in dossiers(log, contracts, position)
+            outcomes = [
+                catch_up(each, market, run_date) for each in dossiers(log, contracts, position)
             ]
         else:
-            settlements = settle_shard(log, market, contracts, run_date)
-        billed = [each.bills for each in settlements if each.bills]
+            outcomes = catch_up_shard(log, market, contracts, run_date)
+        billed = [each.bills for each in outcomes if each.bills]
         earliest = [min(bill.month or "9000-01" for bill in bills) for bills in billed]
         ranges = [
             shelf(bills[0].contract, "bill", since=add_months(month, -USUAL_MONTHS))
@@ -67,8 +67,8 @@ def preview_shard(
     return Previewed(
         planned,
         moved,
-        {each.bookmark.contract: each.bookmark.hold for each in settlements},
-        [warning for each in settlements for warning in each.warnings],
+        {each.bookmark.contract: each.bookmark.hold for each in outcomes},
+        [warning for each in outcomes for warning in each.warnings],
     )
 
 

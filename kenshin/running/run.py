@@ -7,7 +7,7 @@ import msgspec
 
 from domain.bills import Bill
 from domain.events import Event, Stamp, stream_name
-from domain.runs import CalculationAdopted, ContractsSettled
+from domain.runs import CalculationAdopted, ContractsCaughtUp
 from kenshin import readmodels
 from kenshin.errors import ConflictError
 from kenshin.progress import Progress
@@ -23,7 +23,7 @@ from tariffs import rating
 from tariffs.text import Text
 
 _read_bill = msgspec.json.Decoder(Bill).decode
-_read_settled = msgspec.json.Decoder(ContractsSettled).decode
+_read_caught_up = msgspec.json.Decoder(ContractsCaughtUp).decode
 
 
 def run(
@@ -134,11 +134,11 @@ def _commit(log: Log, rated: Rated, actor: str) -> tuple[list[Bill], int]:
         # The revision is the stream's version, so the table's own key refuses a month billed twice.
         stream = stream_name(bill.contract, "bill", bill.month or f"document {bill.number:012}")
         events.append(Event(position, stream, bill.revision, BILL_ISSUED, bill, stamp))
-    settled = _read_settled(rated.settled)
-    stream = stream_name("", "run", topic_of(settled))
+    caught_up = _read_caught_up(rated.caught_up)
+    stream = stream_name("", "run", topic_of(caught_up))
     position = log.position + len(events) + 1
     events.append(
-        Event(position, stream, log.next_version(stream), topic_of(settled), settled, stamp)
+        Event(position, stream, log.next_version(stream), topic_of(caught_up), caught_up, stamp)
     )
-    readmodels.record(log, events, [*data, rated.settled])
-    return bills, len(settled.bookmarks)
+    readmodels.record(log, events, [*data, rated.caught_up])
+    return bills, len(caught_up.bookmarks)

@@ -12,7 +12,7 @@ from domain.catalogue import FACT_TYPES
 from domain.events import SEPARATOR, Event, Retraction
 from domain.facts import Fact
 from domain.people import PersonalDetails
-from domain.runs import CalculationAdopted, ContractsSettled
+from domain.runs import CalculationAdopted, ContractsCaughtUp
 from kenshin.errors import StoreError
 from kenshin.store.chain import open_envelope
 from kenshin.store.database import EventRow
@@ -25,7 +25,7 @@ RETRACTED = ".retracted"
 _RECORDS: dict[type, str] = {
     Bill: BILL_ISSUED,
     PersonalDetails: PERSONAL_DETAILS,
-    ContractsSettled: "contracts_settled",
+    ContractsCaughtUp: "contracts_caught_up",
     CalculationAdopted: "calculation_adopted",
 }
 to_json = msgspec.json.Encoder().encode

@@ -4,7 +4,7 @@ from collections import defaultdict
 
 from kenshin import readmodels
 from kenshin.dossiers import dossiers
-from projections.issuing import settle
+from projections.catching_up import catch_up
 
 
 def check_preview(preview, run, new_bills):
@@ -36,7 +36,7 @@ def check_nothing_was_skipped(ledger, run, contracts):
     with ledger._store.read() as log:
         market = ledger._store.market(log)
         for dossier in dossiers(log, sorted(contracts)):
-            missed = settle(dossier, market, run.date).bills
+            missed = catch_up(dossier, market, run.date).bills
             assert not missed, f"replaying the whole contract would also issue {missed}"
 
 

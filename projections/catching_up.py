@@ -1,0 +1,153 @@
+"""What a run does for one contract: it issues the difference between what the facts now give
+and what the customer was told, and leaves a bookmark."""
+
+from datetime import date
+
+import msgspec
+from msgspec import Struct
+from msgspec.structs import replace
+
+from domain.bills import Bill
+from domain.course import Standing
+from domain.dossier import Dossier
+from domain.events import Event, of_type
+from domain.market import Market
+from domain.money import Fraud, MoneyFact
+from domain.runs import Bookmark
+from projections.billing import Calculation, calculate
+from projections.charges import Charges
+from projections.issuing import charges_document, differs, first_bill, revise, stands, withdraw
+from projections.warnings import stale_prices, unbilled_reading
+from tariffs.lines import Line
+from tariffs.money import exact
+from tariffs.text import Text
+
+_read_standing = msgspec.json.Decoder(Standing).decode
+
+
+class Outcome(Struct, frozen=True, gc=False):
+    bills: list[Bill]  # To issue, in this order.
+    bookmark: Bookmark
+    warnings: list[Text]
+
+
+@exact
+def catch_up(dossier: Dossier, market: Market, run_date: date) -> Outcome:
+    """From a contract's whole history: every revision due, then its new bills."""
+    position, contract = market.position, dossier.as_of(market)
+    issued, money = dossier.account(position)
+    latest = {bill.month: bill for bill in issued if bill.month}
+    # An early run date holds back new bills only: what was issued is always kept right.
+    last_month = max(latest, default="")
+    calculation = calculate(contract, until=run_date, also=last_month) if contract else None
+
+    revisions = []
+    for month, previous in sorted(latest.items()):
+        if not (previous.withdrawn or stands(month, previous, calculation)):
+            revisions.append(withdraw(previous, run_date, position))
+    for each in calculation.priced if calculation and latest else ():
+        if each.month in latest and differs(latest[each.month], each):
+            first = next(bill for bill in issued if bill.month == each.month)
+            revisions.append(revise(first, latest[each.month], each, run_date, position))
+    blank = Bookmark(dossier.contract, None, None, None)
+    return _go_on(blank, calculation, issued, revisions, money, run_date, position)
+
+
+def resume(dossier: Dossier, market: Market, run_date: date, left: Bookmark) -> Outcome | None:
+    """The same as `catch_up` when no new fact bears on the days before a bookmark.
+
+    The dossier needs the terms, the meter data since, and, if payments bear interest, the account.
+    None if it turns out to take the whole history.
+    """
+    contract, (issued, money) = dossier.as_of(market), dossier.account(market.position)
+    if contract is None or (money and of_type(money, Fraud)):
+        return None  # A penalty is worked out from the earlier periods.
+    calculation = calculate(contract, until=run_date, standing=_read_standing(left.standing))
+    for metered in calculation.schedule.periods:
+        if metered.is_read:
+            if metered.period.start_date != left.billed_to:
+                return None  # If half hours gave the last period, it may now close on this reading.
+            break
+    outcome = _go_on(left, calculation, issued, [], money, run_date, market.position)
+    if not issued and left.bears_interest and any(bill.total < 0 for bill in outcome.bills):
+        return None  # The credit may settle an overdue bill.
+    return outcome
+
+
+def _go_on(
+    left: Bookmark,
+    calculation: Calculation | None,
+    issued: list[Bill],
+    revisions: list[Bill],
+    money: list[Event[MoneyFact]],
+    run_date: date,
+    position: int,
+) -> Outcome:
+    """Adds the new bills to the revisions, with the one-off charges that they are to carry."""
+    bills, billed = issued + revisions, {bill.month for bill in issued}
+    charges = Charges(calculation, money, run_date, issued) if issued or money else None
+
+    def unbilled() -> list[Line]:
+        return charges.unbilled(bills) if charges else []
+
+    for each in calculation.priced if calculation else ():
+        if calculation and each.month not in billed:
+            bills.append(first_bill(calculation.contract, each, run_date, unbilled()))
+    # A document that lowers the debt can settle an overdue bill, and so give rise to interest.
+    while (waiting := unbilled()) and not _bill_to_come(calculation):
+        bills.append(charges_document(left.contract, waiting, run_date, position))
+
+    new = bills[len(issued) :]
+    bookmark = _bookmark(left, calculation, bills)
+    warnings = _warnings(calculation, new) if calculation else []
+    if charges:
+        later = [event.body.date for event in money if event.body.date > run_date]
+        if later or waiting or charges.undecided:
+            wake_date = min(filter(None, (*later, bookmark.wake_date)), default=None)
+            bookmark = replace(bookmark, standing="", wake_date=wake_date)
+        for why in charges.undecided.values():
+            warnings.append(Text(f"{left.contract}: {why.en}", f"{left.contract}: {why.ja}"))
+    return Outcome(new, bookmark, warnings)
+
+
+def _bill_to_come(calculation: Calculation | None) -> bool:
+    if calculation is None:
+        return False
+    found = calculation.schedule
+    return found.awaited_date is not None or len(calculation.priced) < len(found.periods)
+
+
+def _bookmark(left: Bookmark, calculation: Calculation | None, bills: list[Bill]) -> Bookmark:
+    contract, last_month, bears_interest = left.contract, left.last_month, left.bears_interest
+    for bill in bills:
+        last_month = max(last_month or "", bill.month or "") or None
+        bears_interest |= bill.interest is not None
+    if calculation is None:
+        return Bookmark(contract, None, last_month, None, "", bears_interest)
+    standing, hold = calculation.standing, calculation.hold
+    waiting = calculation.schedule.periods[len(calculation.priced) :]
+    # A bill after the last priced period could need revising, which takes the whole history.
+    resumable = standing.period is not None and standing.month == last_month
+    if waiting and waiting[0].is_read and calculation.priced:
+        # So could half hours that closed on a reading, were that reading to change.
+        resumable &= calculation.schedule.periods[len(calculation.priced) - 1].is_read
+    return Bookmark(
+        contract,
+        standing.period.end_date if standing.period else None,
+        last_month,
+        calculation.schedule.awaited_date,
+        msgspec.json.encode(standing).decode() if resumable else "",
+        bears_interest,
+        waiting[0].period.end_date if waiting and not hold else None,
+        hold,
+    )
+
+
+def _warnings(calculation: Calculation, bills: list[Bill]) -> list[Text]:
+    contract = calculation.contract.id
+    warnings = [unbilled_reading(contract, period) for period in calculation.schedule.unbilled]
+    months = {bill.month for bill in bills}
+    for each in calculation.priced:
+        if each.month in months:
+            warnings += stale_prices(each.offer, each.month, each.rating.tax_percent)
+    return warnings
