@@ -146,6 +146,16 @@ def indices(number):
     return facts
 
 
+def payments(ledger, number):
+    """Each of a month's bills, paid in full and in time."""
+    month = month_number(number)
+    paid = {"type": "payment", "date": f"{add_months(month, 1)}-10"}
+    return [
+        paid | {"id": f"P{bill.bill}", "contract": bill.contract, "yen": bill.total}
+        for bill in ledger.bills(month=month)
+    ]
+
+
 def build(db, folder, size, *, billed=True):
     """A ledger with the contracts and their first month, billed or ready to bill."""
     with Ledger(db, actor="benchmark") as ledger:

@@ -16,6 +16,8 @@ SUPPLY_POINT = re.compile(r"(0[1-9]|10)[0-9]{20}")
 
 
 def _supply_point(value: object) -> str:
+    if isinstance(value, str) and SUPPLY_POINT.fullmatch(value):
+        return value
     digits = re.sub(r"[\s-]", "", value) if isinstance(value, str) else ""
     if not SUPPLY_POINT.fullmatch(digits):
         raise expected(

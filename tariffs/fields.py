@@ -38,13 +38,17 @@ def _read_number(text: str) -> Decimal:
 
 
 def _number(value: object) -> Decimal:
+    if isinstance(value, str):
+        return _read_number(value)
     if isinstance(value, int) and value.bit_length() > 128:  # str() refuses a huge integer.
         value = "1e99"
-    readable = isinstance(value, str | int | float | Decimal)
+    readable = isinstance(value, int | float | Decimal)
     return _read_number(str(value) if readable else "")
 
 
 def _integer(value: object) -> int:
+    if type(value) is int and abs(value) < 10**MAX_WHOLE_DIGITS:
+        return value
     number = _number(value)
     if number != int(number):
         raise expected("expected a whole number", "整数で入力してください")

@@ -4,7 +4,7 @@ Nothing here divides inexactly: a quotient is only ever taken as part of its rou
 """
 
 from collections.abc import Callable
-from decimal import ROUND_DOWN, ROUND_HALF_UP, Context, Decimal, localcontext
+from decimal import ROUND_DOWN, ROUND_HALF_UP, Context, Decimal, getcontext, setcontext
 from functools import wraps
 from typing import Literal, ParamSpec, TypeVar
 
@@ -23,8 +23,14 @@ def exact(function: Callable[P, R]) -> Callable[P, R]:
 
     @wraps(function)
     def in_own_context(*args: P.args, **kwargs: P.kwargs) -> R:
-        with localcontext(_ROOMY):
+        callers = getcontext()
+        if callers is _ROOMY:
             return function(*args, **kwargs)
+        setcontext(_ROOMY)
+        try:
+            return function(*args, **kwargs)
+        finally:
+            setcontext(callers)
 
     return in_own_context
 

@@ -39,7 +39,7 @@ def searchable(text: str) -> str:
 
 
 def project(tx: Transaction, log: Log, events: Sequence[Event[object]]) -> None:
-    changed = sorted({e.contract for e in events if e.shelf in ("terms", "person")})
+    changed = sorted({e.contract for e in events if e.shelf in ("terms", "person")} - {""})
     if not changed:
         return
     position = events[-1].position

@@ -11,6 +11,7 @@ from kenshin.store.codec import to_json
 from kenshin.store.log import Log
 from kenshin.store.store import Store
 from projections.catching_up import Outcome, catch_up, resume
+from tariffs.money import exact
 from tariffs.text import Text
 
 SHARD_SIZE = 1000
@@ -35,6 +36,7 @@ def rate_shard(store: Store, contracts: list[str], position: int, run_date: date
     )
 
 
+@exact
 def catch_up_shard(log: Log, market: Market, contracts: list[str], run_date: date) -> list[Outcome]:
     resuming = resumable(log.tx, contracts)
     outcomes = []

@@ -1,6 +1,6 @@
 """Events to bytes and back. Topics are fixed names, never class paths, so code can move."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from functools import cache, partial
 from typing import Any
 
@@ -64,15 +64,18 @@ def encode(body: object) -> bytes:
     return to_json(body)
 
 
-@cache
-def key_model(kind: type[Fact]) -> type[BaseModel]:
-    """A fact's contract and key fields alone, which are all that a retraction needs."""
-    names = [name for name in kind.model_fields if name in ("contract", *kind.key)]
+def _part_of(kind: type[Fact], names: Iterable[str]) -> type[BaseModel]:
     fields: dict[str, Any] = {
         name: (kind.model_fields[name].annotation, kind.model_fields[name]) for name in names
     }
     config = ConfigDict(extra="ignore", coerce_numbers_to_str=True)
-    return create_model(f"{kind.__name__}Key", __config__=config, **fields)
+    return create_model(f"{kind.__name__}Part", __config__=config, **fields)
+
+
+@cache
+def key_model(kind: type[Fact]) -> type[BaseModel]:
+    """A fact's contract and key fields alone, which are all that a retraction needs."""
+    return _part_of(kind, [name for name in kind.model_fields if name in ("contract", *kind.key)])
 
 
 def retraction(kind: type[Fact], values: Mapping[str, object]) -> Retraction:
@@ -84,15 +87,18 @@ def _decoder(topic: str) -> Callable[[Any], object]:
     if topic in FACT_TYPES:
         kind = FACT_TYPES[topic]
         kind.model_rebuild()
+        # A required personal field is empty until its details are put back.
+        if empty := {name: "" for name in kind.personal if kind.model_fields[name].is_required()}:
+            stored = _part_of(kind, kind.model_fields.keys() - empty).model_validate_json
+            return lambda data: kind.model_construct(**dict(stored(bytes(data))) | empty)
         validate = kind.__pydantic_validator__.validate_json
         return lambda data: validate(bytes(data))
     if topic.endswith(RETRACTED):
         retract = partial(retraction, FACT_TYPES[topic.removesuffix(RETRACTED)])
         return lambda data: retract(msgspec.json.decode(data))
     if topic == PERSONAL_DETAILS:
-        return lambda data: (
-            msgspec.json.decode(data, type=PersonalDetails | None) or PersonalDetails()
-        )
+        unless_erased = msgspec.json.Decoder(PersonalDetails | None).decode
+        return lambda data: unless_erased(data) or PersonalDetails()
     return msgspec.json.Decoder({name: kind for kind, name in _RECORDS.items()}[topic]).decode
 
 

@@ -6,6 +6,7 @@ from datetime import UTC, date, datetime
 
 from domain.events import SEPARATOR, Event, stream_name
 from domain.facts import Shelf
+from domain.people import with_details
 from kenshin.store.chain import GENESIS, digest_of, hash_in, open_envelope, seal
 from kenshin.store.codec import UnreadableEventError, decode, encode, to_json
 from kenshin.store.database import EVENTS, EventRow, Transaction
@@ -69,6 +70,12 @@ class Log:
             f"{self._select} WHERE {column} IN ? ORDER BY {column}", list(positions)
         )
         return list(map(decode, rows))
+
+    def at_with_details(self, positions: Iterable[int]) -> list[Event[object]]:
+        """Facts with their personal details, which lie in the event after each."""
+        wanted = set(positions)
+        events = self.at(wanted | {position + 1 for position in wanted})
+        return [event for event in with_details(events) if event.position in wanted]
 
     def pages(self, after: int = 0, size: int = PAGE) -> Iterator[list[EventRow]]:
         column = self.tx.position

@@ -20,6 +20,9 @@ from tariffs.text import Text
 
 _TYPES = {"text": "text", "integer": "bigint"}
 _WRITE_LOCK, _RUN_LOCK = 0x4B454E01, 0x4B454E02  # Advisory locks, which are each database's own.
+# Compiling a query would cost more than any of ours takes to run. The library keeps its table in
+# `public`, so ours go there too, even if the user has a schema of their own.
+_SETTINGS = "SET LOCAL jit = off; SET LOCAL search_path = public"
 _COPY_FROM_ROWS = 16  # Below this, one INSERT has fewer round trips.
 
 
@@ -160,8 +163,7 @@ class PostgresDatabase(Database):
             connection.transaction(),
             connection.cursor(row_factory=tuple_row) as cursor,
         ):
-            # Compiling a query would cost more than any of ours takes to run.
-            cursor.execute(f"{begin}; SET LOCAL jit = off", prepare=False)
+            cursor.execute(f"{begin}; {_SETTINGS}", prepare=False)
             yield PostgresTransaction(cursor)
 
     def read(self) -> AbstractContextManager[Transaction]:

@@ -4,6 +4,7 @@ import sqlite3
 from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager, closing, contextmanager
 from pathlib import Path
+from threading import Lock
 
 import msgspec
 from eventsourcing.persistence import PersistenceError
@@ -89,6 +90,8 @@ class SqliteDatabase(Database):
             max_overflow=256,
             originator_id_type="text",
         )
+        # Writers queue here. One that waited in the pool's own queue would stop every reader.
+        self._writing = Lock()
 
     @property
     def recorder(self) -> SQLiteApplicationRecorder:
@@ -97,7 +100,7 @@ class SqliteDatabase(Database):
     @contextmanager
     def _transaction(self, *, write: bool) -> Iterator[Transaction]:
         try:
-            with self._datastore.get_connection(commit=write) as connection:
+            with self._datastore.get_connection(commit=False) as connection:
                 cursor = connection.cursor().sqlite_cursor
                 try:
                     for setting in _SETTINGS if write else ():
@@ -115,8 +118,10 @@ class SqliteDatabase(Database):
     def read(self) -> AbstractContextManager[Transaction]:
         return self._transaction(write=False)
 
-    def write(self) -> AbstractContextManager[Transaction]:
-        return self._transaction(write=True)
+    @contextmanager
+    def write(self) -> Iterator[Transaction]:
+        with self._writing, self._transaction(write=True) as tx:
+            yield tx
 
     @contextmanager
     def run_lock(self) -> Iterator[None]:
