@@ -73,7 +73,7 @@ class AtABank(Fact):
 
 
 def account_name(bank: str, branch: str, number: str) -> str:
-    return f"{bank}-{branch}-{int(number):07}"
+    return f"{bank}-{branch}-{number.lstrip('0'):0>7}"
 
 
 class CollectionAccount(AtABank):
@@ -97,10 +97,15 @@ class BankAccount(AtABank, ContractFact):
     shelf = "person"
     key = ("date",)
     dated_by = "date"
+    personal = (*AtABank.model_fields, "holder")
 
     account_type: Literal["ordinary", "current", "tax_reserve", "other"] = Field(title="預金種目")
     holder: Kana = Field(title="口座名義")
     date: Day | None = Field(default=None, title="適用日")
+
+    @property
+    def erased(self) -> bool:
+        return not self.account_number
 
 
 class BankFact(Fact):
@@ -167,6 +172,7 @@ class Transfer(BankFact):
     title = "振込入金"
     key = ("transfer",)
     dated_by = "booking_date"
+    personal = ("payer", "edi", "memo")
 
     transfer: Name = Field(default="", title="振込番号")  # The ledger gives it.
     credited_account: Name = Field(title="入金先口座")

@@ -6,13 +6,12 @@ from typing import TYPE_CHECKING
 from domain.bank import TransferDismissed, transfer_payment
 from kenshin.arguments import checked, words
 from kenshin.bank import debits, requesting, transfers
-from kenshin.bank.debit_file import request_file
 from kenshin.bank.posting import Clerk
 from kenshin.dossiers import find_contract
 from kenshin.errors import ConflictError
 from kenshin.results.bank import DebitRequestView, DebitsRequested, DebitView, TransferView
 from kenshin.store.store import Store
-from tariffs.fields import Day, Integer, Words
+from tariffs.fields import Count, Day, Integer, Words
 from tariffs.text import Text
 
 if TYPE_CHECKING:
@@ -38,8 +37,7 @@ class Bank:
     def debit_file(self, request: int) -> bytes:
         """A request as the file for the bank: the same bytes every time."""
         with self._store.read() as log:
-            found = debits.request_to_send(log, checked("request", Integer, request))
-            return request_file(found, *debits.accounts_of(log, found))
+            return debits.file_to_send(log, checked("request", Integer, request))
 
     def debit_requests(self) -> list[DebitRequestView]:
         """Oldest first."""
@@ -65,7 +63,7 @@ class Bank:
                 contract=None if contract is None else find_contract(log, contract),
                 failed=failed,
                 after=words("after", after) or "",
-                limit=limit,
+                limit=checked("limit", Count | None, limit),
             )
 
     def cancel_request(self, request: int, *, reason: str) -> DebitRequestView:
@@ -82,7 +80,7 @@ class Bank:
     ) -> list[TransferView]:
         """Those that wait to be assigned, oldest first. `after` is a transfer's id."""
         with self._store.read() as log:
-            after = words("after", after) or ""
+            after, limit = words("after", after) or "", checked("limit", Count | None, limit)
             return transfers.listed(log, everything=everything, after=after, limit=limit)
 
     def transfer(self, transfer: str) -> TransferView:

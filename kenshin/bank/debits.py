@@ -12,6 +12,7 @@ from domain.bank import (
     failure,
 )
 from domain.events import of_type, stream_name
+from kenshin.bank.debit_file import request_file
 from kenshin.errors import ConflictError, NotFoundError
 from kenshin.results.bank import DebitRequestView, DebitStatus, DebitView
 from kenshin.store.database import batches
@@ -27,9 +28,6 @@ _JOINED = (
 class Asked(NamedTuple):
     """One debit of a request."""
 
-    date: date
-    bills: list[int]
-    cancelled: bool
     reference: str
     request: int
     contract: str
@@ -37,6 +35,9 @@ class Asked(NamedTuple):
     repeated_yen: int
     account: int
     code: int | None
+    date: date
+    bills: list[int]
+    cancelled: bool
 
     @property
     def status(self) -> DebitStatus:
@@ -48,14 +49,14 @@ class Asked(NamedTuple):
 
 def asked(log: Log, where: str, *parameters: object, limit: int | None = None) -> list[Asked]:
     rows = log.tx.query(
-        "SELECT date, bills, cancelled.request, reference, debits.request, contract, yen,"
-        f" repeated_yen, account, code FROM {_JOINED} WHERE {where} ORDER BY reference"
-        + ("" if limit is None else f" LIMIT {max(limit, 0):d}"),
+        "SELECT reference, debits.request, contract, yen, repeated_yen, account, code, date, bills,"
+        f" cancelled.request FROM {_JOINED} WHERE {where} ORDER BY reference"
+        + ("" if limit is None else f" LIMIT {limit:d}"),
         *parameters,
     )
     return [
-        Asked._make((date.fromisoformat(day), [*map(int, bills.split())], bool(cancelled), *rest))
-        for day, bills, cancelled, *rest in rows
+        Asked._make((*plain, date.fromisoformat(day), [*map(int, bills.split())], bool(cancelled)))
+        for *plain, day, bills, cancelled in rows
     ]
 
 
@@ -148,11 +149,11 @@ def accounts_of(
     return ours, {
         event.position: event.body
         for positions in batches((debit.account for debit in request.debits), 10_000)
-        for event in of_type(log.at(positions), BankAccount)
+        for event in of_type(log.at_with_details(positions), BankAccount)
     }
 
 
-def request_to_send(log: Log, number: int) -> DebitRequest:
+def file_to_send(log: Log, number: int) -> bytes:
     if summary(log, number).status == "cancelled":
         raise ConflictError(
             Text(
@@ -160,7 +161,16 @@ def request_to_send(log: Log, number: int) -> DebitRequest:
                 f"依頼 {number} は取り消されているため送れません。新しい依頼を作成してください。",
             )
         )
-    return recorded(log, number)
+    request = recorded(log, number)
+    ours, theirs = accounts_of(log, request)
+    if any(account.erased for account in theirs.values()):
+        raise ConflictError(
+            Text(
+                f"The file of request {number} cannot be written: an account in it was erased.",
+                f"依頼 {number} には消去済みの口座があるため、ファイルを作成できません。",
+            )
+        )
+    return request_file(request, ours, theirs)
 
 
 def cancellation(log: Log, number: int) -> DebitRequestCancelled:

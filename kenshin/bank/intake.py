@@ -1,18 +1,16 @@
 """The bank's part of an import: its results and transfers are recorded, and become payments."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 
 from domain.bank import DebitResult, Transfer
 from domain.facts import Fact
+from kenshin.bank.debit_results import record_results
+from kenshin.bank.posting import Append
 from kenshin.bank.receipts import Receipts
-from kenshin.bank.results import record_results
 from kenshin.files.entries import Findings
-from kenshin.importing.corrections import Version
 from kenshin.importing.incoming import Incoming
 from kenshin.store.log import Log
 from tariffs.text import Text
-
-Append = Callable[[list[Version]], None]
 
 
 def record_bank_facts(

@@ -1,6 +1,6 @@
-"""Entering a clerk's decisions in the log, inside the transaction that checked them."""
+"""Entering the bank's payments and a clerk's decisions, in the transaction that checked them."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 from domain.bank import TRANSFER_PAYMENT, TransferDismissed
 from domain.events import Event, Retraction, Stamp, current, of_type, stream_name, stream_of
@@ -8,9 +8,12 @@ from domain.facts import Fact
 from domain.money import Payment
 from kenshin import readmodels
 from kenshin.bank.transfers import Standing
+from kenshin.importing.corrections import Version
 from kenshin.store.codec import topic_of
 from kenshin.store.database import batches
 from kenshin.store.log import Log, only
+
+Append = Callable[[list[Version]], None]  # Records them as part of an import.
 
 
 def payments_on_record(log: Log, ids: Iterable[str]) -> list[Payment]:

@@ -2,12 +2,13 @@
 
 import re
 from codecs import BOM_UTF8, BOM_UTF16_BE, BOM_UTF16_LE
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
+from typing import Any
 
 from kenshin.arguments import today
 from kenshin.bank import debit_file, layouts, transfer_files
-from kenshin.bank.records import as_sent, groups
+from kenshin.bank.records import Group, as_sent, groups
 from kenshin.errors import Place
 from kenshin.files.entries import Entry, Findings
 from kenshin.files.source import Source, UnreadableError
@@ -36,10 +37,11 @@ def read_zengin(name: str, content: bytes, findings: Findings) -> Iterator[Entry
             field="コード区分",
         )
     headers = None
+    read: Callable[[Group], Iterator[tuple[int, dict[str, Any]]]]
     match content[1:3]:
         case b"91":
             kind, layout = Text("全銀 direct-debit result", "全銀 口座振替結果"), layouts.DEBITS
-            read, headers = partial(debit_file.results), debit_file.RESULT_FIELDS
+            read, headers = debit_file.results, debit_file.RESULT_FIELDS
         case b"01":
             kind, layout = Text("全銀 transfer notice", "全銀 振込入金通知"), layouts.NOTICES
             read = partial(transfer_files.notices, today=today())

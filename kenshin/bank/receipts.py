@@ -1,14 +1,14 @@
 """Money received: each transfer is recorded once, and paid in when its contract is certain."""
 
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
 from domain.bank import TRANSFER_PAYMENT, Transfer, transfer_payment
 from domain.events import stream_of
 from domain.facts import Fact
 from kenshin.bank import identity, transfers
 from kenshin.bank.matching import Payers
-from kenshin.bank.posting import payments_on_record
+from kenshin.bank.posting import Append, payments_on_record
 from kenshin.bank.transfers import standing
 from kenshin.files.entries import Findings
 from kenshin.importing.corrections import Version
@@ -22,9 +22,7 @@ CANCELLED = "銀行による取消"
 
 
 class Receipts:
-    def __init__(
-        self, log: Log, findings: Findings, append: Callable[[list[Version]], None]
-    ) -> None:
+    def __init__(self, log: Log, findings: Findings, append: Append) -> None:
         self._log, self._findings, self._append = log, findings, append
         self._news: dict[str, Incoming] = {}  # By transfer: the line that told something new of it.
 

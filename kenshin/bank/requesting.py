@@ -9,6 +9,7 @@ from domain.dossier import Dossier
 from domain.due_dates import next_bank_day
 from domain.events import Event, current, of_type
 from domain.market import Market
+from domain.people import with_details
 from kenshin.bank.debits import Asked, asked
 from kenshin.dossiers import dossiers
 from kenshin.errors import ConflictError, KenshinError
@@ -94,10 +95,9 @@ def _claims(
 ) -> Iterator[Debit | LeftOut]:
     if not (contract := dossier.as_of(market)):
         return
-    method, account = (
-        contract.term("payment_method", day)[0],
-        _account_on(dossier, day, log.position),
-    )
+    personal = with_details(event for event in dossier.events if event.shelf == "person")
+    account = _account_on(day, of_type(current(personal, log.position), BankAccount))
+    method, _ = contract.term("payment_method", day)
     if method != "direct_debit" and (method or not account):
         return
     unpaid = replay_account(
@@ -129,21 +129,20 @@ def _claims(
     elif claim.yen > MOST_YEN:
         left.append((claim.yen, TOO_LARGE))
     elif claim.yen:
-        new_code = _new_code(dossier, account.body, history)
+        new_code = _new_code(account.body, history, of_type(personal, BankAccount))
         yield Debit(contract.id, *claim, account.position, new_code)
     yield from (LeftOut(contract=contract.id, yen=yen, reason=why) for yen, why in left if yen)
 
 
-def _account_on(dossier: Dossier, day: date, position: int) -> Event[BankAccount] | None:
-    accounts = of_type(current(dossier.events, position), BankAccount)  # In the order of dates.
-    return next((e for e in reversed(accounts) if (e.body.date or day) <= day), None)
+def _account_on(day: date, accounts: list[Event[BankAccount]]) -> Event[BankAccount] | None:
+    """`accounts` are in the order of their dates."""
+    started = [event for event in accounts if (event.body.date or day) <= day]
+    return started[-1] if started and not started[-1].body.erased else None
 
 
-def _new_code(dossier: Dossier, account: BankAccount, history: list[Asked]) -> int:
+def _new_code(account: BankAccount, history: list[Asked], ever: list[Event[BankAccount]]) -> int:
     if not history:
         return FIRST
-    last = next(
-        e.body for e in of_type(dossier.events, BankAccount) if e.position == history[-1].account
-    )
+    last = next(event.body for event in ever if event.position == history[-1].account)
     same = (last.account, last.account_type) == (account.account, account.account_type)
     return SAME if same else CHANGED

@@ -51,14 +51,14 @@ class Standing(NamedTuple):
 
 
 def standing(log: Log, where: str, *parameters: object, limit: int | None = None) -> list[Standing]:
-    most = "" if limit is None else f" LIMIT {max(limit, 0):d}"
+    most = "" if limit is None else f" LIMIT {limit:d}"
     rows = log.tx.query(f"{_SELECT} WHERE {where} ORDER BY id{most}", *parameters)
     facts = {
         event.position: event.body
         for batch in batches(rows, 10_000)
-        for event in of_type(log.at(row[0] for row in batch), Transfer)
+        for event in of_type(log.at_with_details(row[0] for row in batch), Transfer)
     }
-    return [Standing(facts[row[0]], row[1], row[2], row[3]) for row in rows]
+    return [Standing(facts[position], *decided) for position, *decided in rows]
 
 
 def find(log: Log, transfer: str) -> Standing:

@@ -90,7 +90,7 @@ def _decoder(topic: str) -> Callable[[Any], object]:
         # A required personal field is empty until its details are put back.
         if empty := {name: "" for name in kind.personal if kind.model_fields[name].is_required()}:
             stored = _part_of(kind, kind.model_fields.keys() - empty).model_validate_json
-            return lambda data: kind.model_construct(**dict(stored(bytes(data))) | empty)
+            return lambda data: kind.model_construct(None, **dict(stored(bytes(data))), **empty)
         validate = kind.__pydantic_validator__.validate_json
         return lambda data: validate(bytes(data))
     if topic.endswith(RETRACTED):

@@ -307,6 +307,20 @@ def test_a_corrected_result_needs_a_reason_and_moves_the_payments(ledger):
     assert ledger.verify().ok
 
 
+def test_the_payments_follow_a_result_however_often_it_is_corrected(sqlite_ledger):
+    ledger = sqlite_ledger
+    bill_customers(ledger, "C1")
+    request = export(ledger)
+    load(ledger, result_of(request, 0))
+    load(ledger, result_of(request, 1), reason="銀行の訂正")
+    row = {"type": "debit_result", "debit": ledger.bank.debits()[0].reference, "result_code": 0}
+    ledger.record([row | {"reason": "再訂正"}])
+    assert balance(ledger) == 0
+
+    load(ledger, result_of(request, 2), reason="銀行の訂正")
+    assert balance(ledger) == total(ledger)
+
+
 def test_several_groups_in_one_result(sqlite_ledger):
     ledger = sqlite_ledger
     bill_customers(ledger, "C1")

@@ -1,12 +1,12 @@
 """The bank's answers to direct debits: each is checked against its request, and posted."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
 from domain.bank import COLLECTED, DebitResult, failure
 from domain.money import Payment
 from kenshin.bank import debits
 from kenshin.bank.debits import Asked
-from kenshin.bank.posting import payments_on_record
+from kenshin.bank.posting import Append, payments_on_record
 from kenshin.files.entries import Findings
 from kenshin.importing.corrections import Version, decide
 from kenshin.importing.incoming import Incoming
@@ -23,7 +23,7 @@ def record_results(
     incoming: list[Incoming],
     reason: str | None,
     findings: Findings,
-    append: Callable[[list[Version]], None],
+    append: Append,
 ) -> int:
     asked = {
         each.reference: each
@@ -81,7 +81,7 @@ def _fitting(
             "debited_account": theirs[debit.account].account_number,
         }
         for field, value in expected.items():
-            if (found := getattr(result, field)) not in (None, value):
+            if value and (found := getattr(result, field)) not in (None, value):  # "" once erased.
                 why = Text(
                     f"request {debit.request} has {value} for contract {debit.contract}, not {found};"
                     " check that this is the result of that request",
@@ -99,11 +99,14 @@ def _payments(log: Log, results: list[Version], asked: dict[str, Asked]) -> Iter
         result, source = _result(version), version.source
         assert source
         payments = _parts(asked[result.debit])
+        reason = version.reason
+        if version.number > 1:  # A reason of its own, or it could be skipped as given before.
+            reason = f"{reason or version.import_reason}（振替結果 第{version.number}版）"
         if result.result_code == COLLECTED:
-            yield from (Incoming(source.place, each, reason=version.reason) for each in payments)
+            yield from (Incoming(source.place, each, reason=reason) for each in payments)
         elif version.number > 1:
             for each in payments_on_record(log, [payment.id for payment in payments]):
-                yield Incoming(source.place, each, retracted=True, reason=version.reason)
+                yield Incoming(source.place, each, retracted=True, reason=reason)
 
 
 def _parts(debit: Asked) -> list[Payment]:
