@@ -2,14 +2,16 @@
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from datetime import date
+from operator import attrgetter
 
 from domain.contract import Contract
 from domain.dossier import Dossier
-from domain.events import Event, stream_name
+from domain.events import Event, of_type, stream_name
 from domain.market import Market
 from domain.terms import ContractStarted
 from kenshin.errors import NotFoundError
-from kenshin.readmodels.keys import relatives
+from kenshin.readmodels.keys import APPLICATION, groups
 from kenshin.readmodels.progress import Resumption
 from kenshin.store.log import Log, Range, shelf, under
 from tariffs.fields import is_printable
@@ -39,12 +41,41 @@ def dossiers(
         else:
             ranges.append(under(contract))
     events = _by_contract(log, ranges, position)
-    links = sorted(relatives(log.tx, contracts))
-    terms = _by_contract(log, [shelf(other, "terms") for other in {o for _, o in links}], position)
-    linked: dict[str, dict[str, list[Event[object]]]] = defaultdict(dict)
-    for contract, other in links:
-        linked[contract][other] = terms[other]
+    linked = _relatives(log, contracts, position)
     return [Dossier(contract, events[contract], linked[contract]) for contract in contracts]
+
+
+def _relatives(
+    log: Log, contracts: Sequence[str], position: int | None
+) -> dict[str, dict[str, list[Event[object]]]]:
+    found, wanted = groups(log.tx, contracts), set(contracts)
+    members = sorted({member for group in found.values() for member in group})
+    terms = _by_contract(log, [shelf(member, "terms") for member in members], position)
+    linked: dict[str, dict[str, list[Event[object]]]] = defaultdict(dict)
+    for link, group in found.items():
+        others = _ever_first(group, terms) if link.startswith(APPLICATION) else group
+        for contract in wanted.intersection(group):
+            linked[contract] |= {other: terms[other] for other in others if other != contract}
+    return linked
+
+
+def _ever_first(application: list[str], terms: dict[str, list[Event[object]]]) -> list[str]:
+    """Of an application's contracts only the first to start matters, and it may have thousands.
+
+    So this leaves out each that, ever since it was recorded, has had another ahead of it.
+    """
+    corrected, unchanged = [], []
+    for contract in application:
+        starts = [e for e in terms[contract] if e.topic.startswith(ContractStarted.topic)]
+        if len(starts) == 1:
+            unchanged += of_type(starts, ContractStarted)
+        else:
+            corrected.append(contract)
+    leaders: list[tuple[date, str]] = []
+    for start in sorted(unchanged, key=attrgetter("position")):
+        if not leaders or (start.body.start_date, start.contract) < leaders[-1]:
+            leaders.append((start.body.start_date, start.contract))
+    return corrected + [contract for _, contract in leaders]
 
 
 def find_contract(log: Log, name: str) -> str:

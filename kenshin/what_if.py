@@ -28,7 +28,7 @@ def supposing(
     for name in {*contracts, *(each.fact.owner for each in incoming)}:
         with suppress(NotFoundError):  # The what-if may start it, or else will be refused.
             named.add(find_contract(log, name))
-    named |= {other for _, other in keys.relatives(log.tx, named)}
+    named |= {other for group in keys.groups(log.tx, named).values() for other in group}
     ranges = [shelf("", "market"), shelf("", "office"), *map(under, sorted(named))]
     rows = sorted(log.tx.events_between(ranges, position))
     for each in incoming:

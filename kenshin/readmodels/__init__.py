@@ -6,26 +6,40 @@ depend on how the events were batched.
 """
 
 from collections.abc import Sequence
-from itertools import groupby
+from typing import get_args
 
 from domain.events import Event
+from domain.facts import Shelf
 from kenshin.readmodels import bank, bills, contracts, journal, keys, markers, names, progress
 from kenshin.store.database import Table, Transaction
 from kenshin.store.log import Log
 
-_MODELS = (keys, contracts, names, bills, journal, bank, progress, markers)
+# Each with the shelves that it reads, so that it is spared a batch that has none of them.
+_MODELS = {
+    keys: {"terms", "meter", "money"},
+    contracts: {"terms", "person"},
+    names: {"person"},
+    bills: {"bill"},
+    journal: {"bill", "money"},
+    bank: {"bank", "money", "person", "office"},
+    progress: {"terms", "meter", "money", "market", "run"},
+    markers: set(get_args(Shelf)),
+}
 TABLES: tuple[Table, ...] = tuple(table for model in _MODELS for table in model.TABLES)
 
 
 def project(tx: Transaction, log: Log, events: Sequence[Event[object]]) -> None:
     # A run's record reads what came before it, so each is a batch of its own.
-    batches = groupby(
-        events, lambda event: event.stream.startswith(progress.RUNS) and event.position
-    )
-    for _, group in batches:
-        batch = list(group)
-        for model in _MODELS:
-            model.project(tx, log, batch)
+    start, shelves = 0, [event.shelf for event in events]
+    cuts = [
+        index + edge for index, shelf in enumerate(shelves) if shelf == "run" for edge in (0, 1)
+    ]
+    for end in (*cuts, len(events)):
+        present = set(shelves[start:end])
+        for model, read in _MODELS.items():
+            if present & read:
+                model.project(tx, log, events[start:end])
+        start = end
 
 
 def record(log: Log, events: Sequence[Event[object]], data: Sequence[bytes] | None = None) -> None:

@@ -3,13 +3,14 @@
 These only grow. They say where to look, and the facts found there decide.
 """
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 
 from domain.events import Event, of_type
 from domain.meter import PeriodFact
 from domain.money import MoneyFact
 from domain.terms import ContractStarted
-from kenshin.store.database import Row, Table, Transaction
+from kenshin.store.database import Table, Transaction
 from kenshin.store.log import Log
 
 LINKS = Table(
@@ -20,6 +21,7 @@ SLIPS = Table(
 )
 METERS = Table("meters", {"contract": "text", "read_to": "text"}, key=("contract",))
 TABLES = (LINKS, SLIPS, METERS)
+APPLICATION = "application:"
 
 
 def project(tx: Transaction, log: Log, events: Sequence[Event[object]]) -> None:
@@ -38,7 +40,7 @@ def _links(fact: ContractStarted) -> Iterator[tuple[str, str]]:
     if fact.supply_point:
         yield f"supply_point:{fact.supply_point}", fact.contract
     if fact.application:
-        yield f"application:{fact.application}", fact.contract
+        yield APPLICATION + fact.application, fact.contract
     if fact.paired_with:
         yield f"pair:{fact.paired_with}", fact.contract
         yield f"pair:{fact.paired_with}", fact.paired_with
@@ -46,11 +48,15 @@ def _links(fact: ContractStarted) -> Iterator[tuple[str, str]]:
             yield f"supply_point:{fact.supply_point}", fact.paired_with
 
 
-def relatives(tx: Transaction, contracts: Iterable[str]) -> list[Row]:
-    """Pairs of one of these contracts and another that it is, or ever was, linked with."""
-    return tx.query(
-        "SELECT DISTINCT own.contract, other.contract FROM links AS own"
-        " JOIN links AS other ON other.link = own.link AND other.contract <> own.contract"
-        " WHERE own.contract IN ?",
+def groups(tx: Transaction, contracts: Iterable[str]) -> dict[str, list[str]]:
+    """By link, the contracts that share, or ever shared, one with any of these. Themselves too."""
+    rows = tx.query(
+        "SELECT link, contract FROM links WHERE link IN (SELECT link FROM links AS own"
+        " WHERE contract IN ? AND EXISTS (SELECT 1 FROM links AS other"
+        " WHERE other.link = own.link AND other.contract <> own.contract LIMIT 1 OFFSET 0))",
         list(contracts),
     )
+    found: dict[str, list[str]] = defaultdict(list)
+    for link, contract in sorted(rows):
+        found[link].append(contract)
+    return found

@@ -6,17 +6,16 @@ from typing import NamedTuple
 
 import msgspec
 
-from domain.events import SEPARATOR, Event, fact_of, stream_name
+from domain.events import SEPARATOR, Event, fact_of
 from domain.money import Payment
 from domain.publications import Publication
 from domain.runs import Bookmark, CalculationAdopted, ContractsCaughtUp, Hold
-from kenshin.readmodels.keys import relatives
+from kenshin.readmodels.keys import groups
 from kenshin.readmodels.markers import marker
 from kenshin.store.codec import to_json
 from kenshin.store.database import Table, Transaction
 from kenshin.store.log import Log, Range, shelf
 
-RUNS = stream_name("", "run")
 EVERY_DAY, NO_DAY = "", "9999"  # As dates: before, and after, all others.
 
 PENDING = Table(
@@ -99,8 +98,10 @@ def _note_facts(tx: Transaction, events: Sequence[Event[object]]) -> None:
             note(contract, event.position, NO_DAY if paid else EVERY_DAY, int(paid))
         elif shelf == "market" and isinstance(fact := fact_of(event.body), Publication):
             months.append(fact.first_bill_month)
-    for contract, other in relatives(tx, terms) if terms else ():
-        note(other, terms[contract], EVERY_DAY)
+    for group in groups(tx, terms).values() if terms else ():
+        latest = max(terms.get(contract, 0) for contract in group)
+        for contract in group:
+            note(contract, latest, EVERY_DAY)
     tx.insert(PENDING, [(key, *values, "") for key, values in news.items()], on_conflict=_MERGE)
     if months:
         _reopen(tx, min(months))

@@ -145,3 +145,37 @@ def test_a_late_ratchet_before_an_accepted_decrease_holds_before_that_period_is_
     assert run.issued == 1
     assert [(each.contract, str(each.from_date)) for each in run.held] == [("C1", "2024-08-01")]
     assert "equipment_removed" in run.held[0].reason.en
+
+
+def test_the_contract_fee_follows_the_first_of_a_large_application_at_every_position(ledger):
+    def start(number, day, **more):
+        contract, opens = f"C{number}", f"2024-05-{day}"
+        facts = started("alliq-hokkaido/b", opens, contract, application="A", **more)
+        return [facts, reading(opens, "2024-06-15", 100, contract)]
+
+    def payers(as_of=None):
+        bills = (
+            ledger.replay(each.contract, "2024-06", as_of=as_of)
+            for each in ledger.bills(as_of=as_of)
+        )
+        return [
+            bill.contract for bill in bills if "contract_fee" in {line.kind for line in bill.lines}
+        ]
+
+    ledger.record([*indices(), *start(1, 20), *start(2, 18), *start(3, 19), *start(4, 22)])
+    first = ledger.run(FIRST_RUN).position
+    ledger.record(start(5, 16))
+    second = ledger.run(FIRST_RUN).position
+    ledger.record(
+        [start(2, 18)[0] | {"application": "B", "reason": "別の申込み"}, retracted(start(5, 16)[0])]
+    )
+    ledger.run(FIRST_RUN)
+
+    assert (payers(first), payers(second)) == (["C2"], ["C5"])
+    fees = [
+        bill.contract
+        for bill in ledger.bills()
+        if any(line.kind == "contract_fee" for line in bill.lines)
+    ]
+    assert fees == ["C2", "C3"]
+    assert ledger.verify().ok
