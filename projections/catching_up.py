@@ -69,9 +69,14 @@ def resume(dossier: Dossier, market: Market, run_date: date, left: Bookmark) -> 
                 return None  # If half hours gave the last period, it may now close on this reading.
             break
     outcome = _go_on(left, calculation, issued, [], money, run_date, market.position)
-    if not issued and left.bears_interest and any(bill.total < 0 for bill in outcome.bills):
-        return None  # The credit may settle an overdue bill.
-    return outcome
+    return None if not issued and _may_owe_interest(left, outcome) else outcome
+
+
+def _may_owe_interest(left: Bookmark, outcome: Outcome) -> bool:
+    """Whether it takes the account to tell, though no payment is new."""
+    if not left.bears_interest:
+        return outcome.bookmark.bears_interest  # Its payments have gone unread until now.
+    return any(bill.total < 0 for bill in outcome.bills)  # A credit may settle an overdue bill.
 
 
 def _go_on(

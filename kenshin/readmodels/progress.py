@@ -1,6 +1,7 @@
 """What the next run has to do. It looks at pending contracts only, however many others there are."""
 
 from collections.abc import Sequence
+from datetime import date
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -54,7 +55,7 @@ _read_hold = lru_cache(maxsize=1024)(msgspec.json.Decoder(Hold).decode)  # Most 
 
 class Resumption(NamedTuple):
     bookmark: Bookmark
-    with_account: bool  # A new payment may have given rise to interest.
+    with_account: bool  # A payment may have given rise to interest.
 
     @property
     def ranges(self) -> list[Range]:
@@ -148,7 +149,7 @@ def _place_bookmarks(tx: Transaction, caught_up: ContractsCaughtUp) -> None:
         tx.insert(PENDING, [(each, 0, EVERY_DAY, 0, "") for each in contracts], on_conflict=_MERGE)
 
 
-def resumable(tx: Transaction, contracts: list[str]) -> dict[str, Resumption]:
+def resumable(tx: Transaction, contracts: list[str], run_date: date) -> dict[str, Resumption]:
     """Those contracts whose new facts change nothing before their bookmarks."""
     rows = tx.query(
         "SELECT bookmark, since, paid FROM pending JOIN bookmarks USING (contract)"
@@ -162,6 +163,13 @@ def resumable(tx: Transaction, contracts: list[str]) -> dict[str, Resumption]:
         mark = _read_bookmark(text)
         if mark.standing and since >= str(mark.billed_to):
             found[mark.contract] = Resumption(mark, bool(paid and mark.bears_interest))
+    # In a run dated back, what is already on record may settle a new bill, and settle it late.
+    unread = [
+        c for c, each in found.items() if each.bookmark.bears_interest and not each.with_account
+    ]
+    sql = "SELECT DISTINCT contract FROM account_items WHERE contract IN ? AND date > ?"
+    for (contract,) in tx.query(sql, unread, str(run_date)) if unread else ():
+        found[contract] = found[contract]._replace(with_account=True)
     return found
 
 

@@ -38,7 +38,7 @@ def rate_shard(store: Store, contracts: list[str], position: int, run_date: date
 
 @exact
 def catch_up_shard(log: Log, market: Market, contracts: list[str], run_date: date) -> list[Outcome]:
-    resuming = resumable(log.tx, contracts)
+    resuming = resumable(log.tx, contracts, run_date)
     outcomes = []
     for dossier in dossiers(log, contracts, market.position, resuming):
         resumption = resuming.get(dossier.contract)

@@ -7,6 +7,7 @@ from tests.ledger.household import (
     YEN_FOR,
     bill_household,
     household,
+    july,
     june,
     lines,
     payment,
@@ -21,6 +22,7 @@ from tests.support import indices, reading, started, step
 USUAL = YEN_FOR[200]
 WORKS = step("other_charge", "2024-08-25", id="W1", yen=3300, label="工事費", taxed=True)
 ENDED = step("contract_terminated", "2024-08-15", cause="no_fault")
+AUGUST = reading("2024-07-15", "2024-08-15", 200)
 OCTOBER = reading("2024-09-15", "2024-10-15", 200)
 
 
@@ -159,3 +161,28 @@ def test_late_interest_goes_on_the_next_bill_and_a_corrected_payment_takes_it_ba
     assert lines(ledger, "late_interest") == [0, 31]
     rebill(ledger, payment(7065, "2024-07-18"), date=FIRST_RUN)
     assert lines(ledger, "late_interest") == [0, 31, -31]
+
+
+def test_interest_on_a_bill_dated_back_before_a_payment_already_on_record(ledger):
+    start = started("fpower-kansai/b", capacity=10)
+    rebill(ledger, start, june(200), *indices(), date="2024-06-18")
+    on_time, ahead = payment(7065, "2024-07-01"), payment(7065, "2024-09-08", id="P2")
+    rebill(ledger, on_time, ahead, date="2024-09-10")
+
+    rebill(ledger, july(200), date="2024-07-20")  # Due on 19 August, 20 days before it was paid.
+    rebill(ledger, AUGUST)
+
+    assert lines(ledger, "late_interest") == [0, 0, 31]
+    assert ledger.verify().ok
+
+
+def test_interest_from_a_payment_recorded_before_the_plan_bore_any(ledger):
+    change = step("plan_changed", "2024-06-15", plan="fpower-kansai/b", capacity=10)
+    rebill(ledger, started(), june(200), change, *indices(), date="2024-06-18")
+    rebill(ledger, payment(USUAL + 7065, "2024-09-08"), date="2024-06-19")
+
+    rebill(ledger, july(200), date="2024-07-20")
+    rebill(ledger, AUGUST)
+
+    assert lines(ledger, "late_interest") == [0, 0, 31]
+    assert ledger.verify().ok
