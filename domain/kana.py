@@ -25,7 +25,7 @@ _COMPANY_FORMS = {
 }
 _COMPANY_FORM = re.compile(f" ?({'|'.join(map(re.escape, _COMPANY_FORMS))}) ?")
 _COMBINING_MARKS = {0x309B: 0x3099, 0x309C: 0x309A}
-_KATAKANA = {code: code + 0x60 for code in range(0x3041, 0x3097)}
+TO_KATAKANA = {code: code + 0x60 for code in range(0x3041, 0x3097)}
 _PLAIN = str.maketrans(
     "ァィゥェォッャュョヮヵヶヲヰヱー‐‑‒–—―−・", "アイウエオツヤユヨワカケオイエ-------- "
 )
@@ -37,7 +37,7 @@ def to_kana(name: str) -> str:
     """Whatever has no such form, kanji included, is left as it is for `not_kana` to find."""
     text = unicodedata.normalize("NFKC", name.translate(_COMBINING_MARKS))
     text = _COMPANY_FORM.sub(_abbreviated, " ".join(text.split()))
-    text = unicodedata.normalize("NFD", text.upper().translate(_KATAKANA))
+    text = unicodedata.normalize("NFD", text.upper().translate(TO_KATAKANA))
     return " ".join(text.translate(_PLAIN).translate(_HALF_WIDTH).split())
 
 

@@ -12,6 +12,7 @@ from domain.people import with_details
 from kenshin import bills, overview, plans
 from kenshin.arguments import (
     AsOf,
+    Cursor,
     a_month,
     checked,
     day_or_today,
@@ -53,7 +54,7 @@ from kenshin.store.codec import decode
 from kenshin.store.log import under
 from kenshin.store.store import Store, empty_store
 from kenshin.what_if import supposing
-from tariffs.fields import Day, Percent, Positive, Quantity, ReadingDay, Words
+from tariffs.fields import Count, Day, Percent, Positive, Quantity, ReadingDay, Words
 from tariffs.model import Cause
 
 if TYPE_CHECKING:
@@ -314,7 +315,7 @@ class Ledger:
         """By any part of the contract, supply point, customer number, name or kana."""
         with self._store.read() as log:
             wanted, after = words("search", search) or "", words("after", after) or ""
-            return overview.search(log, wanted, after=after, limit=limit)
+            return overview.search(log, wanted, after=after, limit=checked("limit", Count, limit))
 
     def contract(self, contract: str) -> ContractView:
         with self._store.read() as log:
@@ -336,6 +337,7 @@ class Ledger:
 
     def events(self, *, after: int = 0, limit: int = 100) -> list[EventView]:
         """The log itself, in order."""
+        after, limit = checked("after", Cursor, after), checked("limit", Count, limit)
         self._store.require()
         return [
             EventView.of(decode(row), whole=True)

@@ -2,7 +2,7 @@
 
 from datetime import date
 
-from kenshin.readmodels.contracts import CONTRACTS, searchable
+from kenshin.readmodels.contracts import CONTRACTS, SEARCH_MATCHES, containing
 from kenshin.readmodels.markers import marker
 from kenshin.readmodels.progress import holds
 from kenshin.results.contracts import ContractView, MonthTotals
@@ -43,7 +43,7 @@ def status(log: Log, today: date) -> Status:
         held=held_contracts(held),
         missing=missing_indices(held),
         overdue_readings=tx.value(f"SELECT count(*) {_OVERDUE}", str(today)) if awaited else 0,
-        awaited=[AwaitedReading(contract=contract, due=due) for due, contract in awaited],
+        awaited=[AwaitedReading(contract=contract, due_date=due) for due, contract in awaited],
     )
 
 
@@ -69,11 +69,8 @@ def _contracts(log: Log, where: str, *parameters: object) -> list[ContractView]:
 
 def search(log: Log, words: str, *, after: str, limit: int) -> list[ContractView]:
     """By any part of the contract, supply point, customer number, name or kana."""
-    wanted = searchable(words)
-    for special in "!%_":
-        wanted = wanted.replace(special, f"!{special}")
-    where = "contract > ? AND search LIKE ? ESCAPE '!' ORDER BY contract LIMIT ?"
-    return _contracts(log, where, after, f"%{wanted}%", limit)
+    where = f"contract > ? AND {SEARCH_MATCHES} ORDER BY contract LIMIT ?"
+    return _contracts(log, where, after, containing(words), limit)
 
 
 def contract(log: Log, contract: str) -> ContractView | None:

@@ -60,6 +60,11 @@ def shown(value: object) -> str:
     return text if len(text) <= 60 else f"{text[:57]}…"
 
 
+def encodable(text: str) -> str:
+    """Without lone surrogates, which a file's name or JSON can carry in and UTF-8 cannot carry out."""
+    return text.encode(errors="backslashreplace").decode()
+
+
 def unknown(name: str, known: Iterable[str], what: Text) -> Text:
     known = sorted(known)
     if close := get_close_matches(name[:100], known, n=1):

@@ -19,7 +19,7 @@ from domain.events import Event
 from domain.money import MoneyFact
 from projections.accounts import replay_account
 from projections.debts import Debt, Settlement
-from tariffs.dates import Month
+from tariffs.dates import Month, month_in_japanese
 from tariffs.lines import LABELS, Line, electricity_charge, total_of
 from tariffs.money import exact, plain, tax_within
 
@@ -160,7 +160,7 @@ def _line(month: Month, bill: Bill, parts: Sequence[Late]) -> Line | None:
     spans = dict.fromkeys(f"支払期日 {part.due_date}、支払日 {part.paid.date}" for part in parts)
     return Line(
         kind="late_interest",
-        label=f"{LABELS['late_interest']}（{month[:4]}年{int(month[5:])}月分）",
+        label=f"{LABELS['late_interest']}（{month_in_japanese(month)}分）",
         amount=Decimal(f"{yen}.00"),
         clause=parts[0].terms.clause,
         arithmetic=" + ".join(part.arithmetic for part in parts) + "（円未満切捨て）",

@@ -48,6 +48,10 @@ def month_of(day: date) -> Month:
     return f"{day.year:04}-{day.month:02}"
 
 
+def month_in_japanese(month: Month) -> str:
+    return f"{month[:4]}年{int(month[5:])}月"
+
+
 def _count(month: Month) -> int:
     return int(month[:4]) * 12 + int(month[5:]) - 1
 

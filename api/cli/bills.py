@@ -16,12 +16,14 @@ from api.cli.common import (
     open_ledger,
     print_json,
     print_table,
+    report,
     say,
     write_bytes,
 )
 from api.cli.layout import describe, print_bill, print_dispute
 from kenshin.results.bills import BillView
 from kenshin.store.database import batches
+from tariffs.dates import month_in_japanese
 from tariffs.lines import LABELS
 
 commands = typer.Typer()
@@ -97,7 +99,7 @@ def _sheet(found: Iterable[BillView]) -> Iterator[list[object]]:
     yield [*about, "請求額", "うち消費税", "前版との差額", "請求日", "支払期日", *LABELS.values()]
     for b in found:
         # Excel would turn 2024-05 into May-24.
-        month = b.month and f"{b.month[:4]}年{int(b.month[5:])}月分"
+        month = b.month and f"{month_in_japanese(b.month)}分"
         amounts = [sum(line.amount for line in b.lines if line.kind == kind) for kind in LABELS]
         yield [
             b.bill,
@@ -172,11 +174,16 @@ def contracts(
     as_json: Json = False,
 ) -> None:
     """Find contracts."""
-    found = open_ledger(context).contracts(search, limit=limit)
+    found = open_ledger(context).contracts(search, limit=limit + 1)
+    found, more = found[:limit], found[limit:]
     if as_json:
         print_json(*found)
+    elif not found:
+        say("No contract matches.")
     else:
         print_table(
             ["contract", "name", "plan", "start", "end", "supply point"],
             [(c.contract, c.name, c.plan, c.start_date, c.end_date, c.supply_point) for c in found],
         )
+    if more:
+        report(f"There are more than {limit:,}: narrow the search, or raise --limit.")

@@ -108,7 +108,10 @@ def ageing(
 def trial_balance(
     context: typer.Context, first: First = None, last: Last = None, as_json: Json = False
 ) -> None:
-    """Show each account's debits, credits and balance (残高試算表). A credit balance is negative."""
+    """Show each account's debits, credits and balance (残高試算表).
+
+    A credit balance is negative.
+    """
     found = open_ledger(context).books.trial_balance(first_date=first, last_date=last)
     if as_json:
         print_json(found)
@@ -135,7 +138,7 @@ def summary(
 ) -> None:
     """Sum the bills by month, tariff and kind of line, with kWh and the refunds still carried."""
     books = open_ledger(context).books
-    found = books.summary(month, by="bill_month" if by_bill_month else "posted_month")
+    found = books.summary(month, by_bill_month=by_bill_month)
     if as_json:
         print_json(*found)
         return

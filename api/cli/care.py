@@ -12,6 +12,7 @@ from api.cli.common import (
     open_ledger,
     print_json,
     progress_shown,
+    report,
     say,
 )
 from api.cli.running import LISTED, print_holds
@@ -36,7 +37,9 @@ def status(context: typer.Context, date: Date = None, as_json: Json = False) -> 
     print_holds(found.held, found.missing)
     if found.awaited:
         say(f"{counted(found.overdue_readings, 'reading')} overdue:")
-        say(*(f"  {each.contract}, due {each.due}" for each in found.awaited[:LISTED]))
+        say(*(f"  {each.contract}, due {each.due_date}" for each in found.awaited[:LISTED]))
+        if found.overdue_readings > LISTED:
+            say(f"  ... and {found.overdue_readings - LISTED:,} more")
 
 
 @commands.command()
@@ -63,6 +66,8 @@ def verify(
         elif found.first_bad_position:
             say(f"The first bad position is {found.first_bad_position}.")
     if not found.ok:
+        if head is not None and len(head.strip()) != len(found.head):
+            report(f"A head hash has {len(found.head)} characters: check that --head is whole.")
         raise typer.Exit(1)
 
 

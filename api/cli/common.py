@@ -1,12 +1,11 @@
 """What every command shares: its ledger, its options, and how it prints."""
 
 import io
-import os
 import re
 import sys
 import time
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager, nullcontext
+from contextlib import ExitStack, contextmanager, nullcontext, suppress
 from decimal import Decimal
 from pathlib import Path
 from typing import Annotated, NamedTuple
@@ -16,9 +15,11 @@ from pydantic import BaseModel
 
 from kenshin import ArgumentError, Ledger
 from kenshin.arguments import a_month, day_or_today
+from kenshin.files.writing import write_whole
 from kenshin.progress import Progress
 
 DEFAULT_DB = "kenshin.db"
+_SQLITE = b"SQLite format 3\0"
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 
 
@@ -44,6 +45,18 @@ def check_month(value: str | None) -> str | None:
         return value and a_month(value)
 
 
+def check_out(path: Path | None) -> Path | None:
+    """A typer callback, so that it refuses before anything is recorded."""
+    if path and path.suffix.lower() in (".xlsx", ".xls"):
+        raise typer.BadParameter(f"Excel would not open text named {path.suffix}; name it .csv")
+    with suppress(OSError):  # Writing it will say what is wrong.
+        if path and path.is_file():
+            with path.open("rb") as file:
+                if file.read(len(_SQLITE)) == _SQLITE:
+                    raise typer.BadParameter(f"{path} is a database, and would be destroyed")
+    return path
+
+
 @contextmanager
 def _as_wrong_call() -> Iterator[None]:
     try:
@@ -64,7 +77,7 @@ Date = Annotated[
 AsOf = Annotated[
     str | None, typer.Option(help="A log position, or a time (Japan's unless it says).")
 ]
-Out = Annotated[Path | None, typer.Option(help="Write here instead of to standard output.")]
+Out = Annotated[Path | None, typer.Option(help="Write here instead of to standard output.", callback=check_out)]
 WorkerCount = Annotated[
     int | None,
     typer.Option(
@@ -106,16 +119,7 @@ def write_bytes(chunks: Iterable[bytes], out: Path | None) -> None:
             stream.writelines(chunks)
             stream.flush()
         return
-    partial = out.parent / f".{out.name}.{os.getpid()}.partial"
-    try:
-        with partial.open("wb") as file:
-            file.writelines(chunks)
-        partial.replace(out)
-    except OSError as error:
-        raise OSError(error.errno, error.strerror, str(out)) from None
-    finally:
-        if partial.exists():
-            partial.unlink()
+    write_whole(out, chunks)
 
 
 def print_table(headers: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

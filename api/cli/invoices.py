@@ -6,10 +6,11 @@ from typing import Annotated
 
 import typer
 
+from api.cli.books import First, Last
 from api.cli.common import (
     Json,
     MonthOption,
-    check_date,
+    check_out,
     counted,
     open_ledger,
     print_json,
@@ -38,7 +39,7 @@ def invoices(
     ] = False,
     out: Annotated[
         Path | None,
-        typer.Option(help="A folder; or FILE.pdf for one invoice. Default: standard output."),
+        typer.Option(help="A folder; or FILE.pdf for one invoice. Default: standard output.", callback=check_out),
     ] = None,
     as_json: Json = False,
 ) -> None:
@@ -63,7 +64,7 @@ def invoices(
         write_bytes([pdf.content], out)
         written = [WrittenInvoice.of(pdf, out or Path())]
     for warning in dict.fromkeys(warning for each in written for warning in each.warnings):
-        report(f"warning: {warning}")
+        report(f"Warning: {warning}")
     if as_json:
         print_json(WrittenInvoices(items=written))
     elif out:
@@ -73,12 +74,8 @@ def invoices(
 @commands.command()
 def search(
     context: typer.Context,
-    from_date: Annotated[
-        str | None, typer.Option("--from", help="The first date of issue.", callback=check_date)
-    ] = None,
-    to_date: Annotated[
-        str | None, typer.Option("--to", help="The last date of issue.", callback=check_date)
-    ] = None,
+    first: First = None,
+    last: Last = None,
     min_total: Annotated[int | None, typer.Option(help="In yen, with tax.")] = None,
     max_total: Annotated[int | None, typer.Option(help="In yen, with tax.")] = None,
     customer: Annotated[
@@ -90,25 +87,26 @@ def search(
 ) -> None:
     """Find issued bills by date, amount and customer (電子帳簿保存法). Ranges include both ends."""
     found = open_ledger(context).invoices.search(
-        from_date=from_date,
-        to_date=to_date,
+        first_date=first,
+        last_date=last,
         min_total=min_total,
         max_total=max_total,
         customer=customer,
         after=after,
-        limit=limit,
+        limit=limit + 1,
     )
+    found, more = found[:limit], found[limit:]
     if as_json:
-        print_json(found)
-    elif not found.items:
+        print_json(*found)
+    elif not found:
         say("No bill matches.")
     else:
         print_table(
             ["bill>", "date", "contract", "name", "month", "rev>", "total>", "change>"],
             [
                 (str(b.bill), b.date, b.contract, b.name, b.month, b.revision, b.total, b.change)
-                for b in found.items
+                for b in found
             ],
         )
-        if found.next:
-            say(f"There are more: add --after {found.next}.")
+        if more:
+            say(f"There are more: add --after {found[-1].bill}.")

@@ -6,7 +6,7 @@ from fastapi import FastAPI
 from starlette.responses import Response
 
 from api.background import Runs
-from api.console.guard import MAX_FORM_BYTES, MAX_UPLOAD_BYTES, OpenTo, Page, guarded
+from api.console.guard import MAX_FORM_BYTES, OpenTo, Page, guarded
 from api.console.pages import (
     bills,
     contracts,
@@ -19,6 +19,7 @@ from api.console.pages import (
 )
 from api.console.reports import OverdueReport, StatusReport
 from api.console.visit import Desk
+from api.http.bodies import MAX_UPLOAD_BYTES
 from kenshin import Ledger
 
 

@@ -8,8 +8,8 @@ from api.console.wording import day
 from domain.catalogue import FACT_TYPES
 from kenshin.errors import InputError, Place
 from kenshin.files.entries import Entry, Findings
+from kenshin.files.fact_rows import normalise_cells
 from kenshin.files.fields import Field, fields_of, keyword_in_japanese
-from kenshin.files.reader import normalise_cells
 from kenshin.results.contracts import PlanView
 from kenshin.results.events import EventView
 

@@ -14,13 +14,13 @@ from api.background import log_failure
 from api.console.sessions import COOKIE
 from api.console.visit import Desk, Visit, redirect
 from api.console.wording import refusal
-from kenshin.errors import ConflictError, KenshinError, NotFoundError, StoreError
+from api.http.problems import status_of
+from kenshin.errors import KenshinError
 
 Page: TypeAlias = Callable[[Visit], Response]
 OpenTo: TypeAlias = Literal["anyone", "reader", "operator"]
 
 MAX_FORM_BYTES = 100_000
-MAX_UPLOAD_BYTES = 100_000_000
 HEADERS = {
     "Content-Security-Policy": "default-src 'none'; style-src 'self'; img-src 'self';"
     " form-action 'self'; frame-ancestors 'none'; base-uri 'none'",
@@ -29,7 +29,6 @@ HEADERS = {
     "X-Content-Type-Options": "nosniff",
     "X-Frame-Options": "DENY",
 }
-_STATUSES = {NotFoundError: 404, ConflictError: 409, StoreError: 503}
 _UNCONFIRMED = (
     "この画面からの送信であることを確認できませんでした。画面を開き直して、もう一度お試しください。"
 )
@@ -121,8 +120,7 @@ def _explained(error: Exception) -> tuple[int, str]:
     if isinstance(error, RefusedError):
         return error.status, error.message
     if isinstance(error, KenshinError):
-        status = next((code for kind, code in _STATUSES.items() if isinstance(error, kind)), 400)
-        return status, refusal(error)
+        return status_of(error) or 400, refusal(error)
     log_failure(error)
     return (
         500,

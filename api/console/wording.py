@@ -11,7 +11,7 @@ from kenshin.errors import KenshinError
 from kenshin.files.fields import TYPE, Field, fields_of
 from kenshin.importing.sources import GIVEN_DIRECTLY
 from kenshin.results.events import EventView
-from tariffs.dates import JAPAN, ONE_DAY
+from tariffs.dates import JAPAN, ONE_DAY, month_in_japanese
 
 _UNITS = {
     "a": "A",
@@ -46,7 +46,7 @@ def day(value: dt.date | str) -> str:
 
 
 def month(value: str) -> str:
-    return f"{value[:4]}年{int(value[5:])}月"
+    return month_in_japanese(value)
 
 
 def moment(value: dt.datetime) -> str:

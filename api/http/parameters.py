@@ -25,6 +25,10 @@ AsOf = Annotated[
     str | None,
     Query(description="A log position, or a time such as 2024-06-20T09:00, in Japan by default."),
 ]
+First = Annotated[
+    str | None, Query(alias="from", description="The first day or month.", examples=["2024-06"])
+]
+Last = Annotated[str | None, Query(alias="to", description="The last day or month, included.")]
 Limit = Annotated[int, Query(ge=1, le=MAX_PAGE)]
 After = Annotated[str, Query(description=_CURSOR)]
 AfterNumber = Annotated[

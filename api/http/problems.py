@@ -12,11 +12,11 @@ from starlette.exceptions import HTTPException
 from kenshin import errors
 from kenshin.arguments import ArgumentError
 from kenshin.importing.sources import GIVEN_DIRECTLY
-from kenshin.validation import remedy
+from kenshin.validation import encodable, remedy
 
 MEDIA_TYPE = "application/problem+json"
 REFUSALS = (errors.KenshinError, RequestValidationError, HTTPException)
-_STATUS = {errors.NotFoundError: 404, errors.ConflictError: 409, errors.StoreError: 503}
+_STATUSES = {errors.NotFoundError: 404, errors.ConflictError: 409, errors.StoreError: 503}
 _PLAINLY = {
     "missing": "is required; add it",
     "extra_forbidden": "unknown field; check its spelling",
@@ -59,17 +59,21 @@ async def refusal(request: Request, error: Exception) -> Response:
         case HTTPException(status_code=405):
             return _not_allowed(request, error)
         case HTTPException():
-            return problem(error.status_code, _encodable(error.detail), headers=error.headers)
+            return problem(error.status_code, encodable(error.detail), headers=error.headers)
         case errors.InputError():
             return problem(422, error.text.en, list(map(_in_the_facts, error.problems)))
         case ArgumentError():
-            detail = _encodable(error.text.en)
+            detail = encodable(error.text.en)
             return problem(422, detail, [Mistake(detail=detail, parameter=error.name)])
         case RequestValidationError():
             mistakes = list(map(_in_the_request, error.errors()[: errors.MOST_PROBLEMS_LISTED]))
             return problem(422, "The request is not valid; see `errors`.", mistakes)
-    status = next((code for kind, code in _STATUS.items() if isinstance(error, kind)), 422)
-    return problem(status, _encodable(str(error)))
+    return problem(status_of(error) or 422, encodable(str(error)))
+
+
+def status_of(error: Exception) -> int | None:
+    """None if the request itself was at fault."""
+    return next((code for kind, code in _STATUSES.items() if isinstance(error, kind)), None)
 
 
 def _not_allowed(request: Request, error: HTTPException) -> Response:
@@ -80,24 +84,19 @@ def _not_allowed(request: Request, error: HTTPException) -> Response:
 
 
 def _in_the_facts(found: errors.Problem) -> Mistake:
-    (file, row), field, detail = found.place, found.field, _encodable(found.text.en)
+    (file, row), field, detail = found.place, found.field, encodable(found.text.en)
     if file == GIVEN_DIRECTLY and row:
         path = [str(row - 1), *(field.split(".") if field else ())]
         return Mistake(detail=detail, pointer=_pointer(path))
-    return Mistake(detail=detail, file=file, row=row, column=field and _encodable(field))
+    return Mistake(detail=detail, file=file, row=row, column=field and encodable(field))
 
 
 def _in_the_request(found: ErrorDetails) -> Mistake:
     place, detail = found["loc"], _PLAINLY.get(found["type"]) or remedy(found).en
     if place[0] == "body":
-        return Mistake(detail=_encodable(detail), pointer=_pointer(map(str, place[1:])))
-    return Mistake(detail=_encodable(detail), parameter=str(place[1]))
+        return Mistake(detail=encodable(detail), pointer=_pointer(map(str, place[1:])))
+    return Mistake(detail=encodable(detail), parameter=str(place[1]))
 
 
 def _pointer(path: Iterable[str]) -> str:
-    return _encodable("".join("/" + part.replace("~", "~0").replace("/", "~1") for part in path))
-
-
-def _encodable(text: str) -> str:
-    """A message may quote a lone surrogate, which JSON can carry in and UTF-8 cannot carry out."""
-    return text.encode(errors="backslashreplace").decode()
+    return encodable("".join("/" + part.replace("~", "~0").replace("/", "~1") for part in path))

@@ -1,12 +1,20 @@
 """`Ledger.books`: accounts, the journal, and what accounting takes from them."""
 
 import datetime as dt
-from typing import TYPE_CHECKING, Annotated, Literal, TypeAlias
+from typing import TYPE_CHECKING, Annotated
 
 from pydantic import Field
 
 from domain.books import AccountNamed, JournalEncoding, JournalFormat, MonthClosed, Role
-from kenshin.arguments import ArgumentError, a_month, checked, day_or_today
+from kenshin.arguments import (
+    ArgumentError,
+    Bound,
+    Cursor,
+    a_month,
+    checked,
+    day_or_today,
+    day_range,
+)
 from kenshin.books import feed, reports
 from kenshin.books.ageing import ageing
 from kenshin.books.journal_file import JournalFile
@@ -21,17 +29,13 @@ from kenshin.results.books import (
     TrialBalance,
 )
 from kenshin.store.store import Store
-from tariffs.dates import nominal_date
 from tariffs.fields import Count
 from tariffs.text import Text
 
 if TYPE_CHECKING:
     from kenshin.ledger import Ledger
 
-Bound: TypeAlias = dt.date | str | None  # A day, or a month for its first or its last day.
-SummaryBasis = Literal["posted_month", "bill_month"]
 _PageSize = Annotated[int, Field(ge=1, le=1000)]
-_Cursor = Annotated[int, Field(ge=0, lt=2**63)]
 
 
 class Bookkeeper:
@@ -55,7 +59,7 @@ class Bookkeeper:
 
     def journal(self, *, after: int = 0, limit: int = 100) -> JournalPage:
         """The entries after a cursor. Following `next` gives each exactly once, in order."""
-        after, limit = checked("after", _Cursor, after), checked("limit", _PageSize, limit)
+        after, limit = checked("after", Cursor, after), checked("limit", _PageSize, limit)
         with self._store.read() as log:
             return feed.journal_page(log, after=after, limit=limit)
 
@@ -71,19 +75,18 @@ class Bookkeeper:
         """Iterate the result for its bytes, then read its `warnings`."""
         format = checked("format", JournalFormat, format)
         encoding = checked("encoding", JournalEncoding | None, encoding)
-        vouchers = feed.vouchers(self._store, *_range(first_date, last_date), by_day=by_day)
+        vouchers = feed.vouchers(self._store, *day_range(first_date, last_date), by_day=by_day)
         return JournalFile(vouchers, format, encoding)
 
     def trial_balance(self, *, first_date: Bound = None, last_date: Bound = None) -> TrialBalance:
         with self._store.read() as log:
-            return reports.trial_balance(log, *_range(first_date, last_date))
+            return reports.trial_balance(log, *day_range(first_date, last_date))
 
     def summary(
-        self, month: str | None = None, *, by: SummaryBasis = "posted_month"
+        self, month: str | None = None, *, by_bill_month: bool = False
     ) -> list[MonthSummary]:
         """By month and tariff. By posted month it ties to the journal, and closes with it."""
         month = None if month is None else a_month(month)
-        by_bill_month = checked("by", SummaryBasis, by) == "bill_month"
         with self._store.read() as log:
             return reports.summary(log, month, by_bill_month=by_bill_month)
 
@@ -113,22 +116,3 @@ _USED_BEFORE = Text(
     "this name was given before and then changed; give a new reason to go back to it",
     "以前に設定して変更済みの名称です。戻すには新しい理由を入力してください",
 )
-
-
-def _range(first: Bound, last: Bound) -> tuple[dt.date | None, dt.date | None]:
-    first_date, last_date = _day(first, "from", 1), _day(last, "to", 31)
-    if first_date and last_date and last_date < first_date:
-        raise ArgumentError(
-            "to",
-            Text(
-                f"{last_date} is before the first day, {first_date}",
-                f"{last_date} が開始日 {first_date} より前です",
-            ),
-        )
-    return first_date, last_date
-
-
-def _day(bound: Bound, name: str, day_of_month: int) -> dt.date | None:
-    if isinstance(bound, str) and len(bound) == len("2024-05"):
-        return nominal_date(a_month(bound, name), day_of_month)
-    return None if bound is None else day_or_today(bound, name)

@@ -8,10 +8,10 @@ from itertools import chain
 from domain.books import JournalEncoding, JournalFormat
 from kenshin.books.layouts import LAYOUTS, Row, spell_out
 from kenshin.books.vouchers import Voucher
+from kenshin.files.sheets_out import no_formula
 from kenshin.store.database import batches
 from tariffs.text import Text
 
-_FORMULA_STARTS = tuple("=+-@＝＋－＠")
 _ENTRIES_A_CHUNK = 500
 _YAYOI_NAME_BYTES = 24
 
@@ -109,10 +109,9 @@ class JournalFile:
 
 
 def _csv(rows: Iterable[Row]) -> str:
-    """A leading apostrophe keeps a spreadsheet from running text as a formula."""
     out = io.StringIO()
     csv.writer(out).writerows(
-        [f"'{c}" if isinstance(c, str) and c.startswith(_FORMULA_STARTS) else c for c in row]
+        [no_formula(cell) if cell and isinstance(cell, str) else cell for cell in row]
         for row in rows
     )
     return out.getvalue()

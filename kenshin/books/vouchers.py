@@ -7,6 +7,7 @@ from typing import NamedTuple
 from projections.books import ROLES, Books
 from projections.journal import Entry, Posting, net_of_tax
 from projections.totals import DayTotal
+from tariffs.dates import month_in_japanese
 
 KIND_LABELS = {
     "bill": "電気料金",
@@ -47,7 +48,7 @@ class Voucher(NamedTuple):
 def bill_label(month: str | None, revision: int) -> str:
     if month is None:
         return "その他のご請求"
-    return f"電気料金 {month[:4]}年{int(month[5:])}月分" + (" 訂正" if revision > 1 else "")
+    return f"電気料金 {month_in_japanese(month)}分" + (" 訂正" if revision > 1 else "")
 
 
 def _describe(entry: Entry) -> str:

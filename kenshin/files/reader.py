@@ -17,11 +17,8 @@ from kenshin.files import (
 )
 from kenshin.files.decoding import decode
 from kenshin.files.entries import Entry, Findings
-from kenshin.files.fact_rows import normalise_cells
 from kenshin.files.source import Source, UnreadableError, printable, quoted
 from tariffs.text import Text
-
-__all__ = ["normalise_cells", "read_file", "read_path"]
 
 _DESKTOP_LITTER = ("__MACOSX", ".DS_Store", "Thumbs.db", "desktop.ini")
 

@@ -29,4 +29,9 @@ def _cell(value: object) -> object:
         return value
     if _MISREAD_AS_NUMBER.fullmatch(value):
         return f'="{value}"'
-    return f"'{value}" if _FORMULA.match(value) else value
+    return no_formula(value)
+
+
+def no_formula(text: str) -> str:
+    """A leading apostrophe keeps a spreadsheet from running text as a formula."""
+    return f"'{text}" if _FORMULA.match(text) else text

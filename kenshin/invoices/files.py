@@ -1,12 +1,11 @@
 """Naming an invoice's file, and writing it whole or not at all."""
 
 import re
-from contextlib import suppress
 from pathlib import Path
-from uuid import uuid4
 
 from domain.bills import Bill
 from kenshin.errors import KenshinError
+from kenshin.files.writing import write_whole
 from kenshin.results.invoices import InvoicePdf, WrittenInvoice
 from tariffs.text import Text
 
@@ -20,11 +19,9 @@ def file_name(bill: Bill) -> str:
 
 
 def write(pdf: InvoicePdf, path: Path) -> WrittenInvoice:
-    draft = path.with_name(f".{uuid4().hex}.part")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
-        draft.write_bytes(pdf.content)
-        draft.replace(path)
+        write_whole(path, [pdf.content])
     except OSError as error:
         cause = error.strerror
         raise KenshinError(
@@ -35,7 +32,4 @@ def write(pdf: InvoicePdf, path: Path) -> WrittenInvoice:
                 "ファイルを開いている場合は閉じてください。",
             )
         ) from None
-    finally:
-        with suppress(OSError):
-            draft.unlink()
     return WrittenInvoice.of(pdf, path)

@@ -1,21 +1,20 @@
 """Invoices from a ledger: one as a PDF, many to a folder, and the search of those issued."""
 
 from collections.abc import Sequence
-from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from kenshin import bills
-from kenshin.arguments import a_month, checked
+from kenshin.arguments import Bound, Cursor, a_month, checked, day_range, in_order, words
 from kenshin.dossiers import find_contract
 from kenshin.errors import NotFoundError
 from kenshin.invoices import files
 from kenshin.invoices.invoice import invoice_of
-from kenshin.invoices.search import Query, search
+from kenshin.invoices.search import search
 from kenshin.progress import Progress, silent
-from kenshin.results.invoices import FoundBills, InvoicePdf, WrittenInvoice
+from kenshin.results.invoices import FoundBill, InvoicePdf, WrittenInvoice
 from kenshin.store.store import Store
-from tariffs.fields import Integer
+from tariffs.fields import Integer, PositiveInteger
 from tariffs.text import Text
 
 if TYPE_CHECKING:
@@ -26,12 +25,12 @@ class Invoices:
     def __init__(self, ledger: "Ledger", store: Store) -> None:
         self._ledger, self._store = ledger, store
 
-    def pdf(self, bill_number: int) -> InvoicePdf:
+    def pdf(self, number: int) -> InvoicePdf:
         """The same bytes whenever it is asked for, whatever has been recorded since."""
         from kenshin.invoices.pdf import render  # reportlab is slow to load.
 
         with self._store.read() as log:
-            bill = bills.numbered(log, checked("bill", Integer, bill_number))
+            bill = bills.numbered(log, checked("bill", Integer, number))
             invoice = invoice_of(self._store, log, bill)
         content, warnings = render(invoice)
         return InvoicePdf(
@@ -100,18 +99,27 @@ class Invoices:
     def search(
         self,
         *,
-        from_date: date | str | None = None,
-        to_date: date | str | None = None,
+        first_date: Bound = None,
+        last_date: Bound = None,
         min_total: int | str | None = None,
         max_total: int | str | None = None,
         customer: str | None = None,
         after: int = 0,
         limit: int = 100,
-    ) -> FoundBills:
+    ) -> list[FoundBill]:
         """Every revision issued, by number (電子帳簿保存法). Each range includes both its ends.
 
         `customer` is any part of a name, past or present, or of a contract's numbers.
+        `after` is the number of the last bill of the page before.
         """
-        query = Query.of(from_date, to_date, min_total, max_total, customer)
+        least = None if min_total is None else checked("min_total", Integer, min_total)
+        most = None if max_total is None else checked("max_total", Integer, max_total)
         with self._store.read() as log:
-            return search(log, query, after=after, limit=limit)
+            return search(
+                log,
+                days=day_range(first_date, last_date),
+                totals=in_order("max_total", least, most),
+                customer=words("customer", customer),
+                after=checked("after", Cursor, after),
+                limit=checked("limit", PositiveInteger, limit),
+            )

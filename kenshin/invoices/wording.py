@@ -6,7 +6,7 @@ from decimal import Decimal
 from domain.bills import Bill
 from kenshin.invoices.invoice import Invoice, subtotals
 from projections.debts import Debt
-from tariffs.dates import Period
+from tariffs.dates import Period, month_in_japanese
 
 PAYMENT_METHODS = {
     "direct_debit": "口座振替",
@@ -33,7 +33,7 @@ def due(debt: Debt) -> str:
 
 
 def month(bill: Bill) -> str:
-    return f"{bill.month[:4]}年{int(bill.month[5:])}月分" if bill.month else ""
+    return f"{month_in_japanese(bill.month)}分" if bill.month else ""
 
 
 def reference(bill: Bill) -> str:

@@ -1,11 +1,13 @@
 """The directory of contracts, each with its latest terms, for finding one."""
 
+import re
 import unicodedata
 from collections.abc import Sequence
 from itertools import groupby
 from operator import attrgetter
 
 from domain.events import Event, current, of_type
+from domain.kana import TO_KATAKANA
 from domain.people import with_details
 from domain.terms import ContractStarted, ContractTerminated, PlanChanged, TermsChanged
 from kenshin.store.database import Row, Table, Transaction
@@ -29,13 +31,18 @@ CONTRACTS = Table(
     indexes=(("supply_point",),),
 )
 TABLES = (CONTRACTS,)
-_HIRAGANA_TO_KATAKANA = {code: code + 0x60 for code in range(0x3041, 0x3097)}
+SEARCH_MATCHES = "search LIKE ? ESCAPE '!'"  # Its parameter comes from `containing`.
 
 
 def searchable(text: str) -> str:
     """Without differences of width, case, kana script or spacing."""
-    folded = unicodedata.normalize("NFKC", text).casefold().translate(_HIRAGANA_TO_KATAKANA)
+    folded = unicodedata.normalize("NFKC", text).casefold().translate(TO_KATAKANA)
     return "".join(folded.split())
+
+
+def containing(words: str) -> str:
+    escaped = re.sub("[!%_]", r"!\g<0>", searchable(words))
+    return f"%{escaped}%"
 
 
 def project(tx: Transaction, log: Log, events: Sequence[Event[object]]) -> None:

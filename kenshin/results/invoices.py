@@ -7,6 +7,7 @@ from typing import Self
 from pydantic import Field
 
 from kenshin.results.base import Message, Result
+from kenshin.validation import encodable
 
 
 class InvoiceFile(Result):
@@ -28,9 +29,7 @@ class WrittenInvoice(InvoiceFile):
 
     @classmethod
     def of(cls, pdf: InvoicePdf, path: Path) -> Self:
-        # A folder's name may hold bytes that are not text, which JSON cannot carry.
-        shown = str(path).encode(errors="backslashreplace").decode()
-        return cls(**pdf.model_dump(), path=shown)
+        return cls(**dict(pdf), path=encodable(str(path)))
 
 
 class WrittenInvoices(Result):
@@ -46,8 +45,3 @@ class FoundBill(Result):
     revision: int
     total: int
     change: int
-
-
-class FoundBills(Result):
-    items: list[FoundBill]
-    next: int | None = Field(description="Pass it as `after` for the next page. Null on the last.")

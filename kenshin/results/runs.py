@@ -128,7 +128,7 @@ class Preview(RunResult):
 
 class AwaitedReading(Result):
     contract: str
-    due: dt.date
+    due_date: dt.date
 
 
 class Status(Result):

@@ -213,7 +213,7 @@ def test_the_summary_gives_kwh_line_kinds_and_the_refunds_still_carried(ledger):
     ledger.import_files(CASES / "refund-carried" / "facts.jsonl")
     for run_date in ("2024-09-20", "2024-11-20"):
         ledger.run(run_date)
-    by_bill = ledger.books.summary(by="bill_month")
+    by_bill = ledger.books.summary(by_bill_month=True)
     assert [(e.month, e.tariff, e.kwh, e.total, str(e.carried_refunds)) for e in by_bill] == [
         ("2024-09", "ft-hokuriku", 60, 0, "5142.32"),
         ("2024-10", "ft-hokuriku", 80, 0, "1809.94"),

@@ -4,7 +4,7 @@ import pytest
 
 from kenshin.errors import Place
 from kenshin.files.entries import Findings
-from kenshin.files.reader import normalise_cells
+from kenshin.files.fact_rows import normalise_cells
 from tests.files.saving import FORMATS, POINT, facts, refusal
 
 ROWS = {

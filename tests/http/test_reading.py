@@ -61,9 +61,8 @@ def test_a_contract_may_have_any_printable_id(api_on_both_stores):
 
 
 def test_every_list_reads_the_same_in_small_pages(billed):
-    for name in ("events", "plans", "summary?by=bill_month", "invoices", "contracts/C1/timeline"):
-        path, _, by = f"/v1/{name}".partition("?by=")
-        params = {"by": by} if by else {}
+    for name in ("events", "plans", "summary", "invoices", "contracts/C1/timeline"):
+        path, params = f"/v1/{name}", {"by_bill_month": True} if name == "summary" else {}
         whole = billed.get(path, params={**params, "limit": 1000}).json()
         assert (whole["next"], len(whole["items"]) > 2) == (None, True)
         assert follow(billed, path, limit=2, **params) == whole["items"]

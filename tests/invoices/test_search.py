@@ -19,41 +19,42 @@ def test_any_combination_of_date_amount_and_customer(ledger):
     ledger.run("2024-07-01")
 
     def found(**query):
-        return [each.bill for each in ledger.invoices.search(**query).items]
+        return [each.bill for each in ledger.invoices.search(**query)]
 
-    assert found(from_date="2024-06-25") == [2, 3]
-    assert found(from_date="2024-06-20", to_date="2024-06-25") == [1, 2]
+    assert found(first_date="2024-06-25") == [2, 3]
+    assert found(first_date="2024-06-20", last_date="2024-06-25") == [1, 2]
+    assert found(first_date="2024-06", last_date="2024-06") == [1, 2]
     assert found(min_total=7231, max_total="7507") == [1, 3]
     assert found(max_total=0) == []
     assert (
         found(customer="髙橋花子") == found(customer="たかはし") == found(customer="c1") == [1, 3]
     )
     assert found(customer="%") == [2]
-    assert found(customer="佐藤", to_date="2024-06-30", min_total=7500) == [1]
+    assert found(customer="佐藤", last_date="2024-06-30", min_total=7500) == [1]
 
     first = ledger.invoices.search(limit=2)
-    last = ledger.invoices.search(limit=2, after=first.next)
-    assert [each.name for each in first.items + last.items] == [
+    last = ledger.invoices.search(limit=2, after=first[-1].bill)
+    assert [each.name for each in first + last] == [
         "髙橋 花子",
         "100%商店",
         "佐藤 花子",
     ]
-    assert last.next is None
+    assert ledger.invoices.search(after=last[-1].bill) == []
     assert ledger.verify().ok
 
 
 @pytest.mark.parametrize(
     "query",
     [
-        {"from_date": "2024-07-01", "to_date": "2024-06-01"},
+        {"first_date": "2024-07-01", "last_date": "2024-06-01"},
         {"min_total": 2, "max_total": 1},
         {"min_total": 10**30},
-        {"to_date": "June"},
+        {"last_date": "June"},
         {"customer": "a\x00"},
         {"limit": 0},
     ],
 )
 def test_a_bad_query_names_its_argument(sqlite_ledger, query):
     sqlite_ledger.create()
-    with pytest.raises(ArgumentError, match=list(query)[-1]):
+    with pytest.raises(ArgumentError, match=list(query)[-1].replace("last_date", "^to")):
         sqlite_ledger.invoices.search(**query)

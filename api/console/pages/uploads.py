@@ -6,10 +6,10 @@ from starlette.datastructures import UploadFile
 from starlette.responses import Response
 
 from api.console import forms
-from api.console.guard import MAX_UPLOAD_BYTES
 from api.console.sessions import KeptFiles, secret
 from api.console.visit import Visit
 from api.console.wording import type_title
+from api.http.bodies import MAX_UPLOAD_BYTES
 from api.http.downloads import download
 from kenshin.errors import InputError
 from kenshin.files.templates import template, template_names

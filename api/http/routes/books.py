@@ -7,10 +7,19 @@ from pydantic import BaseModel, Field
 
 from api.http.downloads import download, file_of, with_warnings
 from api.http.guard import routers
-from api.http.parameters import AfterNumber, Contract, Limit, MonthFilter, OnDay, Page, part_of
+from api.http.parameters import (
+    AfterNumber,
+    Contract,
+    First,
+    Last,
+    Limit,
+    MonthFilter,
+    OnDay,
+    Page,
+    part_of,
+)
 from api.http.service import TheLedger, TheService
 from domain.books import JournalEncoding, JournalFormat, Role, Title
-from kenshin.books.bookkeeper import SummaryBasis
 from kenshin.results.books import (
     Ageing,
     BooksView,
@@ -22,10 +31,6 @@ from kenshin.results.books import (
 from tariffs.fields import Day, Words, YearMonth
 
 reader, operator = routers("books")
-First = Annotated[
-    str | None, Query(alias="from", description="The first day or month.", examples=["2024-06"])
-]
-Last = Annotated[str | None, Query(alias="to", description="The last day or month, included.")]
 
 
 class AgeingPage(Ageing):
@@ -78,12 +83,12 @@ def get_trial_balance(ledger: TheLedger, first: First = None, last: Last = None)
 def get_summary(
     ledger: TheLedger,
     month: MonthFilter = None,
-    by: SummaryBasis = "posted_month",
+    by_bill_month: bool = False,
     after: AfterNumber = 0,
     limit: Limit = 100,
 ) -> Page[MonthSummary]:
     """By month and tariff. By posted month it ties to the journal."""
-    return part_of(ledger.books.summary(month, by=by), after, limit)
+    return part_of(ledger.books.summary(month, by_bill_month=by_bill_month), after, limit)
 
 
 @reader.get("/ageing")

@@ -10,10 +10,19 @@ from starlette.exceptions import HTTPException
 
 from api.http.downloads import download, file_of, with_warnings
 from api.http.guard import routers
-from api.http.parameters import MAX_PAGE, AfterNumber, BillNumber, Limit, MonthFilter
+from api.http.parameters import (
+    MAX_PAGE,
+    AfterNumber,
+    BillNumber,
+    First,
+    Last,
+    Limit,
+    MonthFilter,
+    Page,
+    page,
+)
 from api.http.service import TheLedger, TheService
-from kenshin.results.invoices import FoundBills
-from tariffs.fields import Day
+from kenshin.results.invoices import FoundBill
 
 reader, operator = routers("invoices")
 
@@ -21,8 +30,8 @@ reader, operator = routers("invoices")
 @reader.get("/invoices")
 def search_invoices(
     ledger: TheLedger,
-    from_date: Annotated[Day | None, Query(alias="from")] = None,
-    to_date: Annotated[Day | None, Query(alias="to")] = None,
+    first: First = None,
+    last: Last = None,
     min_total: int | None = None,
     max_total: int | None = None,
     customer: Annotated[
@@ -30,17 +39,18 @@ def search_invoices(
     ] = None,
     after: AfterNumber = 0,
     limit: Limit = 100,
-) -> FoundBills:
+) -> Page[FoundBill]:
     """Every revision issued, by number (電子帳簿保存法). Each range includes both its ends."""
-    return ledger.invoices.search(
-        from_date=from_date,
-        to_date=to_date,
+    found = ledger.invoices.search(
+        first_date=first,
+        last_date=last,
         min_total=min_total,
         max_total=max_total,
         customer=customer,
         after=after,
-        limit=limit,
+        limit=limit + 1,
     )
+    return page(found, limit, lambda each: each.bill)
 
 
 @reader.get("/invoices/{number}", **file_of("application/pdf"))
