@@ -14,7 +14,7 @@ from tests.ledger.household import (
     revisions,
     totals,
 )
-from tests.support import indices, started, step
+from tests.support import indices, reading, started, step
 
 USUAL = YEN_FOR[200]  # 6,128.64 before the cut.
 
@@ -177,6 +177,17 @@ def test_an_earlier_run_date_withdraws_nothing_and_still_corrects(ledger):
     assert (run.issued, run.corrected) == (0, 1)
     assert totals(ledger) == [USUAL, YEN_FOR[300], USUAL]
     assert ledger.run(NEXT_RUN).corrected == 0
+
+
+def test_a_bill_whose_period_moves_to_a_later_month_stands_until_that_can_be_billed(ledger):
+    first = reading("2024-06-10", "2024-06-15", 30)
+    rebill(ledger, started(start_date="2024-06-10"), first, *indices(), date="2024-06-20")
+
+    assert rebill(ledger, first | {"to": "2024-07-15"}, date="2024-06-21").corrected == 0
+    ledger.run("2024-07-15")
+
+    found = [(bill.month, bill.withdrawn) for bill in ledger.bills()]
+    assert found == [("2024-06", True), ("2024-07", False)]
 
 
 def test_agreed_usage_stays_as_agreed_when_its_inputs_are_corrected(ledger):

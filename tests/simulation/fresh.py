@@ -30,9 +30,10 @@ def check_against_a_fresh_ledger(ledger, facts, run, tally):
             assert ours == theirs, f"{key} is {ours}, where a fresh ledger bills {theirs}"
             tally["bills compared"] += 1
         else:
-            assert bill.contract in dict(held), f"{key} stands, and a fresh ledger has no such bill"
+            excused = bill.contract in dict(held) or _closes_after(run.date, bill, facts)
+            assert excused, f"{key} stands, and a fresh ledger has no such bill"
             assert _is_metered(bill, facts), f"{key} stands, though its reading was withdrawn"
-            tally["bills standing in a hold"] += 1
+            tally["bills left standing"] += 1
     tally["sites left out"] += len(left_out)
 
 
@@ -83,6 +84,12 @@ def _substance(bill):
 
 def _is_one_off(line):
     return line.kind in ONE_OFF_KINDS or (line.kind == "statement_fee" and bool(line.sources))
+
+
+def _closes_after(day, bill, facts):
+    """Its reading has moved to a later month, which a run of this date cannot bill yet."""
+    opening = bill.contract, bill.from_date
+    return any((f.get("contract"), f.get("from")) == opening and f["to"] > day for f in facts)
 
 
 def _is_metered(bill, facts):
