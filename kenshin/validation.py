@@ -10,6 +10,7 @@ from domain.meter import SERIES
 from tariffs.fields import PRINTABLE
 from tariffs.text import Text
 
+MOST_SHOWN = 60
 _TOO_LONG = Text(
     "expected at most {max_length} characters or items", "{max_length}以内にしてください"
 )
@@ -54,10 +55,12 @@ _NOT_AN_ID = Text(
 def shown(value: object) -> str:
     """A value as a message quotes it: short, and with nothing that a terminal would act on."""
     try:
-        text = repr(value) if isinstance(value, str) else str(value)
+        text = str(value)
     except (ValueError, RecursionError):  # A huge integer, or endless nesting.
-        text = "…"
-    return text if len(text) <= 60 else f"{text[:57]}…"
+        return "…"
+    text = text[:MOST_SHOWN] + "…" * (len(text) > MOST_SHOWN)
+    # repr would spell out the full-width space in a name.
+    return repr(text).replace("\\u3000", "\u3000") if isinstance(value, str) else text
 
 
 def encodable(text: str) -> str:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from domain.bills import Bill
 from domain.books import Role
+from domain.market import tariff_id
 from projections.journal import Entry
 from tariffs.dates import Month
 from tariffs.money import ZERO
@@ -71,7 +72,7 @@ class BillTotals:
         if bill.withdrawn:
             return
         supply = bill.supply
-        key = posted_month, bill.month or "", supply.plan.partition("/")[0] if supply else ""
+        key = posted_month, bill.month or "", tariff_id(supply.plan) if supply else ""
         counts, kinds = self._sums.get(key) or self._sums.setdefault(key, ([0, 0, 0], {}))
         counts[0] += sign
         counts[1] += sign * supply.kwh if supply else 0

@@ -8,7 +8,8 @@ from datetime import date, timedelta
 from typing import NamedTuple
 
 from kenshin.bank.layouts import ENCODING, FileLayout, Layout
-from kenshin.files.source import UnreadableError, quoted
+from kenshin.files.source import UnreadableError
+from kenshin.validation import shown
 from tariffs.dates import anniversary
 
 REIWA_BEGAN = date(2019, 5, 1)
@@ -55,9 +56,9 @@ class Record(NamedTuple):
                     return day
         raise self.error(
             field,
-            f"{quoted(self.text(field))} is no recent date as YYMMDD with the year of the era"
+            f"{shown(self.text(field))} is no recent date as YYMMDD with the year of the era"
             " (2024-07-01 is 060701); download the file with 和暦 dates",
-            f"{quoted(self.text(field))} は和暦の年月日（2024年7月1日は 060701）として読めません。"
+            f"{shown(self.text(field))} は和暦の年月日（2024年7月1日は 060701）として読めません。"
             "和暦でダウンロードし直してください",
         )
 
@@ -65,7 +66,7 @@ class Record(NamedTuple):
         return UnreadableError(en, ja, row=self.row, field=field)
 
     def damaged(self, field: str, en: str, ja: str) -> UnreadableError:
-        found = quoted(self.text(field))
+        found = shown(self.text(field))
         return _damaged(self.row, f"{en}, found {found}", f"{ja}（ファイルの値: {found}）", field)
 
     def must_total(self, field: str, *totals: int) -> None:

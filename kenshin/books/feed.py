@@ -10,7 +10,8 @@ from kenshin.readmodels.journal import books_history, last_entry, read_entry
 from kenshin.results.books import JournalEntry, JournalLine, JournalPage
 from kenshin.store.log import Log
 from kenshin.store.store import Store
-from projections.books import BooksHistory
+from projections.books import Books, BooksHistory
+from projections.journal import Posting
 
 _PAGE = 5000
 
@@ -72,16 +73,17 @@ def _view(voucher: Voucher) -> JournalEntry:
         id=None if is_bill else entry.reference,
         position=entry.position,
         source_date=entry.source_date,
-        lines=[
-            JournalLine(
-                account=name,
-                sub_account=sub_account or None,
-                role=line.role,
-                debit=max(line.yen, 0),
-                credit=max(-line.yen, 0),
-                tax_percent=line.tax_percent or None,
-            )
-            for line in sorted(voucher.net, key=lambda line: line.yen < 0)
-            for name, sub_account in [voucher.books.account(line.role)]
-        ],
+        lines=[_line(posting, voucher.books) for posting in voucher.debits_first],
+    )
+
+
+def _line(posting: Posting, books: Books) -> JournalLine:
+    account = books.account(posting.role)
+    return JournalLine(
+        account=account.name,
+        sub_account=account.sub_account or None,
+        role=posting.role,
+        debit=max(posting.yen, 0),
+        credit=max(-posting.yen, 0),
+        tax_percent=posting.tax_percent or None,
     )

@@ -73,23 +73,16 @@ class JournalFile:
 
     def _in_cp932(self, voucher: Voucher, rows: list[Row]) -> list[Row]:
         text = voucher.description + "".join(c for row in rows for c in row if isinstance(c, str))
-        if spell_out(text, "cp932") == text:
+        if spell_out(text) == text:
             return rows
         for character in text:
             if not character.encode("cp932", "ignore"):
                 self._missing.setdefault(character, voucher.number)
-        return [[spell_out(c, "cp932") if isinstance(c, str) else c for c in row] for row in rows]
+        return [[spell_out(c) if isinstance(c, str) else c for c in row] for row in rows]
 
     @property
     def warnings(self) -> list[Text]:
-        warnings = [
-            Text(
-                f"cp932 has no {character}: it is written {code}, first in entry {entry}",
-                f"「{character}」は cp932 にないため {code} と出力しました（仕訳{entry}ほか）",
-            )
-            for character, entry in self._missing.items()
-            for code in [spell_out(character, "cp932")]
-        ]
+        warnings = [_spelt_out(character, entry) for character, entry in self._missing.items()]
         warnings += [
             Text(
                 f"{name} is over the {_YAYOI_NAME_BYTES} bytes that 弥生 takes for a name",
@@ -106,6 +99,14 @@ class JournalFile:
                 )
             )
         return warnings
+
+
+def _spelt_out(character: str, entry: int) -> Text:
+    code = spell_out(character)
+    return Text(
+        f"cp932 has no {character}: it is written {code}, first in entry {entry}",
+        f"「{character}」は cp932 にないため {code} と出力しました（仕訳{entry}ほか）",
+    )
 
 
 def _csv(rows: Iterable[Row]) -> str:

@@ -92,12 +92,20 @@ def _plain_rows(voucher: Voucher) -> Iterator[Row]:
         bill, movement = (entry.reference, "") if entry.kind == "bill" else ("", entry.reference)
         source = entry.contract, entry.kind, bill, movement, entry.month or "", entry.position
     day = voucher.date.isoformat()
-    for line in sorted(voucher.net, key=lambda line: line.yen < 0):
+    for line in voucher.debits_first:
         account = voucher.books.account(line.role)
         yield (
-            *(voucher.number, day, account.name, max(line.yen, 0), max(-line.yen, 0)),
-            *(account.sub_account, line.role, line.tax_percent or ""),
-            *(_category(line, voucher, "csv"), *source, voucher.description),
+            voucher.number,
+            day,
+            account.name,
+            max(line.yen, 0),
+            max(-line.yen, 0),
+            account.sub_account,
+            line.role,
+            line.tax_percent or "",
+            _category(line, voucher, "csv"),
+            *source,
+            voucher.description,
         )
 
 
@@ -115,7 +123,7 @@ def _yayoi_rows(voucher: Voucher) -> Iterator[Row]:
     simple = len(pairs) == 1
     flags = [2000] if simple else [2110, *[2100] * (len(pairs) - 2), 2101]
     number = voucher.number if voucher.number < 1_000_000 else ""
-    whole = spell_out(voucher.description, "cp932")
+    whole = spell_out(voucher.description)
     summary = _fit(whole, 64)
     memo = "" if number and summary == whole else _fit(f"仕訳{voucher.number} {whole}", 180)
     for flag, pair in zip(flags, pairs, strict=False):
@@ -143,13 +151,13 @@ def _freee_rows(voucher: Voucher) -> Iterator[Row]:
         yield [*row, voucher.description]
 
 
-def spell_out(text: str, encoding: str) -> str:
-    """Writes a character that the encoding lacks as its code point: 𠮷 as [U+20BB7]."""
+def spell_out(text: str) -> str:
+    """Writes a character that cp932 lacks as its code point: 𠮷 as [U+20BB7]."""
     try:
-        text.encode(encoding)
+        text.encode("cp932")
     except UnicodeEncodeError as error:
         code = f"[U+{ord(text[error.start]):04X}]"
-        return text[: error.start] + code + spell_out(text[error.start + 1 :], encoding)
+        return text[: error.start] + code + spell_out(text[error.start + 1 :])
     return text
 
 

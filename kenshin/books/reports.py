@@ -106,11 +106,11 @@ def _yen(sen: int) -> Decimal:
 
 def books_view(log: Log) -> BooksView:
     books = books_history(log).latest
+    names = {role: books.account(role) for role in ROLES}
     return BooksView(
         closed_through=books.closed_through,
         accounts=[
             AccountNameView(role=role, name=name, sub_account=sub_account or None)
-            for role in ROLES
-            for name, sub_account in [books.account(role)]
+            for role, (name, sub_account) in names.items()
         ],
     )

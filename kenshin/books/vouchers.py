@@ -30,6 +30,10 @@ class Voucher(NamedTuple):
     books: Books
     entry: Entry | None = None  # None where it sums a day.
 
+    @property
+    def debits_first(self) -> list[Posting]:
+        return sorted(self.net, key=lambda posting: posting.yen < 0)
+
     @classmethod
     def of(cls, number: int, entry: Entry, books: Books) -> "Voucher":
         net = net_of_tax(entry.postings)

@@ -10,8 +10,9 @@ from kenshin.files.cells import Convert, Remembered
 from kenshin.files.entries import Entry, Findings
 from kenshin.files.fields import TYPE, converter, fields_of
 from kenshin.files.headers import Column, match, near_misses
-from kenshin.files.source import Source, UnreadableError, quoted
+from kenshin.files.source import Source, UnreadableError
 from kenshin.files.tables import Table
+from kenshin.validation import shown
 from tariffs.text import Text
 
 
@@ -95,7 +96,7 @@ def _add_agreeing(values: dict[str, Any], field: str, value: Any, column: Column
     earlier = values.setdefault(field, value)
     numeric = column.field.kind in ("number", "percent") or field == "capacity"
     if earlier != value and not (numeric and Decimal(earlier) == Decimal(value)):
-        both = quoted(str(earlier)), quoted(str(value))
+        both = shown(str(earlier)), shown(str(value))
         raise UnreadableError(
             f"two columns give {field} differently, as {both[0]} and {both[1]}; keep one",
             f"同じ項目の2つの列が食い違っています（{both[0]} と {both[1]}）。一方にしてください",

@@ -7,7 +7,8 @@ from domain.catalogue import FACT_TYPES
 from kenshin.files.cells import key_of
 from kenshin.files.fields import Field, fields_of, topics_by_name
 from kenshin.files.headers import filled_by, match
-from kenshin.files.source import UnreadableError, quoted
+from kenshin.files.source import UnreadableError
+from kenshin.validation import shown
 
 # The types that people keep in sheets, one a row. The rest have files of their own.
 IN_ROWS = [
@@ -67,7 +68,7 @@ def likely_topics(headers: Sequence[str], titles: Iterable[str] = ()) -> list[st
 
 
 def _lacks(fit: Fit, headers: Sequence[str]) -> UnreadableError:
-    found = ", ".join(quoted(header) for header in headers[:12] if header.strip())
+    found = ", ".join(shown(header) for header in headers[:12] if header.strip())
     en = " and ".join(f"{field.name} ({field.title})" for field in fit.lacking)
     ja = "".join(f"「{field.title}」" for field in fit.lacking)
     return UnreadableError(

@@ -13,7 +13,8 @@ from kenshin.errors import Place
 from kenshin.files import limits
 from kenshin.files.decoding import pieces
 from kenshin.files.entries import Entry
-from kenshin.files.source import Source, UnreadableError, quoted, unexpected
+from kenshin.files.source import Source, UnreadableError, unexpected
+from kenshin.validation import shown
 
 _START = re.compile(r'\s*+(?://.*\n\s*+)*+(\{|\[\s*+(?:[\[\]{"]|$))')
 _STRING = re.compile(r'"(?:[^"\\]|\\.)*+"?')
@@ -121,6 +122,6 @@ def _check_pairs(pairs: list[tuple[str, Any]]) -> None:
 
 def _not_json(near: str) -> UnreadableError:
     return UnreadableError(
-        f"is not valid JSON near {quoted(near)}; check the quotes, commas and brackets",
-        f"{quoted(near)} 付近が JSON として読めません。引用符・カンマ・括弧を確認してください",
+        f"is not valid JSON near {shown(near)}; check the quotes, commas and brackets",
+        f"{shown(near)} 付近が JSON として読めません。引用符・カンマ・括弧を確認してください",
     )

@@ -17,7 +17,8 @@ from kenshin.files import (
 )
 from kenshin.files.decoding import decode
 from kenshin.files.entries import Entry, Findings
-from kenshin.files.source import Source, UnreadableError, printable, quoted
+from kenshin.files.source import Source, UnreadableError, printable
+from kenshin.validation import shown
 from tariffs.text import Text
 
 _DESKTOP_LITTER = ("__MACOSX", ".DS_Store", "Thumbs.db", "desktop.ini")
@@ -124,8 +125,8 @@ def _read_text(name: str, content: bytes, findings: Findings) -> Iterator[Entry]
     if doubtful:
         source.warn(
             f"the bytes fit both cp932 and EUC-JP, and were read as {encoding}; if"
-            f" {quoted(doubtful)} is wrong, save the file as UTF-8",
+            f" {shown(doubtful)} is wrong, save the file as UTF-8",
             f"Shift_JIS とも EUC-JP とも読めるため {encoding} として読み込みました。"
-            f"{quoted(doubtful)} が誤りであれば UTF-8 で保存し直してください",
+            f"{shown(doubtful)} が誤りであれば UTF-8 で保存し直してください",
         )
     return source.read(entries)

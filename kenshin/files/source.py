@@ -4,11 +4,11 @@ from collections.abc import Iterable, Iterator
 
 from kenshin.errors import Place
 from kenshin.files.entries import Entry, Findings, Understanding
+from kenshin.validation import MOST_SHOWN, shown
 from tariffs.text import Text
 
 MOST_WARNINGS = 20
 MOST_SKIPPED_ROWS_LISTED = 100
-MOST_QUOTED = 60
 
 
 class UnreadableError(Exception):
@@ -31,17 +31,12 @@ def printable(text: str) -> str:
 
 
 def shortened(text: str) -> str:
-    """A user's text, fit for a message."""
-    return printable(text[:MOST_QUOTED]) + ("…" if len(text) > MOST_QUOTED else "")
-
-
-def quoted(text: str) -> str:
-    return f"'{shortened(text)}'"
+    """A header as a message or a report names it, without quotation marks."""
+    return printable(text[:MOST_SHOWN]) + ("…" if len(text) > MOST_SHOWN else "")
 
 
 def unexpected(found: str, en: str, ja: str) -> UnreadableError:
-    shown = quoted(found)
-    return UnreadableError(f"{en}; found {shown}", f"{ja}。入力: {shown}")
+    return UnreadableError(f"{en}; found {shown(found)}", f"{ja}。入力: {shown(found)}")
 
 
 class Source:

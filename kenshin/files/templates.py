@@ -9,11 +9,12 @@ from kenshin.files.date_cells import label_of
 from kenshin.files.fields import TYPE, Field, fields_of, keyword_in_japanese, topics_by_name
 from kenshin.files.inference import IN_ROWS, can_be_told, likely_topics
 from kenshin.files.sheets_out import csv_for_excel
-from kenshin.files.source import quoted
+from kenshin.validation import shown
 from tariffs.text import Text
 
 TYPED_ROWS = 20
 WORKED_OUT = {"working", "capacity_unit", "half_hours", "retracted"}
+_OWN_TITLES = {"registers": "検針（指示数）", "half_hours_wide": "30分値（1日1行）"}
 _NOTES = {
     "day": "例 2024/4/5",
     "month": "例 2024年5月",
@@ -33,6 +34,10 @@ def template_names() -> list[str]:
     return [*IN_ROWS, "registers", "half_hours", "half_hours_wide"]
 
 
+def template_titles() -> dict[str, str]:
+    return {name: _OWN_TITLES.get(name) or FACT_TYPES[name].title for name in template_names()}
+
+
 def template(topic: str) -> bytes:
     """`topic` is one of `template_names()`, or a type's Japanese name."""
     topic = topics_by_name().get(key_of(topic), topic)
@@ -40,8 +45,8 @@ def template(topic: str) -> bytes:
         names = ", ".join(template_names())
         raise NotFoundError(
             Text(
-                f"There is no template for {quoted(topic)}. Choose from {names}.",
-                f"{quoted(topic)} のひな形はありません。次から選んでください: {names}",
+                f"There is no template for {shown(topic)}. Choose from {names}.",
+                f"{shown(topic)} のひな形はありません。次から選んでください: {names}",
             )
         )
     fields = _columns(topic)
@@ -75,6 +80,8 @@ def _columns(topic: str) -> list[Field]:
 def _note(field: Field) -> str:
     particular = {
         "plan": "kenshin plans で表示されるID",
+        "error_percent": "例 4.5・-3",
+        "load_factor": "例 12",
         "start": "例 2024/4/5 0:30",
         "reason": "訂正のときだけ",
     }

@@ -17,8 +17,9 @@ from python_calamine import (
 from kenshin.files import excel_marks
 from kenshin.files.entries import Entry, Findings
 from kenshin.files.layouts import NoTableError, read_table
-from kenshin.files.source import Source, UnreadableError, quoted, shortened
+from kenshin.files.source import Source, UnreadableError, shortened
 from kenshin.files.tables import Row, blocks_of
+from kenshin.validation import shown
 from tariffs.text import Text
 
 HALF_SECOND = timedelta(milliseconds=500)
@@ -91,7 +92,7 @@ def _refusing_damage() -> Iterator[None]:
         if not isinstance(error, Exception) and type(error).__name__ != "PanicException":
             raise
         raise UnreadableError(
-            f"the workbook is damaged ({quoted(str(error))}); open it in Excel and save it again",
+            f"the workbook is damaged ({shown(str(error))}); open it in Excel and save it again",
             "ブックが壊れています。Excel で開いて保存し直してください",
         ) from None
 

@@ -5,7 +5,6 @@ from datetime import date
 from functools import lru_cache
 
 import msgspec
-from msgspec.structs import astuple
 
 from domain.bills import Bill
 from domain.events import Event, fact_of
@@ -17,7 +16,7 @@ from projections.ageing import Item
 from projections.books import BooksHistory
 from projections.debts import Due
 from projections.journal import Entry, entries_of
-from projections.totals import BillTotals, DayTotals
+from projections.totals import BillTotals, DayTotal, DayTotals
 from tariffs.dates import month_of
 
 JOURNAL = Table("journal", {"entry": "integer", "date": "text", "body": "text"}, key=("entry",))
@@ -71,6 +70,7 @@ _ADD_TO_DAY = (
     "DO UPDATE SET yen = day_totals.yen + excluded.yen, tax = day_totals.tax + excluded.tax"
 )
 _ADD_TO_MONTH = "DO UPDATE SET amount = bill_totals.amount + excluded.amount"
+_NOTHING_DUE = (None,) * len(Due.__struct_fields__)
 read_entry = msgspec.json.Decoder(Entry).decode
 _iso = lru_cache(maxsize=4096)(date.isoformat)
 _month_of = lru_cache(maxsize=4096)(month_of)
@@ -101,12 +101,11 @@ def project(tx: Transaction, log: Log, events: Sequence[Event[object]]) -> None:
         if isinstance(body, Bill):
             posted = _month_of(max(body.date, books.first_open_date))
             months.add(body, previous if isinstance(previous, Bill) else None, posted)
-        if isinstance(body, Bill | Movement):
+        if isinstance(body, (Bill, Movement)):
             items.append(_item_row(body.contract, event.position, Item.of(body)))
     tx.insert(JOURNAL, entries)
-    day_rows = [(_iso(day.date), *day[1:4], int(day.debit), *day[5:]) for day in days]
-    tx.insert(DAY_TOTALS, day_rows, on_conflict=_ADD_TO_DAY)
-    tx.insert(BILL_TOTALS, [tuple(total) for total in months], on_conflict=_ADD_TO_MONTH)
+    tx.insert(DAY_TOTALS, list(map(_day_row, days)), on_conflict=_ADD_TO_DAY)
+    tx.insert(BILL_TOTALS, list(months), on_conflict=_ADD_TO_MONTH)
     tx.insert(ACCOUNT_ITEMS, items)
     for old in superseded.values():
         if isinstance(old.body, Movement):
@@ -122,14 +121,24 @@ def _superseded(log: Log, events: Sequence[Event[object]]) -> dict[int, Event[ob
     return {event.position: versions[event.stream, event.version - 1] for event in later}
 
 
+def _day_row(day: DayTotal) -> Row:
+    key = _iso(day.date), day.named_at, day.role, day.tax_percent, int(day.debit)
+    return *key, day.first_entry, day.yen, day.tax
+
+
 def _item_row(contract: str, position: int, item: Item) -> Row:
-    day, kind, owed, debt, deposit, due = astuple(item)
-    if due is None:
-        return contract, position, _iso(day), kind, owed, debt, deposit, *[None] * 6
-    month, revision, due_date, with_next, moved, to = astuple(due)
+    row = contract, position, _iso(item.date), item.kind, item.owed, item.debt, item.deposit
+    return row + (_due_columns(item.due) if item.due else _NOTHING_DUE)
+
+
+def _due_columns(due: Due) -> Row:
     return (
-        *(contract, position, _iso(day), kind, owed, debt, deposit, month, revision),
-        *(_iso(due_date), int(with_next), moved and _iso(moved), to and _iso(to)),
+        due.month,
+        due.revision,
+        _iso(due.due_date),
+        int(due.with_next),
+        due.moved_due_date and _iso(due.moved_due_date),
+        due.supplied_to and _iso(due.supplied_to),
     )
 
 
