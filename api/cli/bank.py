@@ -9,6 +9,7 @@ from api.cli.common import (
     Contract,
     Json,
     check_date,
+    check_out,
     counted,
     open_ledger,
     print_json,
@@ -37,11 +38,13 @@ def export_debits(
     request: Annotated[
         int | None, typer.Option(help="Write this earlier request's file again instead.")
     ] = None,
-    out: Annotated[Path | None, typer.Option(help="The file for the bank.")] = None,
+    out: Annotated[
+        Path | None, typer.Option(help="The file for the bank.", callback=check_out)
+    ] = None,
     dry_run: Annotated[bool, typer.Option("--dry-run", help="Record and write nothing.")] = False,
     as_json: Json = False,
 ) -> None:
-    """Ask the bank for what direct-debit customers owe: the 全銀 口座振替 request."""
+    """Write the 全銀 direct-debit request (口座振替) for what is owed."""
     if bool(date) == (request is not None):
         raise typer.BadParameter("give --date for a new request, or --request to write one again")
     if not (out or dry_run):
@@ -87,7 +90,7 @@ def debits(
     failed: Annotated[bool, typer.Option("--failed", help="List the debits that failed.")] = False,
     as_json: Json = False,
 ) -> None:
-    """List the direct-debit requests, or their debits with the bank's answers."""
+    """List the direct-debit requests, or the bank's answers."""
     if context.invoked_subcommand:
         return
     bank = open_ledger(context).bank
@@ -97,6 +100,9 @@ def debits(
     found = bank.debits(request=request, contract=contract, failed=failed)
     if as_json:
         print_json(*found)
+        return
+    if not found:
+        say("No debit matches.")
         return
     print_table(
         ["request>", "date", "contract", "yen>", "status", "reason"],
@@ -116,7 +122,7 @@ def debits(
 
 @debit_commands.command()
 def cancel(context: typer.Context, request: int, reason: Reason, as_json: Json = False) -> None:
-    """Cancel a request that was not sent, so that the next one asks for its debts."""
+    """Cancel a request that was not sent. The next one asks for its debts."""
     _print_requests([open_ledger(context).bank.cancel_request(request, reason=reason)], as_json)
 
 
@@ -159,7 +165,7 @@ def transfers(
     everything: Annotated[bool, typer.Option("--all", help="Settled ones too.")] = False,
     as_json: Json = False,
 ) -> None:
-    """List the transfers received that wait to be assigned to a contract."""
+    """List the transfers received that wait for a contract."""
     if not context.invoked_subcommand:
         _print_transfers(open_ledger(context).bank.transfers(everything=everything), as_json)
 
@@ -188,7 +194,7 @@ def dismiss(
 def reopen(
     context: typer.Context, transfer: TransferId, reason: Reason, as_json: Json = False
 ) -> None:
-    """Undo an assignment or a dismissal, so that the transfer waits again."""
+    """Undo an assignment or a dismissal. The transfer waits again."""
     _print_transfers([open_ledger(context).bank.reopen(transfer, reason=reason)], as_json)
 
 

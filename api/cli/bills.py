@@ -127,7 +127,7 @@ def explain(
     as_of: AsOf = None,
     as_json: Json = False,
 ) -> None:
-    """Show each line's clause, its arithmetic and the events that it came from."""
+    """Show each line's clause, arithmetic and source events."""
     explanation = open_ledger(context).explain(contract, month, as_of=as_of)
     (print_json if as_json else print_bill)(explanation)
 
@@ -141,7 +141,7 @@ def replay(
     what_if: WhatIf = None,
     as_json: Json = False,
 ) -> None:
-    """Calculate a bill afresh from the facts, with any what-if facts. Writes nothing."""
+    """Calculate a bill afresh, with any what-if facts. Writes nothing."""
     bill = open_ledger(context).replay(contract, month, as_of=as_of, what_if=what_if or ())
     (print_json if as_json else print_bill)(bill)
 
@@ -150,7 +150,7 @@ def replay(
 def dispute(
     context: typer.Context, contract: Contract, month: Month, as_json: Json = False
 ) -> None:
-    """Show a bill's revisions side by side, and the yen that each later fact moved."""
+    """Show a bill's revisions, and the yen that each fact moved."""
     (print_json if as_json else print_dispute)(open_ledger(context).dispute(contract, month))
 
 
@@ -158,7 +158,7 @@ def dispute(
 def timeline(
     context: typer.Context, contract: Contract, as_of: AsOf = None, as_json: Json = False
 ) -> None:
-    """List a contract's events: when each took effect, and when, by whom and why it was recorded."""
+    """List a contract's events. Each says when it took effect, and who recorded it when and why."""
     events = open_ledger(context).timeline(contract, as_of=as_of)
     if as_json:
         print_json(*events)

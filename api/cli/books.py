@@ -48,7 +48,7 @@ def account(
     ] = None,
     as_json: Json = False,
 ) -> None:
-    """Show a contract's running statement: debts, payments, credit and deposit."""
+    """Show a contract's debts, payments, credit and deposit."""
     found = open_ledger(context).books.account(contract, date=date)
     if as_json:
         print_json(found)
@@ -81,7 +81,7 @@ def ageing(
     limit: Annotated[int | None, typer.Option(min=0, help="List only so many contracts.")] = None,
     as_json: Json = False,
 ) -> None:
-    """List the overdue by age, and the deposits that should have been returned."""
+    """List the overdue by age, and the deposits to return."""
     found = open_ledger(context).books.ageing(date, limit=limit)
     if as_json:
         print_json(found)
@@ -108,10 +108,7 @@ def ageing(
 def trial_balance(
     context: typer.Context, first: First = None, last: Last = None, as_json: Json = False
 ) -> None:
-    """Show each account's debits, credits and balance (残高試算表).
-
-    A credit balance is negative.
-    """
+    """Show each account's debits, credits and balance (残高試算表). A credit balance is negative."""
     found = open_ledger(context).books.trial_balance(first_date=first, last_date=last)
     if as_json:
         print_json(found)
@@ -136,7 +133,7 @@ def summary(
     ] = False,
     as_json: Json = False,
 ) -> None:
-    """Sum the bills by month, tariff and kind of line, with kWh and the refunds still carried."""
+    """Sum the bills by month, tariff and kind of line. It adds kWh and the refunds still carried."""
     books = open_ledger(context).books
     found = books.summary(month, by_bill_month=by_bill_month)
     if as_json:
@@ -217,7 +214,7 @@ def journal(
     out: Out = None,
     as_json: Annotated[bool, typer.Option("--json", help="With --out, report in JSON.")] = False,
 ) -> None:
-    """Write the journal as plain CSV, or for 弥生, マネーフォワード or freee."""
+    """Write the journal as CSV, or for 弥生, マネーフォワード or freee."""
     if split and not (out and out.name):
         raise typer.BadParameter("--split needs --out with a file's name")
     file = open_ledger(context).books.export_journal(

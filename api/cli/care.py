@@ -22,7 +22,7 @@ commands = typer.Typer()
 
 @commands.command()
 def status(context: typer.Context, date: Date = None, as_json: Json = False) -> None:
-    """Show where the ledger stands: what is waiting, held and overdue."""
+    """Show what is waiting, held and overdue."""
     found = open_ledger(context).status(date)
     if as_json:
         print_json(found)
@@ -51,7 +51,7 @@ def verify(
     workers: WorkerCount = None,
     as_json: Json = False,
 ) -> None:
-    """Check the hash chain, recalculate every bill, and compare the read models with the log."""
+    """Check the hash chain, every bill and the read models."""
     with progress_shown() as progress:
         found = open_ledger(context).verify(head=head, workers=workers, progress=progress)
     if as_json:
@@ -88,7 +88,7 @@ def copy(
     target: Annotated[str, typer.Argument(help="A new file, or an empty PostgreSQL database.")],
     as_json: Json = False,
 ) -> None:
-    """Copy the ledger while it is in use: to a backup, or between SQLite and PostgreSQL."""
+    """Copy the ledger to a backup or another store. It may be in use meanwhile."""
     with progress_shown() as progress:
         head = open_ledger(context).copy(target, progress=progress)
     if as_json:

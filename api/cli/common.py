@@ -69,19 +69,25 @@ Json = Annotated[bool, typer.Option("--json", help="Print JSON, for programs.")]
 Contract = Annotated[str, typer.Argument(help="A contract, or its supply point.")]
 Month = Annotated[str, typer.Argument(help="A bill month, YYYY-MM.", callback=check_month)]
 MonthOption = Annotated[
-    str | None, typer.Option(help="A bill month, YYYY-MM.", callback=check_month)
+    str | None, typer.Option(metavar="YYYY-MM", help="A bill month.", callback=check_month)
 ]
 Date = Annotated[
-    str | None, typer.Option(help="YYYY-MM-DD. Default: today in Japan.", callback=check_date)
+    str | None,
+    typer.Option(metavar="YYYY-MM-DD", help="Default: today in Japan.", callback=check_date),
 ]
 AsOf = Annotated[
     str | None, typer.Option(help="A log position, or a time (Japan's unless it says).")
 ]
-Out = Annotated[Path | None, typer.Option(help="Write here instead of to standard output.", callback=check_out)]
+Out = Annotated[
+    Path | None, typer.Option(help="Write here instead of to standard output.", callback=check_out)
+]
 WorkerCount = Annotated[
     int | None,
     typer.Option(
-        min=1, max=61, help="Processes. Default: as many as the work and the cores are worth."
+        min=1,
+        max=61,
+        metavar="N",
+        help="Processes. Default: as many as the work and the cores are worth.",
     ),
 ]
 

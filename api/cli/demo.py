@@ -1,5 +1,6 @@
 """demo: the main job from end to end, in a ledger of its own."""
 
+import sys
 import tempfile
 from contextlib import nullcontext, redirect_stdout
 from importlib.resources import files
@@ -10,7 +11,7 @@ from typing import Annotated
 import typer
 
 from api.cli.bills import print_bills
-from api.cli.common import Json, print_json, print_table, say, write_bytes
+from api.cli.common import Json, print_json, print_table, report, say, write_bytes
 from api.cli.layout import print_bill, print_dispute
 from api.cli.running import print_run
 from kenshin import ConflictError, Ledger, StoreError, Upload
@@ -43,7 +44,7 @@ def demo(
     port: Annotated[int, typer.Option(min=0, max=65535, help="For --serve.")] = 8000,
     as_json: Json = False,
 ) -> None:
-    """Bill, rebill and book three customers, in a ledger of its own."""
+    """Bill, rebill and book three customers. It makes a ledger of its own."""
     folder = (out or Path(tempfile.mkdtemp(prefix="kenshin-demo-"))).resolve()
     folder.mkdir(parents=True, exist_ok=True)
     path = folder / "demo.db"
@@ -62,11 +63,10 @@ def demo(
         if serve:
             from api.cli.serving import serve_ledger
 
-            say(
-                "",
-                f"Sign in with this token: {ledger.access.create_token('operator', 'demo').token}",
-            )
-            serve_ledger(ledger, "127.0.0.1", port)
+            token = ledger.access.create_token("operator", "demo").token
+            (report if as_json else say)(f"\nSign in with this token: {token}")
+            sys.stdout.flush()  # In a pipe it would wait until the server stops.
+            serve_ledger(ledger, "127.0.0.1", port, as_json=as_json)
 
 
 def _record(ledger: Ledger, *names: str) -> None:

@@ -39,7 +39,10 @@ def invoices(
     ] = False,
     out: Annotated[
         Path | None,
-        typer.Option(help="A folder; or FILE.pdf for one invoice. Default: standard output.", callback=check_out),
+        typer.Option(
+            help="A folder; or FILE.pdf for one invoice. Default: standard output.",
+            callback=check_out,
+        ),
     ] = None,
     as_json: Json = False,
 ) -> None:

@@ -32,7 +32,7 @@ def plans(
     date: Date = None,
     as_json: Json = False,
 ) -> None:
-    """List the plans; or rank them on a contract's last twelve months, with the cost of leaving."""
+    """List the plans, or rank them for a contract. It takes its last twelve months of use."""
     if contract:
         (print_json if as_json else _print_comparison)(
             open_ledger(context).compare_plans(contract, date)
@@ -84,7 +84,7 @@ def quote(
     month: Month,
     kwh: Annotated[str, typer.Option(metavar="NUMBER", help="The month's use.")],
     capacity: Annotated[
-        str | None, typer.Option(metavar="NUMBER", help="In the plan's unit.")
+        str | None, typer.Option(metavar="NUMBER", help="In the plan's unit: 30 or 30A.")
     ] = None,
     reading_day: Annotated[int, typer.Option(min=1, max=31)] = 15,
     power_factor: Annotated[str | None, typer.Option(metavar="PERCENT")] = None,
@@ -94,7 +94,11 @@ def quote(
     as_json: Json = False,
 ) -> None:
     """Price a whole month on any plan, without a contract. --with gives indices not yet recorded."""
-    found = _ledger_or_blank(context).quote(
+    ledger = _ledger_or_blank(context)
+    if capacity:
+        unit = next((each.unit for each in ledger.plans() if each.plan == plan), None)
+        capacity = capacity.removesuffix(unit or "")
+    found = ledger.quote(
         plan,
         month,
         kwh,

@@ -11,12 +11,15 @@ from api.cli.common import (
     counted,
     open_ledger,
     print_json,
+    print_table,
     progress_shown,
     say,
     write_bytes,
 )
+from kenshin import ConflictError
 from kenshin.results.base import Result
 from kenshin.results.runs import FileView, ImportResult
+from tariffs.text import Text
 
 commands = typer.Typer()
 
@@ -65,22 +68,52 @@ def _print_understanding(file: FileView) -> None:
 
 @commands.command()
 def template(
-    kind: Annotated[str, typer.Argument(metavar="TYPE", help="A type of fact, or `tariff`.")],
+    kind: Annotated[
+        str | None,
+        typer.Argument(metavar="TYPE", help="A type of fact, or `tariff`. Leave out to list them."),
+    ] = None,
     like: Annotated[
         str, typer.Option(help="For a tariff: the packaged one to print.")
     ] = "ft-hokuriku",
     out: Out = None,
     as_json: Json = False,
 ) -> None:
-    """Write a sheet to fill in for one type of fact, or a tariff file to edit."""
+    """Write a sheet to fill in, or a tariff file to edit."""
     from kenshin.files import templates
     from kenshin.files.tariff_file import packaged_file
 
+    if kind is None:
+        _print_types(as_json)
+        return
     content = packaged_file(like).encode() if kind == "tariff" else templates.template(kind)
+    if out and out.is_file() and out.read_bytes() not in (b"", content):
+        raise ConflictError(
+            Text(
+                f"{out} exists, and may have been filled in; choose another name, or delete it.",
+                f"{out} はすでにあります。別の名前を指定してください。",
+            )
+        )
     if out or not as_json:
         write_bytes([content], out)
     if as_json:
         print_json(Template(type=kind, content=content.decode("utf-8-sig")))
+    elif out:
+        say(f"Wrote {out}. Fill it in, then `kenshin import` it.")
+
+
+def _print_types(as_json: bool) -> None:
+    from kenshin.files.templates import template_titles
+
+    titles = template_titles() | {"tariff": "料金表"}
+    if as_json:
+        print_json(*(TemplateType(type=name, title=title) for name, title in titles.items()))
+    else:
+        print_table(["type", "title"], titles.items())
+
+
+class TemplateType(Result):
+    type: str
+    title: str
 
 
 class Template(Result):

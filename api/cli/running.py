@@ -30,7 +30,7 @@ def run(
     scheduler: Annotated[str | None, typer.Option(help="A Dask scheduler's address.")] = None,
     as_json: Json = False,
 ) -> None:
-    """Issue every bill whose period has closed, and every correction due."""
+    """Issue the bills and corrections due. A bill is due once its period has closed."""
     ledger = open_ledger(context)
     with progress_shown() as progress:
         if dry_run:

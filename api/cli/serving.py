@@ -9,6 +9,7 @@ import typer
 from api.cli.common import Json, open_ledger, print_json, print_table, report, say
 from kenshin import KenshinError, Ledger
 from kenshin.results.access import TokenRole
+from kenshin.results.base import Result
 from tariffs.dates import JAPAN
 from tariffs.text import Text
 
@@ -25,12 +26,17 @@ def serve(
     context: typer.Context,
     host: Annotated[str, typer.Option(help="Beyond loopback, put it behind TLS.")] = "127.0.0.1",
     port: Annotated[int, typer.Option(min=0, max=65535, help="0 picks a free one.")] = 8000,
+    as_json: Json = False,
 ) -> None:
     """Start the HTTP API and the console."""
-    serve_ledger(open_ledger(context), host, port)
+    serve_ledger(open_ledger(context), host, port, as_json=as_json)
 
 
-def serve_ledger(ledger: Ledger, host: str, port: int) -> None:
+class Serving(Result):
+    url: str
+
+
+def serve_ledger(ledger: Ledger, host: str, port: int, *, as_json: bool = False) -> None:
     """Until it is interrupted."""
     import logging
 
@@ -53,7 +59,10 @@ def serve_ledger(ledger: Ledger, host: str, port: int) -> None:
     )
     with _listen(host, port) as listener:
         address = f"[{host}]" if ":" in host else host
-        report(f"Serving on http://{address}:{listener.getsockname()[1]} until Ctrl-C.")
+        url = f"http://{address}:{listener.getsockname()[1]}"
+        report(f"Serving on {url} until Ctrl-C.")
+        if as_json:
+            print_json(Serving(url=url))
         with suppress(KeyboardInterrupt):
             uvicorn.Server(config).run([listener])
 
@@ -103,7 +112,7 @@ def list_tokens(context: typer.Context, as_json: Json = False) -> None:
         say("No tokens. Create one with `kenshin token create --role reader`.")
     else:
         rows = [(t.id, t.name, t.role, _day(t.created_at), _day(t.revoked_at)) for t in tokens]
-        print_table(("Id>", "Name", "Role", "Created", "Revoked"), rows)
+        print_table(("id>", "name", "role", "created", "revoked"), rows)
 
 
 def _day(instant: datetime | None) -> date | None:

@@ -1,12 +1,15 @@
 """Every address of the console, and who may open it."""
 
 from importlib.resources import files
+from typing import Any, cast
 
 from fastapi import FastAPI
+from starlette.exceptions import HTTPException
+from starlette.requests import Request
 from starlette.responses import Response
 
 from api.background import Runs
-from api.console.guard import MAX_FORM_BYTES, OpenTo, Page, guarded
+from api.console.guard import MAX_FORM_BYTES, OpenTo, Page, RefusedError, guarded
 from api.console.pages import (
     bills,
     contracts,
@@ -18,7 +21,7 @@ from api.console.pages import (
     uploads,
 )
 from api.console.reports import OverdueReport, StatusReport
-from api.console.visit import Desk
+from api.console.visit import Desk, Visit
 from api.http.bodies import MAX_UPLOAD_BYTES
 from kenshin import Ledger
 
@@ -65,3 +68,23 @@ def mount_console(app: FastAPI, ledger: Ledger, runs: Runs) -> None:
         most_bytes = MAX_UPLOAD_BYTES if page is uploads.upload else MAX_FORM_BYTES
         endpoint = guarded(desk, page, open_to, most_bytes)
         app.add_api_route(path, endpoint, methods=[method], include_in_schema=False)
+    _explain_wrong_addresses(app, desk)
+
+
+def _explain_wrong_addresses(app: FastAPI, desk: Desk) -> None:
+    """A browser outside the API gets a page. Programs get what the API would answer."""
+    for_programs: Any = app.exception_handlers[HTTPException]
+    for_people = guarded(desk, _no_such_page, "anyone", MAX_FORM_BYTES)
+
+    async def answer(request: Request, error: Exception) -> Response:
+        in_the_api = request.scope["path"].split("/")[1:2] == ["v1"]
+        if in_the_api or "text/html" not in request.headers.get("accept", ""):
+            return cast(Response, await for_programs(request, error))
+        return await for_people(request)
+
+    for status in (404, 405):
+        app.add_exception_handler(status, answer)
+
+
+def _no_such_page(_: Visit) -> Response:
+    raise RefusedError(404, "このアドレスのページはありません。アドレスをお確かめください。")

@@ -77,6 +77,8 @@ def moment(text: str) -> datetime:
     try:
         instant = datetime.fromisoformat(f"{day}T{clock}{zone}")
     except ValueError:
+        if not parts["hour"]:
+            raise unexpected(text, "there is no such date", "存在しない日付です") from None
         raise unexpected(
             text,
             "there is no such date or time; a day runs from 0:00 to 23:59",

@@ -20,6 +20,7 @@ _DATED = re.compile(  # Loosely, so that a row with a bad date is still taken fo
     r"\D{0,3}(?:\d{1,4}[-/－／年]\d(?!.*計$)|\d{1,4}[.．]\d\d?[.．]\d"
     r"|20[0-3]\d(?:0[1-9]|1[0-2])[0-3]\d$|２０\d{6}$)"
 )
+_HINT = re.compile(r"※?(必須|任意)( .*)?")  # A template's second row, wherever its columns went.
 _UNIT = re.compile(r"[(\[（]?(?:-|%|円|日|(?:円/)?kWh?)[)\]）]?", re.IGNORECASE)
 _SPLIT_NUMBER = re.compile(r"(?<![^,])-?[1-9][0-9]{0,2},[0-9]{3}(?:\.[0-9]+)?(?![^,])")
 
@@ -153,6 +154,7 @@ class Table:
             filled[0].startswith(("※", "# "))
             or any(map(_is_total, filled))
             or all(map(_UNIT.fullmatch, filled))
+            or all(map(_HINT.fullmatch, filled))
             or filled == [header for header in self.headers if header]
         ):
             self.source.skip(number)

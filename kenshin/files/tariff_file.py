@@ -17,6 +17,11 @@ from tariffs.model import Tariff
 from tariffs.text import Text
 
 LARGEST_TARIFF = 1_000_000  # Characters. The largest that comes with the package has 4,000.
+_OF_THE_FACT = ("applies_from", "reason")
+_TOO_LOW = Text(
+    "move this line to the top of the file, above any [table]",
+    "この行はファイルの先頭（どの [表] よりも上）に移してください",
+)
 _HEADER = re.compile(r"\s*\[\[?\s*([^\]]+?)\s*\]")
 _SIGN = re.compile(r"^\s*(id|applies_from|area)\s*=|^\s*\[(plans|proration)\b", re.MULTILINE)
 
@@ -37,15 +42,15 @@ def read_tariff(name: str, text: str, findings: Findings) -> Iterator[Entry]:
         why = Text(f"this is not valid TOML: {error}", f"TOML として読めません: {error}")
         findings.problems.add(Place(name, int(line[1]) if line else None), None, why)
         return
-    values: dict[str, object] = {
-        key: content.pop(key) for key in ("applies_from", "reason") if key in content
-    }
+    values: dict[str, object] = {key: content.pop(key) for key in _OF_THE_FACT if key in content}
     try:
         tariff = Tariff.model_validate(content)
     except ValidationError as error:
         for path, why in faults(error, Tariff.model_fields):
             key = ".".join(str(step) for step in path if step != "[key]")
-            findings.problems.add(Place(name, _line_of(key, text)), key or None, why)
+            too_low = len(path) > 1 and path[-1] in _OF_THE_FACT
+            place = Place(name, _line_of(key, text))
+            findings.problems.add(place, key or None, _TOO_LOW if too_low else why)
         return
     place = Place(name, _line_of("applies_from", text) if "applies_from" in values else None)
     yield Entry(place, {"type": "tariff", "tariff": tariff.id, "content": tariff, **values})

@@ -11,6 +11,7 @@ from domain.events import Event, Retraction, fact_of, stream_name, stream_of
 from domain.facts import Fact
 from domain.meter import HalfHours
 from domain.people import with_details
+from domain.publications import TariffPublished
 from kenshin.errors import Problems
 from kenshin.files.entries import Findings
 from kenshin.importing.incoming import Incoming
@@ -230,6 +231,14 @@ def _needs_a_reason(each: Incoming, latest: Version) -> Text:
     en = "; ".join(f"{name} is {was}, here {now}" for name, was, now in values)
     titles = {f.alias or name: f.title for name, f in type(each.fact).model_fields.items()}
     ja = "、".join(f"{titles.get(name, name)}: {was} → {now}" for name, was, now in values)
+    if isinstance(each.fact, TariffPublished):  # With a reason alone, it would rebill the past.
+        return Text(
+            f"this differs from the tariff {f'at {where}' if where else 'on record'} ({en}); for new"
+            ' prices, put their first bill month at the top, as applies_from = "2025-04"; to mend'
+            " this version and rebill its months, give a reason",
+            f"{where or '記録済み'}の料金表と異なります（{ja}）。料金改定なら先頭に"
+            ' applies_from = "2025-04" のように適用開始の請求月を、過去の請求も直すなら理由を入力してください',
+        )
     return Text(
         f"this differs from the {each.fact.topic} {f'at {where}' if where else 'on record'} ({en});"
         " to correct it, give a reason in the row or with --reason",

@@ -31,13 +31,18 @@ CONTRACTS = Table(
     indexes=(("supply_point",),),
 )
 TABLES = (CONTRACTS,)
+# A clerk who hears a name cannot know which form of its kanji is on record.
+_USUAL_KANJI = str.maketrans(
+    "髙﨑嵜𠮷邊邉齋齊斉澤濱濵廣嶋嶌德櫻國眞惠瀨栁冨",
+    "高崎崎吉辺辺斎斎斎沢浜浜広島島徳桜国真恵瀬柳富",
+)
 SEARCH_MATCHES = "search LIKE ? ESCAPE '!'"  # Its parameter comes from `containing`.
 
 
 def searchable(text: str) -> str:
-    """Without differences of width, case, kana script or spacing."""
+    """Without differences of width, case, kana script, variant kanji or spacing."""
     folded = unicodedata.normalize("NFKC", text).casefold().translate(TO_KATAKANA)
-    return "".join(folded.split())
+    return "".join(folded.translate(_USUAL_KANJI).split())
 
 
 def containing(words: str) -> str:

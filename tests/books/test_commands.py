@@ -3,7 +3,7 @@ import json
 import pytest
 from typer.testing import CliRunner
 
-from api.cli import app
+from api.cli.app import app
 from kenshin import Ledger
 from tests.support import indices, readings, started, step
 

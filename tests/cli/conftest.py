@@ -6,6 +6,7 @@ from typing import NamedTuple
 import pytest
 
 from api.cli import main
+from tests.support import CASES
 
 
 class Outcome(NamedTuple):
@@ -27,6 +28,7 @@ def kenshin(tmp_path, monkeypatch, capsys):
     """Calls the command in this process, from an empty folder."""
     monkeypatch.chdir(tmp_path)
     monkeypatch.delenv("KENSHIN_DB", raising=False)
+    monkeypatch.setattr(sys, "excepthook", sys.excepthook)  # The command sets its own.
     threshold = gc.get_threshold()
 
     def call(*arguments):
@@ -37,3 +39,13 @@ def kenshin(tmp_path, monkeypatch, capsys):
 
     yield call
     gc.set_threshold(*threshold)
+
+
+@pytest.fixture
+def billed(kenshin):
+    assert kenshin("import", CASES / "late-capacity-change/facts.jsonl").status == 0
+    assert (
+        kenshin("run", "--date", "2024-07-20").output
+        == "Issued 2 bills and 0 corrections, dated 2024-07-20.\n"
+    )
+    return kenshin

@@ -18,16 +18,6 @@ def write(name, *facts):
     return name
 
 
-@pytest.fixture
-def billed(kenshin):
-    assert kenshin("import", CASE / "facts.jsonl").status == 0
-    assert (
-        kenshin("run", "--date", "2024-07-20").output
-        == "Issued 2 bills and 0 corrections, dated 2024-07-20.\n"
-    )
-    return kenshin
-
-
 def test_a_month_in_json(kenshin):
     imported = kenshin("import", CASE / "facts.jsonl", "--json").json
     assert (imported["recorded"], imported["skipped"]) == (9, 0)
@@ -166,6 +156,7 @@ def test_a_db_that_cannot_be_a_ledger_is_refused(kenshin, db):
         "import",
         "frobnicate",
         "bills --csv --json",
+        "bills --as-of soon",
     ],
 )
 def test_a_wrong_call_exits_with_2(billed, call):
@@ -178,7 +169,6 @@ def test_a_wrong_call_exits_with_2(billed, call):
         "explain C9 2024-06",
         "explain C1 2030-01",
         "bills --as-of 999",
-        "bills --as-of soon",
         "verify --head abc",
         "bills --csv --out no/folder/bills.csv",
     ],

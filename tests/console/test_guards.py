@@ -179,3 +179,14 @@ def test_the_server_has_the_console_outside_its_schema_and_the_cookie_opens_no_a
     assert client.get("/v1/status").status_code == 401
     paths = client.get("/openapi.json").json()["paths"]
     assert [path for path in paths if not path.startswith("/v1/")] == ["/healthz"]
+
+
+@pytest.mark.parametrize("path", ["/no-such-page", "/contracts/", "/run/confirm"])
+def test_a_wrong_address_gets_a_page_in_a_browser_and_a_problem_elsewhere(ledger, path):
+    browser = {"Accept": "text/html,*/*;q=0.8"}
+    with TestClient(create_app(ledger)) as client:
+        page = client.get(path, headers=browser)
+        assert (page.status_code, "このアドレスのページはありません" in page.text) == (404, True)
+        assert page.headers["content-security-policy"] == guard.HEADERS["Content-Security-Policy"]
+        for answer in (client.get(path), client.get(f"/v1{path}", headers=browser)):
+            assert answer.headers["content-type"] == "application/problem+json"

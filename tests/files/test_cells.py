@@ -58,7 +58,7 @@ READ = [
 REFUSED = [
     *(("reading", "from", text, "ambiguous") for text in ("4/5/24", "05/04/2024", "6.4.5")),
     *(("reading", "from", text, "expected a date") for text in ("4月5日", "240405", "R0.4.5")),
-    ("reading", "from", "2023/2/29", "no such date"),
+    ("reading", "from", "2023/2/29", "no such date; found"),
     ("reading", "from", "0024-04-05", "expected a year from"),
     *(("reading", "month", text, "expected a month") for text in ("2024/5/15", "2024.1")),
     *(

@@ -61,6 +61,11 @@ def test_each_column_of_a_template_gives_its_field(topic):
     assert set(fact) == {"type", *(field.name for field in columns)}
 
 
+def test_a_templates_columns_may_be_moved():
+    rows = [*rows_of("levy"), ["2024", "3.49", ""]]
+    assert facts(as_text([row[::-1] for row in rows], "cp932")) == facts(as_text(rows, "cp932"))
+
+
 @pytest.mark.parametrize(
     ("name", "row", "kwh"),
     [

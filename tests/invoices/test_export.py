@@ -6,7 +6,7 @@ import sys
 import pytest
 from typer.testing import CliRunner
 
-from api.cli import app
+from api.cli.app import app
 from kenshin import KenshinError, NotFoundError
 from tests.invoices.making import billed
 from tests.support import reading

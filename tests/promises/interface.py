@@ -10,7 +10,7 @@ from typer.main import get_command
 
 import kenshin
 import kenshin.results
-from api.cli import app
+from api.cli.app import app
 from api.http.app import create_app
 from domain.catalogue import FACT_TYPES
 

@@ -8,18 +8,11 @@ from starlette.responses import Response
 from api.console import forms
 from api.console.sessions import KeptFiles, secret
 from api.console.visit import Visit
-from api.console.wording import type_title
 from api.http.bodies import MAX_UPLOAD_BYTES
 from api.http.downloads import download
 from kenshin.errors import InputError
-from kenshin.files.templates import template, template_names
+from kenshin.files.templates import template, template_titles
 from kenshin.importing.sources import Upload
-
-_SHEETS = {"registers": "検針（指示数）", "half_hours_wide": "30分値（1日1行）"}
-
-
-def _sheets() -> dict[str, str]:
-    return {name: _SHEETS.get(name) or type_title(name) for name in template_names()}
 
 
 def form(visit: Visit, status: int = 200, **outcome: Any) -> Response:
@@ -28,7 +21,7 @@ def form(visit: Visit, status: int = 200, **outcome: Any) -> Response:
         "record",
         status,
         menu=forms.MENU,
-        sheets=_sheets(),
+        sheets=template_titles(),
         megabytes=MAX_UPLOAD_BYTES // 1_000_000,
         **(blank | outcome),
     )
@@ -59,4 +52,6 @@ def _chosen(visit: Visit) -> list[Upload]:
 def sheet_to_fill_in(visit: Visit) -> Response:
     name = visit.asked("type")
     content = template(name)
-    return download(f"{_sheets().get(name, name)}.csv", "text/csv; charset=utf-8", [content])
+    return download(
+        f"{template_titles().get(name, name)}.csv", "text/csv; charset=utf-8", [content]
+    )
