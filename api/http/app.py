@@ -48,6 +48,7 @@ def create_app(ledger: Ledger) -> FastAPI:
         docs_url=None,  # Both pages load their scripts from another host.
         redoc_url=None,
         redirect_slashes=False,
+        telemetry={"tracing": False, "logs": False},  # They would carry queries, and so names.
         exception_handlers=dict.fromkeys(REFUSALS, refusal),
         generate_unique_id_function=lambda route: route.name,
     )

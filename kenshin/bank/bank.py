@@ -8,11 +8,9 @@ from kenshin.arguments import checked, words
 from kenshin.bank import debits, requesting, transfers
 from kenshin.bank.posting import Clerk
 from kenshin.dossiers import find_contract
-from kenshin.errors import ConflictError
 from kenshin.results.bank import DebitRequestView, DebitsRequested, DebitView, TransferView
 from kenshin.store.store import Store
 from tariffs.fields import Count, Day, Integer, Words
-from tariffs.text import Text
 
 if TYPE_CHECKING:
     from kenshin.ledger import Ledger
@@ -93,15 +91,7 @@ class Bank:
         with self._store.write() as log:
             found, contract = transfers.find(log, transfer), find_contract(log, contract)
             if found.contract != contract:
-                transfers.refuse_assignment(log, found, contract)
-                if (found.contract or found.dismissal) and not reason:
-                    raise ConflictError(
-                        Text(
-                            f"Transfer {found.id} is already {found.status}; give a reason for"
-                            " changing that.",
-                            f"振込 {found.id} は処理済みです。変更するには理由を入力してください。",
-                        )
-                    )
+                transfers.refuse_assignment(log, found, contract, reason)
                 clerk = Clerk(log, self._actor, reason)
                 clerk.undo(found)
                 clerk.enter(transfer_payment(found.fact, contract))
@@ -123,5 +113,6 @@ class Bank:
         reason = checked("reason", Words, reason)
         with self._store.write() as log:
             found = transfers.find(log, transfer)
+            transfers.refuse_reopening(log, found)
             Clerk(log, self._actor, reason).undo(found)
             return transfers.view(log, found.id)

@@ -72,7 +72,7 @@ def find(log: Log, transfer: str) -> Standing:
     )
 
 
-def refuse_assignment(log: Log, found: Standing, contract: str) -> None:
+def refuse_assignment(log: Log, found: Standing, contract: str, reason: str | None) -> None:
     if found.fact.cancellation or found.cancelled_by:
         raise ConflictError(
             Text(
@@ -82,6 +82,29 @@ def refuse_assignment(log: Log, found: Standing, contract: str) -> None:
         )
     if not log.tx.value("SELECT 1 FROM contracts WHERE contract = ?", contract):
         raise retracted(contract)
+    status = (
+        "counted as a debit run's proceeds"
+        if debit_runs(log, [found]).get(found.id)
+        else found.status
+    )
+    if status != "waiting" and not reason:
+        raise ConflictError(
+            Text(
+                f"Transfer {found.id} is already {status}; give a reason for changing that.",
+                f"振込 {found.id} は処理済みです。変更するには理由を入力してください。",
+            )
+        )
+
+
+def refuse_reopening(log: Log, found: Standing) -> None:
+    """A dismissed cancellation would apply again, to a transfer that may have been paid in since."""
+    if (target := found.fact.cancels) and find(log, target).contract:
+        raise ConflictError(
+            Text(
+                f"{found.id} cancels {target}, which has since been assigned; reopen that first.",
+                f"{found.id} は {target} の取消です。先に {target} の割当てを解除してください。",
+            )
+        )
 
 
 def debit_runs(log: Log, among: list[Standing]) -> dict[str, int]:

@@ -361,3 +361,14 @@ def test_the_runs_own_deposit_is_no_customers_payment(sqlite_ledger, statement_f
 def test_the_ledgers_own_records_cannot_be_imported(sqlite_ledger, fact):
     with pytest.raises(InputError, match="not entered or retracted by an import"):
         sqlite_ledger.record([fact])
+
+
+def test_assigning_a_runs_own_deposit_needs_a_reason(sqlite_ledger):
+    ledger = sqlite_ledger
+    bill_customers(ledger, "C1")
+    load(ledger, result_of(export(ledger), 0), statement(line(total(ledger), payer="")))
+    with pytest.raises(ConflictError, match="reason"):
+        ledger.bank.assign("20240701-0001", "C1")
+    assert balance(ledger) == 0
+    ledger.bank.assign("20240701-0001", "C1", reason="窓口での入金")
+    assert balance(ledger) == -total(ledger)

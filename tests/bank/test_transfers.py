@@ -194,3 +194,16 @@ def test_every_decision_can_be_corrected(ledger):
     for unknown in ("20240701-0009", "\0"):
         with pytest.raises(NotFoundError):
             bank.assign(unknown, "C1")
+
+
+def test_a_cancellation_does_not_come_back_over_a_payment_that_stands(books):
+    ledger, transfer, cancellation = books, "20240701-0001", "20240701-0002"
+    load(ledger, notice(line(), line(cancels=True)))
+    ledger.bank.dismiss(cancellation, reason="別の振込の取消")
+    ledger.bank.assign(transfer, "C1")
+    with pytest.raises(ConflictError, match=transfer):
+        ledger.bank.reopen(cancellation, reason="やはりこの振込")
+
+    ledger.bank.reopen(transfer, reason="取消済み")
+    ledger.bank.reopen(cancellation, reason="やはりこの振込")
+    assert (ledger.bank.transfer(transfer).status, paid(ledger)) == ("cancelled", {})
