@@ -33,6 +33,8 @@ def invoices(
     context: typer.Context,
     contract: Annotated[str | None, typer.Option(help="A contract, or its supply point.")] = None,
     month: MonthOption = None,
+    first: First = None,
+    last: Last = None,
     bill: Annotated[int | None, typer.Option(help="One bill, by its number.")] = None,
     all_revisions: Annotated[
         bool, typer.Option("--all-revisions", help="Superseded ones too.")
@@ -46,11 +48,21 @@ def invoices(
     ] = None,
     as_json: Json = False,
 ) -> None:
-    """Write qualified invoices (適格請求書) as PDFs, one for each bill."""
+    """Write qualified invoices (適格請求書) as PDFs, one for each bill.
+
+    --from and --to go by the date of issue, so they take in a run's corrections to earlier months.
+    """
     if out is None and (as_json or sys.stdout.isatty()):
         raise typer.BadParameter("give --out FOLDER, or --out FILE.pdf for a single invoice")
     issued = open_ledger(context).invoices
-    numbers = issued.numbers(contract=contract, month=month, bill=bill, all_revisions=all_revisions)
+    numbers = issued.numbers(
+        contract=contract,
+        month=month,
+        bill=bill,
+        all_revisions=all_revisions,
+        first_date=first,
+        last_date=last,
+    )
     if not numbers:
         raise NotFoundError(
             Text("No bill matches. `kenshin bills` lists them.", "該当する請求書がありません。")

@@ -10,7 +10,7 @@ from kenshin.dossiers import find_contract
 from kenshin.errors import NotFoundError
 from kenshin.invoices import files
 from kenshin.invoices.invoice import invoice_of
-from kenshin.invoices.search import search
+from kenshin.invoices.search import dated, search
 from kenshin.progress import Progress, silent
 from kenshin.results.invoices import FoundBill, InvoicePdf, WrittenInvoice
 from kenshin.store.store import Store
@@ -51,8 +51,15 @@ class Invoices:
         month: str | None = None,
         bill: int | None = None,
         all_revisions: bool = False,
+        first_date: Bound = None,
+        last_date: Bound = None,
     ) -> list[int]:
-        """Those of the bills that `export` would write. A bill named by number may be any revision."""
+        """Those of the bills that `export` would write. By number or date, any revision counts."""
+        if any(days := day_range(first_date, last_date)):
+            with self._store.read() as log:
+                owner = None if contract is None else find_contract(log, contract)
+                found_by_date = dated(log, days, owner, None if month is None else a_month(month))
+            return [number for number in found_by_date if bill in (None, number)]
         if bill is None:
             found = self._ledger.bills(contract, month, all_revisions=all_revisions)
             return [each.bill for each in found if each.bill]
@@ -77,11 +84,18 @@ class Invoices:
         month: str | None = None,
         bill: int | None = None,
         all_revisions: bool = False,
+        first_date: Bound = None,
+        last_date: Bound = None,
         progress: Progress = silent,
     ) -> list[WrittenInvoice]:
-        """Writes one PDF for each current revision. The folder is made if need be."""
+        """Writes one PDF for each current revision, or for each issued in a range of dates."""
         numbers = self.numbers(
-            contract=contract, month=month, bill=bill, all_revisions=all_revisions
+            contract=contract,
+            month=month,
+            bill=bill,
+            all_revisions=all_revisions,
+            first_date=first_date,
+            last_date=last_date,
         )
         return self.write(numbers, folder, progress=progress)
 

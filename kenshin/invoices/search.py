@@ -49,3 +49,18 @@ def search(
         name = recipient_of(events, date.fromisoformat(found["date"])).name
         bills.append(FoundBill(bill=found["number"], name=name, **found))
     return bills
+
+
+def dated(
+    log: Log, days: tuple[date | None, date | None], contract: str | None, month: str | None
+) -> list[int]:
+    """The number of every revision that is dated in those days."""
+    given = {
+        "date >= ?": str(days[0] or date.min),
+        "date <= ?": str(days[1] or date.max),
+        "contract = ?": contract,
+        "month = ?": month,
+    }
+    conditions = {condition: value for condition, value in given.items() if value is not None}
+    query = f"SELECT number FROM bills WHERE {' AND '.join(conditions)} ORDER BY number"
+    return [number for (number,) in log.tx.query(query, *conditions.values())]

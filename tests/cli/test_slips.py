@@ -69,6 +69,21 @@ def test_invoices_are_written_with_a_warning_before_an_issuer_is_recorded(billed
     assert "No issuer is on record" in first["warnings"][0]
 
 
+def test_invoices_by_date_of_issue_take_in_corrections_to_earlier_months(billed):
+    billed("import", FACTS.with_name("later.jsonl"))
+    billed("run", "--date", "2024-08-20")
+
+    def exported(*options):
+        items = billed("export", "invoices", "--out", "out", "--json", *options).json["items"]
+        return [(each["month"], each["revision"]) for each in items]
+
+    assert exported("--from", "2024-08-20") == [("2024-06", 2), ("2024-07", 2)]
+    assert exported("--to", "2024-07") == [("2024-06", 1), ("2024-07", 1)]
+    assert exported("--from", "2024-08", "--contract", "C1", "--month", "2024-07") == [
+        ("2024-07", 2)
+    ]
+
+
 def test_the_ledger_and_the_actor_may_follow_the_command(kenshin):
     assert kenshin("import", FACTS, "--db", "other.db", "--actor=佐藤").status == 0
     assert kenshin("timeline", "--db=other.db", "C1", "--json").json_lines[0]["actor"] == "佐藤"

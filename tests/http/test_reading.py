@@ -119,5 +119,8 @@ def test_invoices_are_the_same_alone_at_once_and_in_a_zip(sqlite_ledger, api, mo
     archive = ZipFile(BytesIO(api.get("/v1/exports/invoices").content))
     assert [archive.read(name) for name in archive.namelist()] * 2 == pdfs
     assert pdfs[0].startswith(b"%PDF")
+    for days, count in (({"from": RUN["date"]}, 3), ({"to": "2020-01"}, 0)):
+        dated = ZipFile(BytesIO(api.get("/v1/exports/invoices", params=days).content))
+        assert len(dated.namelist()) == count
     monkeypatch.setattr(invoices, "MAX_PAGE", 2)
     assert api.get("/v1/exports/invoices").status_code == 422

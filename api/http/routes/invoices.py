@@ -67,12 +67,19 @@ async def export_invoices(
     contract: str | None = None,
     month: MonthFilter = None,
     all_revisions: bool = False,
+    first: First = None,
+    last: Last = None,
 ) -> Response:
-    """One PDF for each current revision, up to 1,000."""
+    """One PDF for each current revision, or for each issued in a range of dates; up to 1,000."""
 
     def export() -> Response:
-        bills = ledger.bills(contract, month, all_revisions=all_revisions)
-        numbers = [each.bill for each in islice(bills, MAX_PAGE + 1) if each.bill]
+        if first or last:
+            numbers = ledger.invoices.numbers(
+                contract=contract, month=month, first_date=first, last_date=last
+            )
+        else:
+            bills = ledger.bills(contract, month, all_revisions=all_revisions)
+            numbers = [each.bill for each in islice(bills, MAX_PAGE + 1) if each.bill]
         if len(numbers) > MAX_PAGE:
             raise HTTPException(
                 422,
