@@ -11,7 +11,7 @@ _BILL_SUMMARY = ("number", "month", "revision", "total", "change")
 
 def _facts(event: EventView) -> dict[str, object]:
     if event.type == "bill_issued":
-        return {name: event.data[name] for name in _BILL_SUMMARY}
+        return {name: event.data[name] for name in _BILL_SUMMARY if event.data[name] is not None}
     if event.type == "half_hours":
         return {"date": event.data["date"]}
     return {name: value for name, value in event.data.items() if name != "contract"}
@@ -62,9 +62,9 @@ def print_bill(bill: BillView) -> None:
     corrects = f", correcting bill {bill.corrects} by {bill.change:+,} yen" if bill.corrects else ""
     say(f"{number}: {bill.contract} {bill.month}, revision {bill.revision}{corrects}")
     say(f"{bill.plan_name}, {bill.from_date} to {bill.to_date}, {bill.kwh:,} kWh")
+    due = "" if bill.withdrawn else f", due {bill.due_date or 'with the next bill'}"
     say(
-        f"Dated {bill.date}, due {bill.due_date or 'with the next bill'};"
-        f" rated at position {bill.rated_at} by calculation {bill.calculation}"
+        f"Dated {bill.date}{due}; rated at position {bill.rated_at} by calculation {bill.calculation}"
     )
     say(*bill.notes, "Withdrawn: its period no longer exists." if bill.withdrawn else "")
     if bill.splits:
@@ -85,7 +85,8 @@ def print_bill(bill: BillView) -> None:
             ],
         )
         say(*(f"  {step}" for s in bill.splits for step in s.working.split("。") if step), "")
-    print_lines(bill.lines, total=bill.total, tax=bill.tax, tax_percent=bill.tax_percent)
+    if bill.lines:
+        print_lines(bill.lines, total=bill.total, tax=bill.tax, tax_percent=bill.tax_percent)
     if carry := bill.carry:
         say(
             f"\nRefund: {carry.brought_in:,} brought in + {carry.granted:,} granted"

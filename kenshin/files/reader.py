@@ -22,6 +22,7 @@ from kenshin.validation import shown
 from tariffs.text import Text
 
 _DESKTOP_LITTER = ("__MACOSX", ".DS_Store", "Thumbs.db", "desktop.ini")
+_EXCEL_LOCK = "~$"  # Begins the name of a hidden file beside each open workbook.
 
 
 def read_path(path: Path, findings: Findings) -> Iterator[Entry]:
@@ -97,7 +98,7 @@ def _read_zip(
             "is an office document of a kind that is not read; save its table as .xlsx or CSV",
             "この形式の文書は取り込めません。表を .xlsx か CSV で保存してください",
         )
-    wanted = [m for m in members if set(PurePosixPath(m).parts).isdisjoint(_DESKTOP_LITTER)]
+    wanted = [m for m in members if not _is_litter(PurePosixPath(m))]
     if not wanted:
         raise UnreadableError("the zip holds no files", "zip にファイルがありません")
     for member in wanted:
@@ -130,3 +131,7 @@ def _read_text(name: str, content: bytes, findings: Findings) -> Iterator[Entry]
             f"{shown(doubtful)} が誤りであれば UTF-8 で保存し直してください",
         )
     return source.read(entries)
+
+
+def _is_litter(member: PurePosixPath) -> bool:
+    return member.name.startswith(_EXCEL_LOCK) or not set(member.parts).isdisjoint(_DESKTOP_LITTER)

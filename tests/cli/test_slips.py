@@ -84,6 +84,15 @@ def test_invoices_by_date_of_issue_take_in_corrections_to_earlier_months(billed)
     ]
 
 
+def test_a_withdrawn_bill_is_not_said_to_be_due(billed):
+    withdrawn = {"type": "reading", "contract": "C1", "from": "2024-06-15", "retracted": True}
+    record(billed, withdrawn | {"reason": "別の計器"})
+    billed("run", "--date", "2024-08-20")
+    explained = billed("explain", "C1", "2024-07").output
+    assert "Dated 2024-08-20; rated" in explained
+    assert explained.endswith("Withdrawn: its period no longer exists.\n")
+
+
 def test_the_ledger_and_the_actor_may_follow_the_command(kenshin):
     assert kenshin("import", FACTS, "--db", "other.db", "--actor=佐藤").status == 0
     assert kenshin("timeline", "--db=other.db", "C1", "--json").json_lines[0]["actor"] == "佐藤"

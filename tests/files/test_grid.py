@@ -31,6 +31,7 @@ def declared(name, codec):
 SAVED = {
     "plain": MONTH,
     "zip": zipped({"a.xml": MONTH, "__MACOSX/._a.xml": b"\x00"}),
+    "zip made while Excel is open": zipped({"a.xml": MONTH, "june/~$a.xlsx": b"\x04user"}),
     "zip of zips": zipped({"a.zip": zipped({"a.xml": MONTH})}),
     "shift_jis": declared("Shift_JIS", "cp932"),
     "euc-jp": declared("EUC-JP", "euc-jp"),
