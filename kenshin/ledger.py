@@ -25,7 +25,7 @@ from kenshin.audit.verification import verify
 from kenshin.dossiers import contract_of, dossier_of, find_contract, retracted
 from kenshin.files.entries import Findings
 from kenshin.importing.recording import Import
-from kenshin.importing.sources import Source, read_sources
+from kenshin.importing.sources import Importable, read_sources
 from kenshin.progress import Progress, silent
 from kenshin.results.bills import BillView, Dispute, Explanation
 from kenshin.results.contracts import (
@@ -97,7 +97,7 @@ class Ledger:
 
     def import_files(
         self,
-        *sources: Source,
+        *sources: Importable,
         reason: str | None = None,
         dry_run: bool = False,
         progress: Progress = silent,
@@ -107,7 +107,7 @@ class Ledger:
 
     def record(
         self,
-        facts: Iterable[Source],
+        facts: Iterable[Importable],
         *,
         reason: str | None = None,
         dry_run: bool = False,
@@ -221,7 +221,7 @@ class Ledger:
             return bills.explain(log, found[-1])
 
     def replay(
-        self, contract: str, month: str, *, as_of: AsOf = None, what_if: Iterable[Source] = ()
+        self, contract: str, month: str, *, as_of: AsOf = None, what_if: Iterable[Importable] = ()
     ) -> BillView:
         """Calculates afresh from the facts known then, and any what-if facts. Writes nothing.
 
@@ -265,7 +265,7 @@ class Ledger:
         power_factor: Decimal | int | str | None = None,
         load_factor: Decimal | int | str | None = None,
         paper_statement: bool = False,
-        what_if: Iterable[Source] = (),
+        what_if: Iterable[Importable] = (),
     ) -> Quote:
         """A whole month on a plan, without a contract. `what_if` can give indices not yet out."""
         findings = Findings()

@@ -22,7 +22,7 @@ from projections.periods import (
 )
 from projections.splits import cut_into_parts
 from tariffs.capacity import LOW_VOLTAGE_LIMIT_KW, describe, in_kw, refuse_capacity
-from tariffs.dates import Month, Period, levy_year
+from tariffs.dates import Month, levy_year
 from tariffs.indices import Missing
 from tariffs.money import exact
 from tariffs.prices import PriceSheet
@@ -73,7 +73,8 @@ def calculate(
         before = copy(course.standing)
         outcome = unbillable(metered, previous_month) or _price(course, metered, forbidden)
         if not isinstance(outcome, Priced):
-            return Calculation(contract, found, priced, _hold(metered.period, outcome), before)
+            hold = _hold(contract, found.periods[len(priced) :], outcome, until)
+            return Calculation(contract, found, priced, hold, before)
         priced.append(outcome)
         previous_month = metered.month
     # A forbidden step is reported now, while there is time to mend it before its period closes.
@@ -83,10 +84,20 @@ def calculate(
     return Calculation(contract, found, priced, next(holds, None), course.standing)
 
 
-def _hold(period: Period, cause: Text | list[Missing]) -> Hold:
+def _hold(
+    contract: Contract, waiting: list[Metered], cause: Text | list[Missing], until: date
+) -> Hold:
+    """With what the periods behind it lack too, so that a backlog is cleared in one go."""
+    from_date = waiting[0].period.start_date
     if isinstance(cause, Text):
-        return Hold(period.start_date, cause)
-    return Hold(period.start_date, to_record(cause), tuple(cause))
+        return Hold(from_date, cause)
+    missing = list(cause)
+    for later in waiting[1:]:
+        offer = contract.offer_on(later.period.start_date)
+        if offer and later.period.end_date <= until:
+            prices = prices_for(contract.market, offer, later.month)
+            missing += prices if isinstance(prices, list) else []
+    return Hold(from_date, to_record(cause), tuple(dict.fromkeys(missing)))
 
 
 def to_record(missing: list[Missing]) -> Text:

@@ -7,7 +7,7 @@ from domain.events import Event, Retraction, Stamp, current, of_type, stream_nam
 from domain.facts import Fact
 from domain.money import Payment
 from kenshin import readmodels
-from kenshin.bank.transfers import Standing
+from kenshin.bank.transfers import Tracked
 from kenshin.importing.corrections import Version
 from kenshin.store.codec import topic_of
 from kenshin.store.database import batches
@@ -35,7 +35,7 @@ class Clerk:
     def enter(self, fact: Fact) -> None:
         self._record(stream_of(fact), fact)
 
-    def undo(self, transfer: Standing) -> None:
+    def undo(self, transfer: Tracked) -> None:
         """Retracts whatever was decided about a transfer."""
         decided: list[Fact] = [*payments_on_record(self._log, [TRANSFER_PAYMENT + transfer.id])]
         if transfer.dismissal:

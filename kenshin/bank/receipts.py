@@ -86,7 +86,7 @@ class Receipts:
     def _pay_in(self) -> None:
         log = self._log
         news = [
-            each for ids in batches(self._news, 10_000) for each in standing(log, "id IN ?", ids)
+            each for ids in batches(self._news, 10_000) for each in tracked(log, "id IN ?", ids)
         ]
         runs = transfers.debit_runs(log, news)
         waiting = [each.fact for each in news if each.status == "waiting" and each.id not in runs]

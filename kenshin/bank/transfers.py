@@ -31,7 +31,7 @@ UNPLACED = Text(
 UNDECIDED_YET = Text("not assigned yet", "まだ割り当てられていません")
 
 
-class Standing(NamedTuple):
+class Tracked(NamedTuple):
     fact: Transfer
     contract: str | None
     dismissal: str | None
@@ -50,7 +50,7 @@ class Standing(NamedTuple):
         return "cancelled" if self.cancelled_by or self.fact.cancels else "waiting"
 
 
-def standing(log: Log, where: str, *parameters: object, limit: int | None = None) -> list[Standing]:
+def tracked(log: Log, where: str, *parameters: object, limit: int | None = None) -> list[Tracked]:
     most = "" if limit is None else f" LIMIT {limit:d}"
     rows = log.tx.query(f"{_SELECT} WHERE {where} ORDER BY id{most}", *parameters)
     facts = {
@@ -58,11 +58,11 @@ def standing(log: Log, where: str, *parameters: object, limit: int | None = None
         for batch in batches(rows, 10_000)
         for event in of_type(log.at_with_details(row[0] for row in batch), Transfer)
     }
-    return [Standing(facts[position], *decided) for position, *decided in rows]
+    return [Tracked(facts[position], *decided) for position, *decided in rows]
 
 
-def find(log: Log, transfer: str) -> Standing:
-    for found in standing(log, "id = ?", transfer) if is_printable(transfer) else ():
+def find(log: Log, transfer: str) -> Tracked:
+    for found in tracked(log, "id = ?", transfer) if is_printable(transfer) else ():
         return found
     raise NotFoundError(
         Text(
@@ -72,7 +72,7 @@ def find(log: Log, transfer: str) -> Standing:
     )
 
 
-def refuse_assignment(log: Log, found: Standing, contract: str, reason: str | None) -> None:
+def refuse_assignment(log: Log, found: Tracked, contract: str, reason: str | None) -> None:
     if found.fact.cancellation or found.cancelled_by:
         raise ConflictError(
             Text(
@@ -96,7 +96,7 @@ def refuse_assignment(log: Log, found: Standing, contract: str, reason: str | No
         )
 
 
-def refuse_reopening(log: Log, found: Standing) -> None:
+def refuse_reopening(log: Log, found: Tracked) -> None:
     """A dismissed cancellation would apply again, to a transfer that may have been paid in since."""
     if (target := found.fact.cancels) and find(log, target).contract:
         raise ConflictError(
@@ -107,7 +107,7 @@ def refuse_reopening(log: Log, found: Standing) -> None:
         )
 
 
-def debit_runs(log: Log, among: list[Standing]) -> dict[str, int]:
+def debit_runs(log: Log, among: list[Tracked]) -> dict[str, int]:
     """The deposits that are the proceeds of a debit request, each with that request's number.
 
     Their debits are payments already. It takes a run's exact total, soon after its day, in a
@@ -119,7 +119,7 @@ def debit_runs(log: Log, among: list[Standing]) -> dict[str, int]:
         if not (run.collected and min(days) - DAYS_TO_CREDIT <= run.date <= max(days)):
             continue
         between = str(run.date), str(run.date + DAYS_TO_CREDIT)
-        for each in standing(log, "yen = ? AND date BETWEEN ? AND ?", run.collected_yen, *between):
+        for each in tracked(log, "yen = ? AND date BETWEEN ? AND ?", run.collected_yen, *between):
             if (
                 each.status == "waiting"
                 and each.id not in found
@@ -130,7 +130,7 @@ def debit_runs(log: Log, among: list[Standing]) -> dict[str, int]:
     return found
 
 
-def _is_ours(log: Log, deposit: Standing, request: int) -> bool:
+def _is_ours(log: Log, deposit: Tracked, request: int) -> bool:
     payer = name_key(deposit.fact.payer)
     if not (payer or deposit.fact.payer_code) or "ﾌﾘｶｴ" in payer:
         return True
@@ -142,8 +142,8 @@ def _is_ours(log: Log, deposit: Standing, request: int) -> bool:
 
 def listed(log: Log, *, everything: bool, after: str, limit: int | None) -> list[TransferView]:
     if everything:
-        return _views(log, standing(log, "id > ?", after, limit=limit))
-    undecided = standing(log, f"id > ? AND {UNDECIDED}", after)
+        return _views(log, tracked(log, "id > ?", after, limit=limit))
+    undecided = tracked(log, f"id > ? AND {UNDECIDED}", after)
     runs = debit_runs(log, undecided)
     waiting = [each for each in undecided if each.status == "waiting" and each.id not in runs]
     return _views(log, waiting[:limit])
@@ -153,7 +153,7 @@ def view(log: Log, transfer: str) -> TransferView:
     return _views(log, [find(log, transfer)])[0]
 
 
-def _views(log: Log, found: list[Standing]) -> list[TransferView]:
+def _views(log: Log, found: list[Tracked]) -> list[TransferView]:
     runs = debit_runs(log, found)
     waiting = {e.id: e.fact for e in found if e.status == "waiting" and e.id not in runs}
     payers = Payers(log, list(waiting.values()))
@@ -189,7 +189,7 @@ def _why_waiting(fact: Transfer, match: Match) -> Text:
     return UNPLACED if fact.cancellation else match.doubt or UNDECIDED_YET
 
 
-def _why(found: Standing, run: int | None) -> Text | None:
+def _why(found: Tracked, run: int | None) -> Text | None:
     if run:
         return Text(f"the proceeds of debit request {run}", f"口座振替の依頼 {run} の入金です")
     if found.dismissal:

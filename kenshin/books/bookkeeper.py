@@ -105,6 +105,7 @@ class Bookkeeper:
         self, role: Role, name: str, *, sub_account: str | None = None, reason: str | None = None
     ) -> BooksView:
         """For entries posted from now on. Changing a name given before needs a reason."""
+        self._store.require()
         fact = {"role": role, "name": name, "sub_account": sub_account or None, "reason": reason}
         result = self._ledger.record([{"type": AccountNamed.topic, **fact}])
         if result.warnings and not result.recorded:

@@ -22,11 +22,11 @@ class Upload(NamedTuple):
     content: bytes
 
 
-Source: TypeAlias = str | os.PathLike[str] | Upload | Entry | Mapping[str, Any]
+Importable: TypeAlias = str | os.PathLike[str] | Upload | Entry | Mapping[str, Any]
 
 
 def read_sources(
-    sources: Iterable[Source], findings: Findings, progress: Progress
+    sources: Iterable[Importable], findings: Findings, progress: Progress
 ) -> list[Incoming]:
     def entries() -> Iterator[Entry]:
         for row, source in enumerate(sources, start=1):

@@ -1,6 +1,7 @@
 """The store on SQLite, through the library's connection pool."""
 
 import sqlite3
+import time
 from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager, closing, contextmanager
 from pathlib import Path
@@ -127,8 +128,6 @@ class SqliteDatabase(Database):
     def run_lock(self) -> Iterator[None]:
         from filelock import FileLock  # Only runs need it, and it is slow to load.
 
-        if not self.path.parent.is_dir():  # FileLock would make it.
-            raise self.failure("there is no such folder")
         lock = FileLock(f"{self.path}-run")
         try:
             lock.acquire()
@@ -153,13 +152,19 @@ class SqliteDatabase(Database):
 
     def prepare(self) -> None:
         # A bill takes about 2 KB, which would leave much of a 4 KB page empty. The size is fixed
-        # by the switch to WAL, and that does not wait for a lock, so two creators take turns.
-        try:
-            with self.run_lock(), closing(sqlite3.connect(self.path, timeout=WAIT_SECONDS)) as new:
-                new.execute("PRAGMA page_size = 16384")
-                new.execute("PRAGMA journal_mode = WAL")
-        except sqlite3.Error as error:
-            raise self.failure(str(error)) from error
+        # by the switch to WAL, which does not wait for a lock if another process is making it too.
+        if not self.path.parent.is_dir():
+            raise self.failure("there is no such folder")
+        for attempts_left in reversed(range(100)):
+            try:
+                with closing(sqlite3.connect(self.path, timeout=WAIT_SECONDS)) as new:
+                    new.execute("PRAGMA page_size = 16384")
+                    new.execute("PRAGMA journal_mode = WAL")
+                return
+            except sqlite3.Error as error:
+                if error.sqlite_errorcode != sqlite3.SQLITE_BUSY or not attempts_left:
+                    raise self.failure(str(error)) from error
+            time.sleep(0.05)
 
     def create_event_table(self, tx: Transaction) -> None:
         for statement in self.recorder.create_table_statements:

@@ -9,7 +9,7 @@ from api.console import drawings, forms, wording
 from api.console.visit import Visit
 from api.http.downloads import download
 from kenshin.errors import InputError, NotFoundError
-from kenshin.importing.sources import Source
+from kenshin.importing.sources import Importable
 from kenshin.results.bills import BillView, LineView
 from kenshin.results.events import EventView
 from tariffs.lines import LABELS, Kind
@@ -117,7 +117,7 @@ def _what_if(visit: Visit, last: BillView) -> dict[str, Any]:
 
 def _supposed(
     bill: BillView, kwh: str, reading: EventView | None, agreed: EventView | None
-) -> list[Source]:
+) -> list[Importable]:
     """The period's reading with only its kWh changed. An agreed figure would override it."""
     key = {"contract": bill.contract, "from": bill.from_date}
     kept = key | {"to": bill.to_date} | (reading.data if reading else {})
