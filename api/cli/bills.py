@@ -133,6 +133,14 @@ def explain(
 
 
 @commands.command()
+def bill(
+    context: typer.Context, number: Annotated[int, typer.Argument(min=1)], as_json: Json = False
+) -> None:
+    """Explain a bill by its number: any revision, or a document that has no month."""
+    (print_json if as_json else print_bill)(open_ledger(context).bill(number))
+
+
+@commands.command()
 def replay(
     context: typer.Context,
     contract: Contract,

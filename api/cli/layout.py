@@ -60,8 +60,11 @@ def print_lines(lines: Sequence[LineView], *, total: int, tax: int, tax_percent:
 def print_bill(bill: BillView) -> None:
     number = f"Bill {bill.bill}" if bill.bill else "Not issued"
     corrects = f", correcting bill {bill.corrects} by {bill.change:+,} yen" if bill.corrects else ""
-    say(f"{number}: {bill.contract} {bill.month}, revision {bill.revision}{corrects}")
-    say(f"{bill.plan_name}, {bill.from_date} to {bill.to_date}, {bill.kwh:,} kWh")
+    say(
+        f"{number}: {bill.contract} {bill.month or 'one-off charges'}, revision {bill.revision}{corrects}"
+    )
+    if bill.month:
+        say(f"{bill.plan_name}, {bill.from_date} to {bill.to_date}, {bill.kwh:,} kWh")
     due = "" if bill.withdrawn else f", due {bill.due_date or 'with the next bill'}"
     say(
         f"Dated {bill.date}{due}; rated at position {bill.rated_at} by calculation {bill.calculation}"

@@ -9,7 +9,7 @@ from domain.facts import Fact
 from kenshin.bank import identity, transfers
 from kenshin.bank.matching import Payers
 from kenshin.bank.posting import Append, payments_on_record
-from kenshin.bank.transfers import standing
+from kenshin.bank.transfers import tracked
 from kenshin.files.entries import Findings
 from kenshin.importing.corrections import Version
 from kenshin.importing.incoming import Incoming
@@ -36,7 +36,7 @@ class Receipts:
     def _take(self, incoming: list[Incoming]) -> int:
         lines = [_line(each) for each in incoming]
         days = sorted({str(line.booking_date) for line in lines})
-        known = [each.fact for each in standing(self._log, "date IN ?", days)]
+        known = [each.fact for each in tracked(self._log, "date IN ?", days)]
         counts = Counter(each.booking_date for each in known)
         versions = []
         reason: str | None
@@ -62,14 +62,12 @@ class Receipts:
 
     def _cancel(self) -> None:
         """Older cancellations too: a transfer's file may come after its cancellation's."""
-        for waiting in standing(self._log, f"yen < 0 AND {transfers.UNDECIDED}"):
+        for waiting in tracked(self._log, f"yen < 0 AND {transfers.UNDECIDED}"):
             fact = waiting.fact
             first = min(
                 fact.value_date or fact.booking_date, fact.booking_date - identity.DAYS_TO_CANCEL
             )
-            nearby = standing(
-                self._log, "date >= ? AND yen IN ?", str(first), [fact.yen, -fact.yen]
-            )
+            nearby = tracked(self._log, "date >= ? AND yen IN ?", str(first), [fact.yen, -fact.yen])
             target = not fact.may_repeat and identity.cancelled_by(
                 fact,
                 [each.fact for each in nearby if not each.fact.cancellation],

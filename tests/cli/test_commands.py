@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.support import CASES, indices, reading, readings, started
+from tests.support import CASES, indices, reading, readings, started, step
 
 CASE = CASES / "late-capacity-change"
 
@@ -97,6 +97,27 @@ def test_a_run_says_what_to_record(kenshin):
     assert "needed by 2 contracts" in kenshin("status").output
 
 
+def test_a_run_names_what_every_month_of_a_backlog_lacks(kenshin):
+    known = [fact for fact in indices("2024-06", 3) if fact["type"] != "spot_average"]
+    kenshin("import", write("facts.jsonl", started(), *readings("2024-05", 1, 2, 3), *known))
+
+    missing = kenshin("run", "--date", "2024-07-20", "--json").json["missing"]
+
+    assert [each["what"] for each in missing] == [f"北陸 spot mean for 2024-0{n}" for n in (5, 6)]
+
+
+def test_a_document_without_a_month_is_explained_by_its_number(billed):
+    ended = step("contract_terminated", "2024-07-15", cause="no_fault")
+    charge = step("other_charge", "2024-07-30", id="X1", yen=1100, label="工事費", taxed=True)
+    billed("import", write("late.jsonl", ended, charge))
+    billed("run", "--date", "2024-08-01")
+
+    document = billed("bills", "--json").json_lines[-1]
+    output = billed("bill", document["bill"]).output
+
+    assert (document["month"], "工事費" in output, "None" in output) == (None, True, False)
+
+
 def test_bad_input_names_every_place_and_records_nothing(kenshin):
     facts = write(
         "facts.jsonl",
@@ -129,6 +150,7 @@ READING_COMMANDS = [
     "account C1",
     "export journal",
     "copy other.db",
+    "name-account sales 電灯料",
 ]
 
 
