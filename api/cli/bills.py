@@ -136,7 +136,7 @@ def explain(
 def bill(
     context: typer.Context, number: Annotated[int, typer.Argument(min=1)], as_json: Json = False
 ) -> None:
-    """Explain a bill by its number: any revision, or a document that has no month."""
+    """Explain any revision, or one-off charges, by number."""
     (print_json if as_json else print_bill)(open_ledger(context).bill(number))
 
 
