@@ -282,6 +282,7 @@ def test_a_reconciliation_needs_a_supplied_day(stopped, amount):
     [
         ("ft-hokuriku/b", "2024-05-15", 2, "6"),  # 6.98
         ("fpower-kansai/a", "2024-05-15", 2, "6"),
+        ("fpower-kansai/a", "2024-05-15", 0, None),
         ("adjuvant-shikoku/a", "2024-05-15", 0, "38"),  # 11 × 3.49 = 38.39
         ("adjuvant-shikoku/a", "2024-05-15", 12, "41"),  # 41.88
         ("adjuvant-shikoku/a", "2024-06-05", 2, "13"),  # 11 × 10 ÷ 31 → 4 kWh: 13.96

@@ -57,7 +57,7 @@ def test_each_method_replaces_the_kwh_and_shows_its_working(ledger, working):
     ("day", "kwh"),
     [
         ("2024-06-25", 500),  # 310 ÷ (31 × 10) × (10 × 10 + 20 × 20)
-        ("2024-06-01", 413),  # 310 ÷ (17 × 10 + 14 × 20) × (30 × 20) = 413.3
+        ("2024-06-02", 423),  # 310 ÷ (18 × 10 + 13 × 20) × (30 × 20) = 422.7
     ],
 )
 def test_earlier_usage_is_weighted_where_the_capacity_changed(ledger, day, kwh):

@@ -6,6 +6,7 @@ from tests.rules.billing import (
     USUAL_TERMS,
     bill,
     bills,
+    edited,
     half_hours,
     held,
     july,
@@ -14,6 +15,7 @@ from tests.rules.billing import (
     quiet_market,
     record,
     refusal,
+    tariff,
 )
 from tests.support import readings, step
 
@@ -85,7 +87,9 @@ def test_a_load_factor_without_a_price_is_refused(sqlite_ledger, load_factor):
     ("plan", "amperes", "wiring", "capacity"),
     [
         ("ft-hokuriku/c", 60, "single_phase_3_wire", "12"),
-        ("ft-hokuriku/c", 40, "single_phase_200", "8"),
+        ("ft-hokuriku/c", 122, "single_phase_3_wire", "24"),  # 24.4
+        ("ft-hokuriku/c", 122, "single_phase_200", "24"),
+        ("ft-hokuriku/c", 244, "single_phase_100", "24"),
         ("fpower-kansai/b", 65, "single_phase_100", "7"),  # 6.5
         ("fpower-kansai/power", 30, "three_phase", "10"),  # 30 × 200 × 1.732 ÷ 1000 = 10.392
         ("ft-hokuriku/power", 140, "three_phase", "48"),  # 48.496
@@ -243,3 +247,16 @@ def test_demand_based_takes_no_capacity(sqlite_ledger):
     assert "cannot be demand_based" in refusal(
         sqlite_ledger, on("ft-hokuriku/power", demand_based=True)
     )
+
+
+def test_a_change_to_a_load_factor_without_a_price_is_refused(sqlite_ledger):
+    record(sqlite_ledger, on("fpower-kansai/power"))
+    assert "at most 40%" in refusal(
+        sqlite_ledger, step("terms_changed", "2024-08-01", load_factor=41)
+    )
+
+
+def test_a_tariff_may_reset_in_another_month():
+    november = tariff(edited("adjuvant-shikoku", ("reset_month = 5", "reset_month = 11")))
+    facts = november, on("adjuvant-shikoku/b", "2024-08-15"), demands("2024-08", 14, 7, 7)
+    assert capacities(facts) == ["10", "14", "7"]

@@ -63,15 +63,15 @@ def test_the_final_bill_pays_the_rest_out():
 def test_only_refunds_are_carried():
     subsidy = fact("subsidy", month="2024-06", yen_per_kwh=30)
     assert_bill(
-        bill(on("ft-hokuriku/b"), june(100), subsidy, refund(-10), refund(5, "2024-03-21")),
+        bill(on("ft-hokuriku/b"), june(100), subsidy, refund(-10), refund("0.1", "2024-03-21")),
         """
         basic           667.92
         energy          100 × 17.84
         subsidy         100 × -30
         reconciliation  3 × -10
-        reconciliation  3 × 5
+        reconciliation  3 × 0.1
         carry_out       30
-        total           -533
+        total           -547
         """,
     )
 
@@ -88,3 +88,8 @@ def test_a_refund_survives_a_change_of_tariff():
         total      0
         """,
     )
+
+
+def test_less_than_a_yen_is_carried_too():
+    billed = bill(on("ft-hokuriku/b"), june(0), refund("-111.5"))
+    assert charged(billed, "carry_out") == worked("3 × 111.5 − 333.96")

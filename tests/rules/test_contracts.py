@@ -76,7 +76,7 @@ FORBIDDEN = {
     "sized in A, not kVA": [
         step("capacity_changed", "2024-06-01", capacity=40, capacity_unit="kVA")
     ],
-    "there is no plan ft-hokuriku/a": [to_plan("2024-06-01", "ft-hokuriku/a")],
+    "its tariff has ft-hokuriku/b, ft-hokuriku/c": [to_plan("2024-06-01", "ft-hokuriku/a")],
     "before the contract starts": [step("supply_suspended", "2024-05-14")],
     "after supply ended": [ended("2024-06-01"), SUSPENDED],
     "must be after the start": [ended("2024-05-15")],
@@ -216,3 +216,54 @@ def test_ending_for_breach_needs_15_days_notice(sqlite_ledger):
 def test_a_pair_counts_from_the_day_that_the_second_contract_starts():
     power = on("ft-hokuriku/power", paired_with="L1"), june(1, demand_kw=47), july(1)
     assert held(power, on("ft-hokuriku/b", "2024-06-15", contract="L1"))[0] == ["2024-06"]
+
+
+def test_a_change_of_plan_takes_effect_only_once():
+    steps = (
+        to_plan("2024-06-15", "ft-hokuriku/c", capacity=8),
+        step("capacity_changed", "2024-07-01", capacity=12),
+    )
+    *_, august = bills(on("ft-hokuriku/b"), steps, readings("2024-05", 1, 1, 1))
+    assert august.splits[0].capacity == "12kVA"
+
+
+def test_a_change_of_plan_on_the_start_date_counts_from_it():
+    steps = to_plan("2024-05-20", "fpower-kansai/a"), ended("2024-06-01", notice_date="2024-06-04")
+    final = bill(on("ft-hokuriku/b", "2024-05-20"), steps, reading("2024-05-20", "2024-06-04", 1))
+    assert final.notes[-1] == "ご通知を受けた 2024-06-04 に終了しました（約款37(2)イ）"
+
+
+def test_a_notice_on_the_day_itself_is_in_time():
+    final = bill(on("fpower-kansai/a"), ended("2024-06-15", notice_date="2024-06-15"), june(1))
+    assert not any("ご通知" in note for note in final.notes)
+
+
+def test_a_step_that_a_later_end_leaves_outside_has_no_effect():
+    too_late = step("supply_suspended", "2024-06-15")
+    assert bill(on("ft-hokuriku/b"), too_late, ended("2024-06-15"), june(1)).month == "2024-06"
+
+
+def test_a_set_plans_own_end_counts_if_it_is_no_later():
+    endings = ended("2024-06-12", on_reading_day=True), ended("2024-06-12", contract="L1")
+    final = bill(on("alliq-hokkaido/power-set"), endings, reading("2024-05-15", "2024-06-12", 1))
+    assert final.splits[0].share == "1"
+
+
+def test_a_demand_based_contract_counts_in_its_pair_by_its_demand():
+    lighting = on("fpower-kansai/b", contract="L1", capacity=49)
+    power = on("fpower-kansai/power", capacity=None, demand_based=True, paired_with="L1")
+    assert held(lighting, power, june(1, demand_kw="0.5"), july(1, demand_kw=1))[0] == ["2024-06"]
+
+
+def test_a_start_corrected_into_too_large_a_pair_is_refused(sqlite_ledger):
+    lighting = (
+        on("ft-hokuriku/b", contract="L1"),
+        step("capacity_changed", "2024-06-01", "L1", capacity=60),
+    )
+    power = (
+        on("ft-hokuriku/power", "2024-09-01"),
+        step("capacity_changed", "2024-09-01", capacity=45),
+    )
+    record(sqlite_ledger, lighting, power)
+    (paired,) = on("ft-hokuriku/power", "2024-09-01", paired_with="L1", reason="併用の記録漏れ")
+    assert "come to 51 kW" in refusal(sqlite_ledger, paired)

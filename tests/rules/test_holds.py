@@ -126,3 +126,10 @@ def test_a_hold_leaves_later_bills_standing_and_other_contracts_billed(sqlite_le
         *[("C1", 200), ("C1", 100), ("C1", 100)],
         *[("C2", 100), ("C2", 100)],
     ]
+
+
+def test_a_cycle_needs_a_day():
+    """The month that the reading gives has its cycle open on 15 June."""
+    start = on("fpower-kansai/b", "2024-06-10")
+    assert "has no days" in held(start, reading("2024-06-10", "2024-06-15", 1, month="2024-07"))[1]
+    assert len(bills(start, reading("2024-06-10", "2024-06-16", 1, month="2024-07"))) == 1

@@ -4,7 +4,19 @@ from datetime import date
 
 import pytest
 
-from tests.rules.billing import bill, bills, charged, ended, july, june, on, settled, worked
+from tests.rules.billing import (
+    bill,
+    bills,
+    charged,
+    ended,
+    july,
+    june,
+    on,
+    quiet_market,
+    record,
+    settled,
+    worked,
+)
 from tests.support import reading, readings
 
 
@@ -119,3 +131,10 @@ def test_a_reading_outside_the_contract_makes_no_bill():
 def test_a_period_is_billed_once_it_has_closed(day, count):
     billed = bills(on("ft-hokuriku/b"), june(1), july(1), run_date=date(2024, 7, day))
     assert len(billed) == count
+
+
+def test_a_run_dated_back_still_revises_what_was_issued(sqlite_ledger):
+    record(sqlite_ledger, quiet_market(), on("ft-hokuriku/b"), june(1))
+    sqlite_ledger.run("2024-06-20")
+    record(sqlite_ledger, june(2), reason="再検針")
+    assert sqlite_ledger.run("2024-06-01").corrected == 1

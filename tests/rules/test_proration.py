@@ -104,10 +104,14 @@ def test_a_new_load_factor_band_cuts_a_part():
     assert charged(billed, "basic") == worked("8150 × 17 ÷ 31", "10500 × 14 ÷ 31")
 
 
-def test_measured_parts_decide_the_shares():
+@pytest.mark.parametrize(
+    ("measured", "shares"),
+    [(["50.3", "250.3"], [50, 251]), ([0, "300.6"], [0, 301])],  # 301 × 50.3 ÷ 300.6 = 50.4
+)
+def test_measured_parts_decide_the_shares(measured, shares):
     change = step("capacity_changed", "2024-06-01", capacity=40)
-    billed = bill(on("ft-hokuriku/b"), change, june("300.6", parts_kwh=["50.3", "250.3"]))
-    assert [split.kwh for split in billed.splits] == [50, 251]  # 301 × 50.3 ÷ 300.6 = 50.4
+    billed = bill(on("ft-hokuriku/b"), change, june("300.6", parts_kwh=measured))
+    assert [split.kwh for split in billed.splits] == shares
 
 
 STOPPED_TEN_DAYS = [step("supply_suspended", "2024-06-20"), step("supply_resumed", "2024-06-30")]

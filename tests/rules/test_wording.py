@@ -1,9 +1,11 @@
 """What a customer reads on a bill, and the facts that a clerk is led to."""
 
+from collections import Counter
+
 import pytest
 
-from tests.rules.billing import bill, ended, fact, july, june, levy, on, quiet_market, record, spot
-from tests.support import reading, step
+from tests.rules.billing import bill, ended, fact, june, levy, on, quiet_market, record, spot
+from tests.support import reading, readings, step
 
 
 def printed(billed):
@@ -50,14 +52,33 @@ def test_a_final_lighting_bill():
 @pytest.mark.parametrize("tariff_first", [True, False])
 def test_a_bill_rests_on_its_own_facts_and_no_others(sqlite_ledger, tariff_first):
     ledger, market = sqlite_ledger, quiet_market()
-    stopped = [step("supply_suspended", "2024-06-15"), step("supply_resumed", "2024-06-20")]
-    contract = [on("fpower-kansai/a"), stopped, june(100), july(100)]
+    stopped = [step("supply_suspended", "2024-06-15"), step("supply_resumed", "2024-07-15")]
+    contract = [
+        on("fpower-kansai/a"),
+        stopped,
+        step("supply_suspended", "2024-09-01"),
+        readings("2024-05", 100, 0, 100),
+    ]
     for facts in (contract, market) if tariff_first else (market[::-1], contract):
         record(ledger, facts)
-    ledger.run("2024-07-20")
+    ledger.run("2024-08-20")
 
     def sources(month):
-        return {event.type for event in ledger.explain("C1", month).events}
+        return Counter(event.type for event in ledger.explain("C1", month).events)
 
-    assert sources("2024-06") == {"tariff", "contract_started", "reading"}
-    assert sources("2024-07") - sources("2024-06") == {"supply_suspended", "supply_resumed"}
+    assert (
+        sources("2024-06") == sources("2024-08") == Counter(tariff=1, contract_started=1, reading=1)
+    )
+    assert sources("2024-07") - sources("2024-06") == Counter(supply_suspended=1, supply_resumed=1)
+
+
+def test_a_split_shows_how_its_kwh_and_its_tiers_came_about():
+    change = step("capacity_changed", "2024-05-27", capacity=20)
+    billed = bill(on("adjuvant-shikoku/power"), change, june(5000))
+    first, second = billed.splits
+    assert first.working == (
+        "供給日数 × 契約容量の比で按分: 5000kWh × 120 ÷ 500（四捨五入）。"
+        "段階の上限: 130kWh × 10kW × 12日 ÷ 31日（四捨五入）"
+    )
+    assert second.tier_widths == [1594]  # 130 × 20 × 19 ÷ 31 = 1593.5…
+    assert billed.lines[2].label == "電力量料金 第1段階 その他季（2024-05-15〜2024-05-26）"
