@@ -108,9 +108,11 @@ def test_fuel_formula_of_fpower(prices, unit):
 def test_fuel_constants_of_the_nine_areas(area, weighted, base_price, base_unit):
     moved = tariff(edited("fpower-kansai", ('area = "kansai"', f'area = "{area}"')))
     prices = fuel_prices(1_000_000, 2_000_000, 4_000_000)  # So that every digit shows.
-    assert [fuel_unit("fpower-kansai/b", moved, prices)] == worked(
+    _, _, fuel, *_ = bill(moved, on("fpower-kansai/b"), june(1), prices).lines
+    assert [fuel.amount] == worked(
         f"(({weighted}) × 1,000,000 − {base_price}) × {base_unit} ÷ 1,000"
     )
+    assert f"− {base_price:,}) × {base_unit}" in fuel.basis
 
 
 @pytest.mark.parametrize("plan", ["keyene-hokuriku/b", "alliq-hokkaido/b", "adjuvant-shikoku/a"])

@@ -14,6 +14,7 @@ from tests.rules.billing import (
     july,
     june,
     on,
+    settled,
     worked,
 )
 from tests.support import reading, readings, step
@@ -217,3 +218,9 @@ def test_a_single_statement_costs_what_the_tariff_of_its_day_says(day, fee):
     change = step("plan_changed", "2024-06-01", plan="keyene-hokuriku/b")
     billed = bill(on("ft-hokuriku/b"), change, june(1), step("statement_requested", day, id="S1"))
     assert charged(billed, "statement_fee") == worked(fee)
+
+
+@pytest.mark.parametrize(("plan", "percent"), [("fpower-kansai/a", 10), ("ft-hokuriku/b", None)])
+def test_only_fpowers_bills_bear_late_interest(plan, percent):
+    (issued,) = settled(on(plan), june(100)).bills
+    assert (issued.interest and issued.interest.percent_a_year) == percent

@@ -1,5 +1,7 @@
 """A period that cannot be billed holds its contract, and nothing is guessed."""
 
+from datetime import date
+
 import pytest
 
 from tests.rules.billing import (
@@ -12,6 +14,7 @@ from tests.rules.billing import (
     on,
     quiet_market,
     record,
+    settled,
 )
 from tests.support import reading, readings, started, step
 
@@ -133,3 +136,9 @@ def test_a_cycle_needs_a_day():
     start = on("fpower-kansai/b", "2024-06-10")
     assert "has no days" in held(start, reading("2024-06-10", "2024-06-15", 1, month="2024-07"))[1]
     assert len(bills(start, reading("2024-06-10", "2024-06-16", 1, month="2024-07"))) == 1
+
+
+def test_a_hold_names_what_every_closed_period_lacks():
+    facts = on("fpower-kansai/b"), readings("2024-05", 1, 1, 1)
+    hold = settled(facts, without="fuel_prices", run_date=date(2024, 7, 15)).bookmark.hold
+    assert [each.what.en[-7:] for each in hold.missing] == ["2024-03", "2024-04"]
