@@ -201,6 +201,7 @@ def test_a_month_is_never_reopened_nor_closed_before_it_begins(sqlite_ledger):
 
 
 def test_going_back_to_an_old_name_is_never_silently_skipped(sqlite_ledger):
+    sqlite_ledger.create()
     books = sqlite_ledger.books
     books.name_account("sales", "A")
     books.name_account("sales", "B", reason="new chart")
