@@ -4,6 +4,7 @@ Each figure times the whole `kenshin` command, start-up included. The table is M
 """
 
 import argparse
+import compileall
 import json
 import os
 import platform
@@ -20,6 +21,7 @@ from benchmarks import peer_pysam, retailer
 from benchmarks.rating import bills_per_second as rating_bills_per_second
 from kenshin import Ledger
 
+PACKAGES = ("tariffs", "domain", "projections", "kenshin", "api")
 REPEATS = 5  # Of whatever takes under a second or two; the median counts.
 
 
@@ -194,6 +196,8 @@ def main():
     print(
         f"Python {platform.python_version()} on {platform.system()} {platform.machine()}, {os.cpu_count()} cores\n"
     )
+    for package in PACKAGES:  # As installing them would.
+        compileall.compile_dir(Path(__file__).parents[1] / package, quiet=1)
     table = Table()
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)

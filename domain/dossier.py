@@ -1,17 +1,17 @@
 """Everything on record about one contract, which can be read as of any position."""
 
-import re
 from operator import attrgetter
 
 from msgspec import Struct
 
 from domain.bills import Bill
+from domain.catalogue import FACT_TYPES
 from domain.contract import Contract
-from domain.events import SEPARATOR, Event, current, of_type
+from domain.events import Event, current, of_type
 from domain.market import Market
 from domain.money import MoneyFact
 
-_ACCOUNT = re.compile(f"{SEPARATOR}(bill|money){SEPARATOR}")
+_WITHOUT_AN_ACCOUNT = {kind for kind in FACT_TYPES.values() if kind.shelf != "money"}
 
 
 class Dossier(Struct, frozen=True, gc=False):
@@ -33,7 +33,7 @@ class Dossier(Struct, frozen=True, gc=False):
 
     def account(self, position: int) -> tuple[list[Bill], list[Event[MoneyFact]]]:
         """The bills in their order of issue, and the current money facts."""
-        if not any(_ACCOUNT.search(event.stream) for event in self.events):
+        if {type(event.body) for event in self.events} <= _WITHOUT_AN_ACCOUNT:
             return [], []  # As in most of a run's dossiers, and far quicker to find out.
         return [event.body for event in self.issued(position)], self.money(position)
 

@@ -33,16 +33,23 @@ def dossiers(
     position: int | None = None,
     resuming: Mapping[str, Resumption] | None = None,
 ) -> list[Dossier]:
-    """Whole, except that a contract being resumed gets only what that takes."""
+    """Whole; but for a run, which gives `resuming`, only what billing takes."""
     ranges: list[Range] = []
     for contract in contracts:
         if resuming and (resumption := resuming.get(contract)):
             ranges += resumption.ranges
-        else:
+        elif resuming is None:
             ranges.append(under(contract))
+        else:
+            ranges += _without_people(contract)
     events = _by_contract(log, ranges, position)
     linked = _relatives(log, contracts, position)
     return [Dossier(contract, events[contract], linked[contract]) for contract in contracts]
+
+
+def _without_people(contract: str) -> tuple[Range, Range]:
+    (first, last), (people, past_people) = under(contract), shelf(contract, "person")
+    return (first, people), (past_people, last)
 
 
 def _relatives(

@@ -80,8 +80,11 @@ def calculate(
     # A forbidden step is reported now, while there is time to mend it before its period closes.
     if contract.has_changes and found.awaited_date:
         forbidden += objections_ahead(course)
-    holds = (Hold(each.date, each.text) for each in forbidden if each.date < contract.end_date)
-    return Calculation(contract, found, priced, next(holds, None), course.standing)
+    for objection in forbidden:
+        if objection.date < contract.end_date:
+            hold = Hold(objection.date, objection.text)
+            return Calculation(contract, found, priced, hold, course.standing)
+    return Calculation(contract, found, priced, None, course.standing)
 
 
 def _hold(

@@ -104,13 +104,13 @@ def schedule(contract: Contract, since: date | None = None, after: Month | None 
         if period.end_date <= contract.billing_from or period.start_date >= contract.end_date:
             unbilled.append(period)
             continue
-        gap = Period(cursor, period.start_date)
-        if gap.days > 0 and data and data.has_any(gap):
+        if data and data.has_any(Period(cursor, period.start_date)):
             for filled in expected_periods(contract, cursor, period.start_date, after):
                 periods.append(_from_half_hours(contract, filled, data))
             cursor = period.start_date
         metered = _from_reading(contract, period, reading, agreed, data)
-        metered.fault = _misplaced(contract, period, cursor)
+        if period.start_date != cursor or period.end_date > contract.end_date:
+            metered.fault = _misplaced(contract, period, cursor)
         periods.append(metered)
         cursor, after = max(cursor, period.end_date), metered.month
     for period in expected_periods(contract, cursor, contract.end_date, after):

@@ -1,6 +1,7 @@
 """Running sums of the journal and of the bills, so that a report reads few rows."""
 
 import datetime as dt
+from collections import defaultdict
 from collections.abc import Iterator
 from decimal import Decimal
 from typing import NamedTuple
@@ -10,7 +11,6 @@ from domain.books import Role
 from domain.market import tariff_id
 from projections.journal import Entry
 from tariffs.dates import Month
-from tariffs.money import ZERO
 
 
 class DayTotal(NamedTuple):
@@ -73,13 +73,14 @@ class BillTotals:
             return
         supply = bill.supply
         key = posted_month, bill.month or "", tariff_id(supply.plan) if supply else ""
-        counts, kinds = self._sums.get(key) or self._sums.setdefault(key, ([0, 0, 0], {}))
+        counts, kinds = self._sums.get(key) or self._sums.setdefault(
+            key, ([0, 0, 0], defaultdict(Decimal))
+        )
         counts[0] += sign
         counts[1] += sign * supply.kwh if supply else 0
         counts[2] += sign * bill.tax
         for line in bill.lines:
-            amount = line.amount if sign > 0 else -line.amount
-            kinds[line.kind] = kinds.get(line.kind, ZERO) + amount
+            kinds[line.kind] += line.amount if sign > 0 else -line.amount
 
     def __iter__(self) -> Iterator[BillTotal]:
         for key, (counts, kinds) in self._sums.items():

@@ -85,6 +85,7 @@ def nearest_month(day: date, reading_day: int) -> Month:
     return min(months, key=lambda month: abs(nominal_date(month, reading_day) - day))
 
 
+@lru_cache(maxsize=8192)
 def month_read_after(day: date, reading_day: int) -> Month:
     """The month of the first nominal date after the day."""
     month = month_of(day)

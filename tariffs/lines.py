@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from decimal import Decimal
 from functools import lru_cache
+from operator import attrgetter
 from typing import Literal
 
 from msgspec import Struct
@@ -83,13 +84,14 @@ class Line(Struct, frozen=True, array_like=True, omit_defaults=True, gc=False):
     charge: str = ""  # Names a one-off charge, which stays on the bill that first carried it.
 
 
+amount_of = attrgetter("amount")
+
+
 def total_of(lines: Iterable[Line], *kinds: Kind) -> Decimal:
     """The sum of the lines, or of those of the kinds named."""
-    total = ZERO
-    for line in lines:
-        if not kinds or line.kind in kinds:
-            total += line.amount
-    return total
+    if kinds:
+        lines = [line for line in lines if line.kind in kinds]
+    return sum(map(amount_of, lines), ZERO)
 
 
 def electricity_charge(lines: Iterable[Line]) -> int:

@@ -5,6 +5,7 @@ from functools import lru_cache
 
 from msgspec import Struct
 
+from tariffs.lines import remembered
 from tariffs.money import plain, to_sen, whole
 from tariffs.usage import Usage
 
@@ -19,6 +20,7 @@ class Share(Struct, frozen=True, cache_hash=True):
     def __str__(self) -> str:
         return f"{self.days}/{self.over}" if self.shown else "1"
 
+    @remembered
     def of_yen(self, monthly: Decimal) -> tuple[Decimal, str]:
         """The amount, and the steps that lead to it from the monthly one."""
         yen, cut = to_sen(monthly * self.days, over=self.over)

@@ -10,7 +10,7 @@ from tariffs.capacity import describe, in_kw
 from tariffs.carry import NOTHING, carry_lines
 from tariffs.energy import energy_lines, tier_widths
 from tariffs.fees import fee_lines, tax_percent
-from tariffs.lines import LABELS, Line, total_of
+from tariffs.lines import LABELS, Line, amount_of, total_of
 from tariffs.model import Plan, Tariff
 from tariffs.money import ROUNDING_NAMES, ROUNDINGS, YEN
 from tariffs.prices import PriceSheet
@@ -52,7 +52,7 @@ def rate(prices: PriceSheet, plan: Plan, usage: Usage) -> Rating:
         lines += carried
     lines.append(_rounding(tariff, total_of(lines)))
     lines += fee_lines(tariff, usage, percent)
-    return Rating(tuple([line for line in lines if line.amount]), tuple(splits), carry, percent)
+    return Rating(tuple(filter(amount_of, lines)), tuple(splits), carry, percent)
 
 
 def _rate_parts(

@@ -1,5 +1,6 @@
 """The command line. Exit status: 0 done, 1 refused or a check failed, 2 wrong call."""
 
+import atexit
 import gc
 import sys
 import traceback
@@ -7,11 +8,12 @@ from types import TracebackType
 
 
 def main() -> None:
-    gc.set_threshold(100_000)  # Imports and runs make many objects, and next to no cycles.
+    gc.set_threshold(1_000_000)  # Imports and runs make many objects, and next to no cycles.
     if not sys.flags.dev_mode:
         sys.excepthook = _report_defect
     from api.cli.app import call  # Only now, so that Ctrl-C while it loads is quiet too.
 
+    atexit.register(gc.freeze)  # Spares a last collection of all that is about to go anyway.
     call(sys.argv[1:])
 
 

@@ -12,7 +12,6 @@ from domain.runs import Bookmark
 from kenshin.dossiers import dossiers
 from kenshin.readmodels.progress import Resumption
 from kenshin.results.runs import Fault
-from kenshin.store.log import shelf
 from kenshin.store.store import Store
 from projections.catching_up import catch_up, resume
 from tariffs import rating
@@ -27,7 +26,7 @@ class Checked(NamedTuple):
 
 def check_shard(store: Store, contracts: list[str], position: int) -> Checked:
     with store.read() as log:
-        market = Market(log.read([shelf("", "market")], position), position)
+        market = store.market(log, position)
         found = dossiers(log, contracts, position)
     count, faults, differences = 0, list[Fault](), list[Fault]()
     for dossier in found:

@@ -5,7 +5,7 @@ from kenshin.audit.chain import broken_link
 from kenshin.audit.read_models import cut_short, differing_tables, dropped_table
 from kenshin.progress import Progress
 from kenshin.results.runs import Fault, Verification
-from kenshin.running.shards import SHARD_SIZE
+from kenshin.running.shards import HANDFUL
 from kenshin.running.workers import Workers
 from kenshin.store.codec import UnreadableEventError
 from kenshin.store.database import batches
@@ -37,14 +37,14 @@ def verify(store: Store, *, head: str | None, workers: Workers, progress: Progre
             )
             result.faults.append(Fault(position=error.position, message=message))
             return result
-    shards = batches(sorted(billed), SHARD_SIZE)
+    shards = batches(sorted(billed), HANDFUL)
     for done, checked in enumerate(
         workers.map(store, len(billed), check_shard, shards, result.position), 1
     ):
         result.bills += checked.bills
         result.differences += checked.differences
         result.faults = sorted(result.faults + checked.faults, key=_earliest)[:MOST_FAULTS]
-        progress("recalculating", min(done * SHARD_SIZE, len(billed)), len(billed))
+        progress("recalculating", min(done * HANDFUL, len(billed)), len(billed))
     return result
 
 

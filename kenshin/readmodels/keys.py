@@ -50,12 +50,13 @@ def _links(fact: ContractStarted) -> Iterator[tuple[str, str]]:
 
 def groups(tx: Transaction, contracts: Iterable[str]) -> dict[str, list[str]]:
     """By link, the contracts that share, or ever shared, one with any of these. Themselves too."""
-    rows = tx.query(
-        "SELECT link, contract FROM links WHERE link IN (SELECT link FROM links AS own"
-        " WHERE contract IN ? AND EXISTS (SELECT 1 FROM links AS other"
-        " WHERE other.link = own.link AND other.contract <> own.contract LIMIT 1 OFFSET 0))",
+    shared = tx.query(
+        "SELECT DISTINCT link FROM links AS own WHERE contract IN ? AND (SELECT 1 FROM links AS"
+        " other WHERE other.link = own.link AND other.contract <> own.contract LIMIT 1) = 1",
         list(contracts),
     )
+    links = [link for (link,) in shared]
+    rows = tx.query("SELECT link, contract FROM links WHERE link IN ?", links) if links else []
     found: dict[str, list[str]] = defaultdict(list)
     for link, contract in sorted(rows):
         found[link].append(contract)

@@ -137,7 +137,8 @@ def _place_bookmarks(tx: Transaction, caught_up: ContractsCaughtUp) -> None:
             for m in marks
         ],
     )
-    tx.execute("DELETE FROM holds WHERE contract IN ?", contracts)
+    if tx.query("SELECT 1 FROM holds LIMIT 1"):
+        tx.execute("DELETE FROM holds WHERE contract IN ?", contracts)
     tx.insert(HOLDS, [(mark.contract, to_json(mark.hold).decode()) for mark in marks if mark.hold])
     # Whatever arrived during the run is left for the next.
     tx.execute(

@@ -14,8 +14,9 @@ from kenshin.readmodels.progress import holds
 from kenshin.results.events import EventView
 from kenshin.results.runs import CauseTotal, PlannedBill, Preview, held_contracts, missing_indices
 from kenshin.running.run import count_pending, is_new_calculation, pending_shards
-from kenshin.running.shards import catch_up_shard
+from kenshin.running.shards import HANDFUL, catch_up_contracts
 from kenshin.running.workers import Workers
+from kenshin.store.database import batches
 from kenshin.store.log import shelf
 from kenshin.store.store import Store
 from projections.catching_up import catch_up
@@ -42,7 +43,7 @@ def preview_shard(
                 catch_up(each, market, run_date) for each in dossiers(log, contracts, position)
             ]
         else:
-            outcomes = catch_up_shard(log, market, contracts, run_date)
+            outcomes = catch_up_contracts(log, market, contracts, run_date)
         billed = [each.bills for each in outcomes if each.bills]
         earliest = [min(bill.month or "9000-01" for bill in bills) for bills in billed]
         ranges = [
@@ -87,7 +88,11 @@ def preview(
         bills_moved: Counter[int | None] = Counter()
         warnings: dict[Text, None] = {}
         done = 0
-        shards = pending_shards(store, run_date, everyone=afresh)
+        shards = (
+            handful
+            for shard in pending_shards(store, run_date, everyone=afresh)
+            for handful in batches(shard, HANDFUL)
+        )
         for shard in workers.map(store, total, preview_shard, shards, position, run_date, afresh):
             for bill in shard.bills:
                 result.add(bill, limit)

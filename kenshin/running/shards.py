@@ -4,17 +4,19 @@ from datetime import date
 from typing import NamedTuple
 
 from domain.market import Market
-from domain.runs import ContractsCaughtUp
+from domain.runs import Bookmark, ContractsCaughtUp
 from kenshin.dossiers import dossiers
 from kenshin.readmodels.progress import resumable
 from kenshin.store.codec import to_json
+from kenshin.store.database import batches
 from kenshin.store.log import Log
 from kenshin.store.store import Store
 from projections.catching_up import Outcome, catch_up, resume
 from tariffs.money import exact
 from tariffs.text import Text
 
-SHARD_SIZE = 1000
+SHARD_SIZE = 2000  # Contracts committed together.
+HANDFUL = 250  # Contracts in memory together: one's history can be years of half hours.
 
 
 class Rated(NamedTuple):
@@ -26,18 +28,24 @@ class Rated(NamedTuple):
 
 
 def rate_shard(store: Store, contracts: list[str], position: int, run_date: date) -> Rated:
+    bills, bookmarks, warnings = list[bytes](), list[Bookmark](), dict[Text, None]()
     with store.read() as log:
-        outcomes = catch_up_shard(log, store.market(log, position), contracts, run_date)
-    bookmarks = tuple([each.bookmark for each in outcomes])
+        market = store.market(log, position)
+        for handful in batches(contracts, HANDFUL):
+            for outcome in catch_up_contracts(log, market, handful, run_date):
+                bills += map(to_json, outcome.bills)
+                bookmarks.append(outcome.bookmark)
+                for warning in outcome.warnings:
+                    warnings[warning] = None
     return Rated(
-        [to_json(bill) for each in outcomes for bill in each.bills],
-        to_json(ContractsCaughtUp(position, run_date, bookmarks)),
-        list(dict.fromkeys([warning for each in outcomes for warning in each.warnings])),
+        bills, to_json(ContractsCaughtUp(position, run_date, tuple(bookmarks))), list(warnings)
     )
 
 
 @exact
-def catch_up_shard(log: Log, market: Market, contracts: list[str], run_date: date) -> list[Outcome]:
+def catch_up_contracts(
+    log: Log, market: Market, contracts: list[str], run_date: date
+) -> list[Outcome]:
     resuming = resumable(log.tx, contracts, run_date)
     outcomes = []
     for dossier in dossiers(log, contracts, market.position, resuming):

@@ -3,10 +3,11 @@
 import gc
 import os
 import signal
+import sys
 import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import CancelledError
+from concurrent.futures import CancelledError, Future
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import lru_cache, partial
@@ -25,7 +26,7 @@ CONTRACTS_A_WORKER = 5000  # Fewer are rated sooner than a process starts.
 
 @dataclass(frozen=True)
 class Workers:
-    """`count` None: as many processes as the work and the machine's cores are worth."""
+    """`count` processes, this one included. None: as many as the work and the cores are worth."""
 
     count: int | None = 1
     scheduler: str | None = None
@@ -45,14 +46,23 @@ class Workers:
             yield from (work(store, shard, *args, **kwargs) for shard in shards)
             return
         ledger = _Address(store.location, uuid4().hex)
-        with _dask(self.scheduler) if self.scheduler else _pool(count) as (submit, slots):
-            futures: deque[Any] = deque()
-            for shard in shards:
-                futures.append(submit(_work_on, ledger, work, (shard, *args), kwargs))
-                if len(futures) > 2 * slots:
+        waiting, futures = iter(shards), deque[Any]()
+        with _dask(self.scheduler) if self.scheduler else _pool(count - 1) as (submit, slots):
+            while True:
+                room = len(futures) < 4 * slots + 4
+                hungry = room and sum(not each.done() for each in futures) < 2 * slots
+                if hungry and (shard := next(waiting, None)):
+                    futures.append(submit(_work_on, ledger, work, (shard, *args), kwargs))
+                    continue
+                if not futures:
+                    return
+                # Rather than wait for the next result, this process takes a shard itself.
+                idle = room and not (self.scheduler or futures[0].done())
+                if idle and (shard := next(waiting, None)):
+                    futures.append(Future())
+                    futures[-1].set_result(work(store, shard, *args, **kwargs))
+                else:
                     yield futures.popleft().result()
-            while futures:
-                yield futures.popleft().result()
 
 
 @dataclass(frozen=True)
@@ -87,11 +97,16 @@ def _pool(count: int) -> Iterator[tuple[Submit, int]]:
     from multiprocessing import get_context
 
     pool = ProcessPoolExecutor(count, get_context("spawn"), initializer=_start_worker)
+    # A thread of the pool receives each result in many small reads, and needs the interpreter back
+    # for each. At the usual 5 ms a turn, workers would spend their time waiting to be read.
+    turn = sys.getswitchinterval()
+    sys.setswitchinterval(0.0005)
     try:
         yield pool.submit, count
     except BrokenProcessPool:
         raise _lost("a process died") from None
     finally:
+        sys.setswitchinterval(turn)
         pool.shutdown(cancel_futures=True)
 
 
@@ -106,7 +121,7 @@ def _start_worker() -> None:
 
     threading.Thread(target=die_with_parent, daemon=True).start()
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # The parent answers Ctrl-C for them all.
-    gc.set_threshold(100_000)  # Rating makes many objects and next to no cycles.
+    gc.set_threshold(1_000_000)  # Rating makes many objects and next to no cycles.
 
 
 @contextmanager

@@ -2,14 +2,15 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from functools import cache, partial
-from typing import Any
+from typing import Any, TypeAlias
 
 import msgspec
+from msgspec.structs import asdict
 from pydantic import BaseModel, ConfigDict, create_model
 
 from domain.bills import Bill
 from domain.catalogue import FACT_TYPES
-from domain.events import SEPARATOR, Event, Retraction
+from domain.events import SEPARATOR, Event, Retraction, Stamp
 from domain.facts import Fact
 from domain.people import PersonalDetails
 from domain.runs import CalculationAdopted, ContractsCaughtUp
@@ -21,6 +22,7 @@ from tariffs.text import Text
 BILL_ISSUED = "bill_issued"
 PERSONAL_DETAILS = "personal_details"
 RETRACTED = ".retracted"
+_READ_IN_BULK = ("terms", "meter", "money")
 # What the ledger itself records, beside the facts that it is given.
 _RECORDS: dict[type, str] = {
     Bill: BILL_ISSUED,
@@ -28,6 +30,8 @@ _RECORDS: dict[type, str] = {
     ContractsCaughtUp: "contracts_caught_up",
     CalculationAdopted: "calculation_adopted",
 }
+# Parses an event's state, and then makes its body from the data.
+Reader: TypeAlias = tuple[Callable[[bytes], Any], Callable[[Any], object]]
 to_json = msgspec.json.Encoder().encode
 
 
@@ -82,24 +86,56 @@ def retraction(kind: type[Fact], values: Mapping[str, object]) -> Retraction:
     return Retraction(kind.model_construct(**dict(key_model(kind).model_validate(values))))
 
 
+def _stored(data: Any) -> Callable[[bytes], Any]:
+    """Reads an event's stamp and its data, of this type, in one pass."""
+    return msgspec.json.Decoder(
+        msgspec.defstruct("Stored", [("stamp", Stamp), ("data", data)], gc=False)
+    ).decode
+
+
+def _unchecked(kind: type[Fact]) -> Reader:
+    """Reads a flat fact by its fields' types alone, as it was checked when it was recorded.
+
+    It builds what `model_construct` would, in a third of the time that validating takes.
+    """
+    fields: list[Any] = []
+    for name, field in kind.model_fields.items():
+        default = msgspec.NODEFAULT if field.is_required() else field.default
+        fields.append((name, field.annotation, msgspec.field(default=default, name=field.alias)))
+    names, assign = set(kind.model_fields), object.__setattr__
+
+    def build(data: msgspec.Struct) -> Fact:
+        fact = object.__new__(kind)
+        assign(fact, "__dict__", asdict(data))
+        assign(fact, "__pydantic_fields_set__", names)
+        assign(fact, "__pydantic_extra__", None)
+        assign(fact, "__pydantic_private__", None)
+        return fact
+
+    return _stored(msgspec.defstruct(kind.__name__, fields, kw_only=True, gc=False)), build
+
+
+def _checked(kind: type[Fact]) -> Reader:
+    # A required personal field is empty until its details are put back.
+    if empty := {name: "" for name in kind.personal if kind.model_fields[name].is_required()}:
+        stored = _part_of(kind, kind.model_fields.keys() - empty).model_validate_json
+        return open_envelope, lambda data: kind.model_construct(
+            None, **dict(stored(bytes(data))), **empty
+        )
+    return open_envelope, lambda data: kind.model_validate_json(bytes(data))
+
+
 @cache
-def _decoder(topic: str) -> Callable[[Any], object]:
-    if topic in FACT_TYPES:
-        kind = FACT_TYPES[topic]
-        kind.model_rebuild()
-        # A required personal field is empty until its details are put back.
-        if empty := {name: "" for name in kind.personal if kind.model_fields[name].is_required()}:
-            stored = _part_of(kind, kind.model_fields.keys() - empty).model_validate_json
-            return lambda data: kind.model_construct(None, **dict(stored(bytes(data))), **empty)
-        validate = kind.__pydantic_validator__.validate_json
-        return lambda data: validate(bytes(data))
+def _reader(topic: str) -> Reader:
+    if kind := FACT_TYPES.get(topic):
+        return _unchecked(kind) if kind.shelf in _READ_IN_BULK else _checked(kind)
     if topic.endswith(RETRACTED):
-        retract = partial(retraction, FACT_TYPES[topic.removesuffix(RETRACTED)])
-        return lambda data: retract(msgspec.json.decode(data))
+        return _stored(dict), partial(retraction, FACT_TYPES[topic.removesuffix(RETRACTED)])
     if topic == PERSONAL_DETAILS:
-        unless_erased = msgspec.json.Decoder(PersonalDetails | None).decode
-        return lambda data: unless_erased(data) or PersonalDetails()
-    return msgspec.json.Decoder({name: kind for kind, name in _RECORDS.items()}[topic]).decode
+        return _stored(
+            PersonalDetails | None
+        ), lambda unless_erased: unless_erased or PersonalDetails()
+    return _stored({name: kind for kind, name in _RECORDS.items()}[topic]), lambda record: record
 
 
 def decode(row: EventRow) -> Event[object]:
@@ -107,9 +143,8 @@ def decode(row: EventRow) -> Event[object]:
     try:
         if stream.count(SEPARATOR) < 2:
             raise ValueError(stream)
-        envelope = open_envelope(state)
-        return Event(
-            position, stream, version, topic, _decoder(topic)(envelope.data), envelope.stamp
-        )
+        read, build = _reader(topic)
+        stored = read(state)
+        return Event(position, stream, version, topic, build(stored.data), stored.stamp)
     except (ValueError, KeyError, TypeError) as error:
         raise UnreadableEventError(position) from error

@@ -3,8 +3,9 @@
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import UTC, date, datetime
+from functools import cached_property
 
-from domain.events import SEPARATOR, Event, stream_name
+from domain.events import SEPARATOR, Event
 from domain.facts import Shelf
 from domain.people import with_details
 from kenshin.store.chain import GENESIS, digest_of, hash_in, open_envelope, seal
@@ -23,8 +24,8 @@ def under(prefix: str) -> Range:
 
 
 def shelf(contract: str, name: Shelf, since: str = "") -> Range:
-    low, high = under(stream_name(contract, name))
-    return low + since, high
+    prefix = f"{contract}{SEPARATOR}{name}"
+    return f"{prefix}{SEPARATOR}{since}", prefix + _PAST_SEPARATOR
 
 
 def only(stream: str) -> Range:
@@ -41,20 +42,24 @@ class Log:
     def __init__(self, tx: Transaction) -> None:
         self.tx = tx
         self._select = f"SELECT {tx.event_columns} FROM {EVENTS}"
-        last = tx.query(f"{self._select} ORDER BY {tx.position} DESC LIMIT 1")
-        self.position: int = last[0][0] if last else 0
+        self.position: int = tx.value(f"SELECT max({tx.position}) FROM {EVENTS}") or 0
         self.committed = self.position  # Whatever this transaction appends may yet be undone.
-        self._last_state: bytes = last[0][4] if last else b""
+
+    @cached_property
+    def _last_state(self) -> bytes:
+        """Fetched only if asked for: a run's last event is large."""
+        rows = self.tx.query(f"{self._select} ORDER BY {self.tx.position} DESC LIMIT 1")
+        return rows[0][4] if rows else b""
 
     @property
     def head(self) -> bytes:
         """The last event's hash, which vouches for every event before it."""
-        return hash_in(self._last_state) if self.position else GENESIS
+        return hash_in(self._last_state) if self._last_state else GENESIS
 
     def now(self) -> str:
         """The time for a new stamp. A clock that is set back does not take the log with it."""
         try:
-            last = open_envelope(self._last_state).stamp.at if self.position else ""
+            last = open_envelope(self._last_state).stamp.at if self._last_state else ""
         except ValueError:
             raise UnreadableEventError(self.position) from None
         return max(last, timestamp(datetime.now(UTC)))

@@ -22,7 +22,8 @@ _TYPES = {"text": "text", "integer": "bigint"}
 _WRITE_LOCK, _RUN_LOCK = 0x4B454E01, 0x4B454E02  # Advisory locks, which are each database's own.
 # Compiling a query would cost more than any of ours takes to run. The library keeps its table in
 # `public`, so ours go there too, even if the user has a schema of their own.
-_SETTINGS = "SET LOCAL jit = off; SET LOCAL search_path = public"
+# A table that was just filled has no statistics, and would be scanned whole for every shard.
+_SETTINGS = "SET LOCAL jit = off; SET LOCAL enable_seqscan = off; SET LOCAL search_path = public"
 _COPY_FROM_ROWS = 16  # Below this, one INSERT has fewer round trips.
 
 
@@ -205,6 +206,8 @@ class PostgresDatabase(Database):
             if (sql := statement.as_string()).startswith(("CREATE TABLE", "CREATE UNIQUE INDEX")):
                 tx.execute(sql)
         tx.execute(f'ALTER TABLE {EVENTS} ALTER originator_id TYPE text COLLATE "C"')
+        # A bill is just over the size at which PostgreSQL would spend time compressing each one.
+        tx.execute(f"ALTER TABLE {EVENTS} SET (toast_tuple_target = 8160)")
         tx.execute(
             "CREATE OR REPLACE FUNCTION refuse_change() RETURNS trigger LANGUAGE plpgsql"
             " AS $$ BEGIN RAISE EXCEPTION 'the event log is append-only'; END $$"
