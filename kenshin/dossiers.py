@@ -1,29 +1,31 @@
 """Fetching contracts' dossiers from the log, many at a time."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
 from operator import attrgetter
 
 from domain.contract import Contract
 from domain.dossier import Dossier
-from domain.events import Event, of_type, stream_name
+from domain.events import SEPARATOR, Event, of_type, stream_name
 from domain.market import Market
 from domain.terms import ContractStarted
 from kenshin.errors import NotFoundError
 from kenshin.readmodels.keys import APPLICATION, groups
 from kenshin.readmodels.progress import Resumption
+from kenshin.store.codec import decode
+from kenshin.store.database import EventRow
 from kenshin.store.log import Log, Range, shelf, under
 from tariffs.fields import is_printable
 from tariffs.text import Text
 
 
-def _by_contract(
+def _rows_by_contract(
     log: Log, ranges: list[Range], position: int | None
-) -> dict[str, list[Event[object]]]:
-    found: dict[str, list[Event[object]]] = defaultdict(list)
-    for event in log.read(ranges, position):
-        found[event.contract].append(event)
+) -> dict[str, list[EventRow]]:
+    found: dict[str, list[EventRow]] = defaultdict(list)
+    for row in log.rows(ranges, position):
+        found[row[1].partition(SEPARATOR)[0]].append(row)
     return found
 
 
@@ -32,8 +34,11 @@ def dossiers(
     contracts: Sequence[str],
     position: int | None = None,
     resuming: Mapping[str, Resumption] | None = None,
-) -> list[Dossier]:
-    """Whole; but for a run, which gives `resuming`, only what billing takes."""
+) -> Iterator[Dossier]:
+    """Whole; but for a run, which gives `resuming`, only what billing takes.
+
+    All are fetched at once, and each is decoded only when its turn comes.
+    """
     ranges: list[Range] = []
     for contract in contracts:
         if resuming and (resumption := resuming.get(contract)):
@@ -42,9 +47,8 @@ def dossiers(
             ranges.append(under(contract))
         else:
             ranges += _without_people(contract)
-    events = _by_contract(log, ranges, position)
-    linked = _relatives(log, contracts, position)
-    return [Dossier(contract, events[contract], linked[contract]) for contract in contracts]
+    rows, linked = _rows_by_contract(log, ranges, position), _relatives(log, contracts, position)
+    return (Dossier(each, list(map(decode, rows[each])), linked[each]) for each in contracts)
 
 
 def _without_people(contract: str) -> tuple[Range, Range]:
@@ -57,7 +61,8 @@ def _relatives(
 ) -> dict[str, dict[str, list[Event[object]]]]:
     found, wanted = groups(log.tx, contracts), set(contracts)
     members = sorted({member for group in found.values() for member in group})
-    terms = _by_contract(log, [shelf(member, "terms") for member in members], position)
+    rows = _rows_by_contract(log, [shelf(member, "terms") for member in members], position)
+    terms = {member: list(map(decode, rows[member])) for member in members}
     linked: dict[str, dict[str, list[Event[object]]]] = defaultdict(dict)
     for link, group in found.items():
         others = _ever_first(group, terms) if link.startswith(APPLICATION) else group
@@ -97,7 +102,7 @@ def find_contract(log: Log, name: str) -> str:
 
 
 def dossier_of(log: Log, name: str) -> Dossier:
-    return dossiers(log, [find_contract(log, name)])[0]
+    return next(dossiers(log, [find_contract(log, name)]))
 
 
 def contract_of(log: Log, name: str, market: Market) -> Contract:

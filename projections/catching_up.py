@@ -53,6 +53,7 @@ def catch_up(dossier: Dossier, market: Market, run_date: date) -> Outcome:
     return _go_on(blank, calculation, issued, revisions, money, run_date, position)
 
 
+@exact
 def resume(dossier: Dossier, market: Market, run_date: date, left: Bookmark) -> Outcome | None:
     """The same as `catch_up` when no new fact bears on the days before a bookmark.
 

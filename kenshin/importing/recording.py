@@ -94,7 +94,7 @@ class Import:
         assert isinstance(fact, UsageAgreed)
         assert version.source
         if not version.retracted:
-            dossier = dossiers(log, [fact.contract])[0]
+            dossier = next(dossiers(log, [fact.contract]))
             blank = fact.model_copy(update={"kwh": 0})
             stamp = Stamp(at=self._now, by=self._actor)
             dossier.events.append(

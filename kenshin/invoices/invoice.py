@@ -100,7 +100,7 @@ class Invoice:
 
 def invoice_of(store: Store, log: Log, bill: Bill) -> Invoice:
     position = log.tx.value("SELECT position FROM bills WHERE number = ?", bill.number)
-    dossier = dossiers(log, [bill.contract], position)[0]
+    dossier = next(dossiers(log, [bill.contract], position))
     bills = [event.body for event in dossier.issued(position)]
     ended = end_of(dossier, store.market(log, bill.rated_at))
 

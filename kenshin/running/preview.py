@@ -43,7 +43,7 @@ def preview_shard(
                 catch_up(each, market, run_date) for each in dossiers(log, contracts, position)
             ]
         else:
-            outcomes = catch_up_contracts(log, market, contracts, run_date)
+            outcomes = list(catch_up_contracts(log, market, contracts, run_date))
         billed = [each.bills for each in outcomes if each.bills]
         earliest = [min(bill.month or "9000-01" for bill in bills) for bills in billed]
         ranges = [

@@ -1,5 +1,6 @@
 """The work done for one shard of contracts. It only reads, so it can be done twice or anywhere."""
 
+from collections.abc import Iterator
 from datetime import date
 from typing import NamedTuple
 
@@ -16,7 +17,7 @@ from tariffs.money import exact
 from tariffs.text import Text
 
 SHARD_SIZE = 2000  # Contracts committed together.
-HANDFUL = 250  # Contracts in memory together: one's history can be years of half hours.
+HANDFUL = 250  # Contracts fetched together: one's history can be years of half hours.
 
 
 class Rated(NamedTuple):
@@ -27,6 +28,7 @@ class Rated(NamedTuple):
     warnings: list[Text]
 
 
+@exact
 def rate_shard(store: Store, contracts: list[str], position: int, run_date: date) -> Rated:
     bills, bookmarks, warnings = list[bytes](), list[Bookmark](), dict[Text, None]()
     with store.read() as log:
@@ -42,19 +44,16 @@ def rate_shard(store: Store, contracts: list[str], position: int, run_date: date
     )
 
 
-@exact
 def catch_up_contracts(
     log: Log, market: Market, contracts: list[str], run_date: date
-) -> list[Outcome]:
+) -> Iterator[Outcome]:
     resuming = resumable(log.tx, contracts, run_date)
-    outcomes = []
     for dossier in dossiers(log, contracts, market.position, resuming):
         resumption = resuming.get(dossier.contract)
         if resumption is None:
-            outcomes.append(catch_up(dossier, market, run_date))
+            yield catch_up(dossier, market, run_date)
         elif resumed := resume(dossier, market, run_date, resumption.bookmark):
-            outcomes.append(resumed)
+            yield resumed
         else:
-            whole = dossiers(log, [dossier.contract], market.position)[0]
-            outcomes.append(catch_up(whole, market, run_date))
-    return outcomes
+            whole = next(dossiers(log, [dossier.contract], market.position))
+            yield catch_up(whole, market, run_date)

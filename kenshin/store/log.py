@@ -64,10 +64,13 @@ class Log:
             raise UnreadableEventError(self.position) from None
         return max(last, timestamp(datetime.now(UTC)))
 
-    def read(self, ranges: Sequence[Range], position: int | None = None) -> list[Event[object]]:
+    def rows(self, ranges: Sequence[Range], position: int | None = None) -> list[EventRow]:
         """Range by range, in the order of stream and version."""
         upto = self.position if position is None else position
-        return list(map(decode, self.tx.events_between(ranges, upto))) if ranges else []
+        return self.tx.events_between(ranges, upto) if ranges else []
+
+    def read(self, ranges: Sequence[Range], position: int | None = None) -> list[Event[object]]:
+        return list(map(decode, self.rows(ranges, position)))
 
     def at(self, positions: Iterable[int]) -> list[Event[object]]:
         column = self.tx.position
