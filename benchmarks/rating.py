@@ -1,8 +1,8 @@
 """Rating alone: from a period's usage to its itemised, explained lines, on one core."""
 
+import gc
 import time
 from copy import deepcopy
-from statistics import median
 
 from domain.market import Market
 from kenshin.dossiers import dossiers
@@ -12,26 +12,27 @@ from tariffs.money import exact
 from tariffs.rating import rate
 
 
-@exact
-def bills_per_second(db, contracts=100_000, repeats=3):
-    """On the first month of a ledger that `retailer` built. Reading it is not timed."""
+def rating_timer(db):
+    """Returns a function that rates a ledger's first month, and gives the bills a second."""
     store = Store(db)
     with store.read() as log:
         market = store.market(log)
-        names = [
-            name for (name,) in log.tx.query("SELECT contract FROM contracts LIMIT ?", contracts)
-        ]
+        names = [name for (name,) in log.tx.query("SELECT contract FROM contracts")]
         priced = [calculate(each.as_of(market)).priced[0] for each in dossiers(log, names)]
     store.close()
-    seconds = []
-    for _ in range(repeats):
+
+    @exact
+    def bills_per_second():
         work = _with_nothing_remembered(market, priced)
+        gc.freeze()  # A run never holds this many bills for the collector to look through.
         started = time.perf_counter()
         for prices, plan, usage in work:
             rating = rate(prices, plan, usage)
-        seconds.append(time.perf_counter() - started)
-    assert rating == priced[-1].rating
-    return len(work) / median(seconds)
+        seconds = time.perf_counter() - started
+        assert rating == priced[-1].rating
+        return len(work) / seconds
+
+    return bills_per_second
 
 
 def _with_nothing_remembered(market, priced):
