@@ -186,15 +186,14 @@ def upkeep(table, folder, first, size):
     )
 
 
-def thirteenth_month(table, measure, folder, first, size, *, paying):
+def thirteenth_month(table, folder, first, size):
     db = shutil.copy(first, folder / "year.db")
     for month in range(1, 13):
         timed_run(db, size, month)
-        if paying:
-            with Ledger(db) as ledger:
-                ledger.record(retailer.payments(ledger, month))
+        with Ledger(db) as ledger:
+            ledger.record(retailer.payments(ledger, month))
         next_month(db, folder, size, month + 1)
-    table.growth(measure, trial(db, size, 13), trial(first, size, 1))
+    table.growth("13th month's run ÷ the first's", trial(db, size, 13), trial(first, size, 1))
     db.unlink()
 
 
@@ -250,12 +249,7 @@ def main():
         if not options.quick:
             on_postgresql(table, folder, size)
             upkeep(table, folder, first, size)
-            thirteenth_month(
-                table, "13th month's run ÷ the first's", folder, first, size, paying=False
-            )
-            payers = first_month(folder / "payers.db", folder, size // 5)
-            measure = f"the same for {size // 5:,} contracts that pay every bill"
-            thirteenth_month(table, measure, folder, payers, size // 5, paying=True)
+            thirteenth_month(table, folder, first, size)
             tenfold(table, folder, first, size)
 
 

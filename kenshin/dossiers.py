@@ -12,7 +12,7 @@ from domain.market import Market
 from domain.terms import ContractStarted
 from kenshin.errors import NotFoundError
 from kenshin.readmodels.keys import APPLICATION, groups
-from kenshin.readmodels.progress import Resumption
+from kenshin.resuming import Resumption
 from kenshin.store.codec import decode
 from kenshin.store.database import EventRow
 from kenshin.store.log import Log, Range, shelf, under

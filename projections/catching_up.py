@@ -74,7 +74,7 @@ def resume(dossier: Dossier, market: Market, run_date: date, left: Bookmark) -> 
 
 
 def _may_owe_interest(left: Bookmark, outcome: Outcome) -> bool:
-    """Whether it takes the account to tell, though no payment is new."""
+    """Whether it takes the account to tell, though no new payment was late."""
     if not left.bears_interest:
         return outcome.bookmark.bears_interest  # Its payments have gone unread until now.
     return any(bill.total < 0 for bill in outcome.bills)  # A credit may settle an overdue bill.

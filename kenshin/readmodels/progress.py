@@ -1,21 +1,19 @@
 """What the next run has to do. It looks at pending contracts only, however many others there are."""
 
 from collections.abc import Sequence
-from datetime import date
 from functools import lru_cache
-from typing import NamedTuple
 
 import msgspec
 
 from domain.events import SEPARATOR, Event, fact_of
 from domain.money import Payment
 from domain.publications import Publication
-from domain.runs import Bookmark, CalculationAdopted, ContractsCaughtUp, Hold
+from domain.runs import CalculationAdopted, ContractsCaughtUp, Hold
 from kenshin.readmodels.keys import groups
 from kenshin.readmodels.markers import marker
 from kenshin.store.codec import to_json
 from kenshin.store.database import Table, Transaction
-from kenshin.store.log import Log, Range, shelf
+from kenshin.store.log import Log
 
 EVERY_DAY, NO_DAY = "", "9999"  # As dates: before, and after, all others.
 
@@ -25,7 +23,7 @@ PENDING = Table(
         "contract": "text",
         "position": "integer",  # Of its latest new fact.
         "since": "text",  # The earliest day that the new facts bear on.
-        "paid": "integer",  # 1 if they include a payment.
+        "first_payment": "integer",  # The position of the first among them, or 0.
         "wake_date": "text",  # No earlier run need look at it.
     },
     key=("contract",),
@@ -47,24 +45,9 @@ TABLES = (PENDING, BOOKMARKS, HOLDS)
 _MERGE = """DO UPDATE SET
     position = CASE WHEN excluded.position > 0 THEN excluded.position ELSE pending.position END,
     since = CASE WHEN excluded.since < pending.since THEN excluded.since ELSE pending.since END,
-    paid = pending.paid | excluded.paid,
+    first_payment = coalesce(nullif(pending.first_payment, 0), excluded.first_payment),
     wake_date = ''"""
-_read_bookmark = msgspec.json.Decoder(Bookmark).decode
 _read_hold = lru_cache(maxsize=1024)(msgspec.json.Decoder(Hold).decode)  # Most holds are alike.
-
-
-class Resumption(NamedTuple):
-    bookmark: Bookmark
-    with_account: bool  # A payment may have given rise to interest.
-
-    @property
-    def ranges(self) -> list[Range]:
-        """All that it takes to go on from the bookmark."""
-        contract, since = self.bookmark.contract, str(self.bookmark.billed_to)
-        ranges = [shelf(contract, "meter", since), shelf(contract, "terms")]
-        if self.with_account:
-            ranges += shelf(contract, "bill"), shelf(contract, "money")
-        return ranges
 
 
 def project(tx: Transaction, log: Log, events: Sequence[Event[object]]) -> None:
@@ -82,10 +65,11 @@ def _note_facts(tx: Transaction, events: Sequence[Event[object]]) -> None:
     terms: dict[str, int] = {}
     months = []
 
-    def note(contract: str, position: int, since: str, paid: int = 0) -> None:
+    def note(contract: str, position: int, since: str, payment: int = 0) -> None:
         if known := news.get(contract):
-            position, since, paid = max(known[0], position), min(known[1], since), known[2] | paid
-        news[contract] = position, since, paid
+            position, since = max(known[0], position), min(known[1], since)
+            payment = known[2] or payment
+        news[contract] = position, since, payment
 
     for event in events:
         contract, shelf, key = event.stream.split(SEPARATOR, 3)[:3]
@@ -94,9 +78,10 @@ def _note_facts(tx: Transaction, events: Sequence[Event[object]]) -> None:
         elif shelf == "terms":
             note(contract, event.position, EVERY_DAY)
             terms[contract] = event.position
+        elif type(event.body) is Payment and event.version == 1:
+            note(contract, event.position, NO_DAY, payment=event.position)
         elif shelf == "money":
-            paid = isinstance(fact_of(event.body), Payment)
-            note(contract, event.position, NO_DAY if paid else EVERY_DAY, int(paid))
+            note(contract, event.position, EVERY_DAY)
         elif shelf == "market" and isinstance(fact := fact_of(event.body), Publication):
             months.append(fact.first_bill_month)
     for group in groups(tx, terms).values() if terms else ():
@@ -148,30 +133,6 @@ def _place_bookmarks(tx: Transaction, caught_up: ContractsCaughtUp) -> None:
     tx.insert(PENDING, waking, on_conflict="DO NOTHING")
     if marker(tx, "publication") > caught_up.rated_at:
         tx.insert(PENDING, [(each, 0, EVERY_DAY, 0, "") for each in contracts], on_conflict=_MERGE)
-
-
-def resumable(tx: Transaction, contracts: list[str], run_date: date) -> dict[str, Resumption]:
-    """Those contracts whose new facts change nothing before their bookmarks."""
-    rows = tx.query(
-        "SELECT bookmark, since, paid FROM pending JOIN bookmarks USING (contract)"
-        " WHERE pending.contract IN ? AND bookmarks.contract BETWEEN ? AND ?",
-        contracts,
-        contracts[0],
-        contracts[-1],
-    )
-    found = {}
-    for text, since, paid in rows:
-        mark = _read_bookmark(text)
-        if mark.standing and since >= str(mark.billed_to):
-            found[mark.contract] = Resumption(mark, bool(paid and mark.bears_interest))
-    # In a run dated back, what is already on record may settle a new bill, and settle it late.
-    unread = [
-        c for c, each in found.items() if each.bookmark.bears_interest and not each.with_account
-    ]
-    sql = "SELECT DISTINCT contract FROM account_items WHERE contract IN ? AND date > ?"
-    for (contract,) in tx.query(sql, unread, str(run_date)) if unread else ():
-        found[contract] = found[contract]._replace(with_account=True)
-    return found
 
 
 def holds(tx: Transaction, only: str | None = None) -> dict[str, Hold]:

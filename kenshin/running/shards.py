@@ -7,7 +7,7 @@ from typing import NamedTuple
 from domain.market import Market
 from domain.runs import Bookmark, ContractsCaughtUp
 from kenshin.dossiers import dossiers
-from kenshin.readmodels.progress import resumable
+from kenshin.resuming import resumable
 from kenshin.store.codec import to_json
 from kenshin.store.database import batches
 from kenshin.store.log import Log
