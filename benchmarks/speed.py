@@ -164,6 +164,12 @@ def rates(table, folder, first, size):
 
 def upkeep(table, folder, first, size):
     db, smaller = spare(first), folder / "smaller.db"
+    readings = retailer.write_readings(folder / "readings.csv", size, 2)
+    peak = Command(db, "import", readings, watch_memory=True).peak_bytes
+    stored = (db.stat().st_size - first.stat().st_size) / size
+    table.figure("stored for a reading", f"{stored:,.0f} bytes")
+    table.figure(f"peak memory of an import of {size:,} readings", f"{peak / 2**20:,.0f} MiB")
+    db = spare(first)
     timed_run(db, size, 1)
     stored = (db.stat().st_size - first.stat().st_size) / size
     table.figure("stored for a bill, with its indexes and journal entry", f"{stored:,.0f} bytes")
