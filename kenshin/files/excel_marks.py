@@ -1,4 +1,4 @@
-"""What calamine would lose, found in a workbook's bytes before it opens them.
+"""What calamine would lose, found in an .xlsx workbook's bytes before it opens them.
 
 It gives an error (#N/A) or an uncalculated formula as a blank, and 85% as 0.85. It also lays a
 sheet out in full, so one stray cell far from the table would take gigabytes.
@@ -6,9 +6,7 @@ sheet out in full, so one stray cell far from the table would take gigabytes.
 
 import io
 import re
-import struct
 import zipfile
-from collections.abc import Iterator
 from decimal import Decimal
 
 from kenshin.files import limits
@@ -24,13 +22,6 @@ _UNCALCULATED = re.compile(
 )
 _STYLED_NUMBER = (
     rb'<c( r="\w+") s="(%b)"(?: t="n")?>(?:<f\b[^<]*+(?:</f>)?)?<v>(-?[\d.]{1,24}(?:E-\d)?)</v>'
-)
-
-_XLS_SHEET = re.compile(rb"\x09\x08\x10\x00\x00\x06\x10\x00")
-_XLS_EXTENT = re.compile(rb"\x00\x02\x0e\x00.{4}(.{4}).{2}(.{2})\x00\x00", re.DOTALL)
-_XLS_ERROR = re.compile(
-    rb"\x05\x02\x08\x00(.{3}\x00).{3}\x01|\x06\x00..(.{3}\x00)..\x02\x00.\x00\x00\x00\xff\xff",
-    re.DOTALL,
 )
 
 
@@ -106,14 +97,3 @@ def _as_shown(sheet: bytes, formats: dict[bytes, bytes]) -> bytes:
     if b"<f" in sheet:
         sheet = _UNCALCULATED.sub(rb'<c\1 t="str"><v>%b</v></c>' % EXCEL_ERROR.encode(), sheet)
     return re.sub(_STYLED_NUMBER % b"|".join(formats), shown, sheet) if formats else sheet
-
-
-def xls_errors(content: bytes) -> Iterator[list[tuple[int, int]]]:
-    """For each worksheet in turn, the row and column of each error, counted from 0."""
-    for sheet in _XLS_SHEET.split(content)[1:]:
-        if extent := _XLS_EXTENT.search(sheet):
-            rows, columns = struct.unpack("<IH", extent[1] + extent[2])
-            _check_extent(rows, columns, len(sheet))
-        yield [
-            struct.unpack("<HH", plain or formula) for plain, formula in _XLS_ERROR.findall(sheet)
-        ]

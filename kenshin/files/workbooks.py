@@ -1,18 +1,11 @@
 """Excel workbooks (.xlsx, .xls): each sheet is a table."""
 
 import io
-from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from datetime import date, datetime, time, timedelta
-from typing import Any
 
-from python_calamine import (
-    CalamineWorkbook,
-    PasswordError,
-    SheetTypeEnum,
-    SheetVisibleEnum,
-)
+from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from kenshin.files import excel_marks
 from kenshin.files.entries import Entry, Findings
@@ -23,6 +16,9 @@ from kenshin.validation import shown
 from tariffs.text import Text
 
 HALF_SECOND = timedelta(milliseconds=500)
+LAST_SERIAL = 2_900_000  # Near the year 9999. A number past it is no date, whatever its format.
+ENCRYPTED_XLSX = "EncryptedPackage".encode("utf-16-le")  # Its wrapper looks like an .xls.
+Sheet = tuple[str, Iterable[Iterable[object]] | None]  # Its name, and its rows unless it is hidden.
 
 
 def looks_like_xls(content: bytes) -> bool:
@@ -34,34 +30,24 @@ def looks_like_xlsx(parts: dict[str, bytes]) -> bool:
 
 
 def read_xlsx(name: str, parts: dict[str, bytes], findings: Findings) -> Iterator[Entry]:
-    return _read(name, excel_marks.prepared_xlsx(parts), [], findings)
+    return _read(name, _xlsx_sheets(excel_marks.prepared_xlsx(parts)), findings)
 
 
 def read_xls(name: str, content: bytes, findings: Findings) -> Iterator[Entry]:
-    return _read(name, content, list(excel_marks.xls_errors(content)), findings)
+    return _read(name, _xls_sheets(content), findings)
 
 
-def _read(
-    name: str, content: bytes, errors: list[list[tuple[int, int]]], findings: Findings
-) -> Iterator[Entry]:
-    with _refusing_damage():
-        book = CalamineWorkbook.from_filelike(io.BytesIO(content))
-    sheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
+def _read(name: str, sheets: Iterable[Sheet], findings: Findings) -> Iterator[Entry]:
     no_table: UnreadableError | None = UnreadableError(
         "has no visible sheet with anything in it", "データのあるシートがありません"
     )
-    for index, sheet in enumerate(sheets):
-        source = Source(f"{name}[{shortened(sheet.name)}]", findings, Text("Excel", "Excel"))
-        if sheet.visible != SheetVisibleEnum.Visible:
+    for title, values in sheets:
+        source = Source(f"{name}[{shortened(title)}]", findings, Text("Excel", "Excel"))
+        if values is None:
             source.warn("passed over this hidden sheet", "非表示のシートは読み込んでいません")
             continue
-        with _refusing_damage():
-            cells = book.get_sheet_by_name(sheet.name)
-        if cells.start is None:
-            continue
-        rows = _rows(cells.iter_rows(), cells.start[1], errors[index] if errors[index:] else [])
         try:
-            entries = read_table(blocks_of(rows), source, sheet.name)
+            entries = read_table(blocks_of(_rows(values)), source, title)
         except NoTableError as error:
             no_table = no_table and UnreadableError(*error.text)
             source.warn(
@@ -78,40 +64,67 @@ def _read(
         raise no_table
 
 
+def _xlsx_sheets(content: bytes) -> Iterator[Sheet]:
+    with _refusing_damage():
+        book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+        for sheet in book.sheets_metadata:
+            if sheet.typ != SheetTypeEnum.WorkSheet:
+                continue
+            if sheet.visible != SheetVisibleEnum.Visible:
+                yield sheet.name, None
+            elif (cells := book.get_sheet_by_name(sheet.name)).start:
+                # calamine starts at row 1, but at the first column that is used.
+                yield sheet.name, map(([""] * cells.start[1]).__add__, cells.iter_rows())
+
+
+def _xls_sheets(content: bytes) -> Iterator[Sheet]:
+    """Not by calamine, which takes an error for a blank, and gigabytes for one damaged cell."""
+    import xlrd  # Seldom needed.
+
+    def value_of(cell: xlrd.sheet.Cell) -> object:
+        if cell.ctype == xlrd.XL_CELL_ERROR:
+            return excel_marks.EXCEL_ERROR
+        if cell.ctype == xlrd.XL_CELL_BOOLEAN:
+            return bool(cell.value)
+        if cell.ctype == xlrd.XL_CELL_DATE and 0 <= (days := float(cell.value)) < LAST_SERIAL:
+            if days <= 1:  # A time of day, or 24:00.
+                return timedelta(days)
+            moment = xlrd.xldate_as_datetime(days, book.datemode)
+            return moment.date() if days.is_integer() else moment
+        return cell.value
+
+    with _refusing_damage(encrypted=ENCRYPTED_XLSX in content):
+        book = xlrd.open_workbook(file_contents=content, ragged_rows=True, logfile=io.StringIO())
+    for sheet in book.sheets():
+        if sheet.visibility:
+            yield sheet.name, None
+        elif sheet.nrows:
+            yield sheet.name, (map(value_of, row) for row in sheet.get_rows())
+
+
 @contextmanager
-def _refusing_damage() -> Iterator[None]:
+def _refusing_damage(*, encrypted: bool = False) -> Iterator[None]:
     try:
         yield
-    except PasswordError:
-        raise UnreadableError(
-            "the workbook has a password; save a copy without one",
-            "パスワード付きのブックです。パスワードを外して保存してください",
-        ) from None
     except BaseException as error:
         # A panic in Rust arrives as a BaseException whose class cannot be imported.
         if not isinstance(error, Exception) and type(error).__name__ != "PanicException":
             raise
+        if encrypted or str(error) == "Workbook is encrypted":
+            raise UnreadableError(
+                "the workbook has a password; save a copy without one",
+                "パスワード付きのブックです。パスワードを外して保存してください",
+            ) from None
         raise UnreadableError(
             f"the workbook is damaged ({shown(str(error))}); open it in Excel and save it again",
             "ブックが壊れています。Excel で開いて保存し直してください",
         ) from None
 
 
-def _rows(
-    rows: Iterable[list[Any]], first_column: int, errors: list[tuple[int, int]]
-) -> Iterator[Row]:
-    """calamine starts at row 1, but at the first column that is used."""
-    error_columns = defaultdict(list)
-    for row, column in errors:
-        error_columns[row].append(column)
-    margin = [""] * first_column
+def _rows(values: Iterable[Iterable[object]]) -> Iterator[Row]:
     with _refusing_damage():
-        for index, values in enumerate(rows):
-            cells = margin + [value if type(value) is str else _text(value) for value in values]
-            for column in error_columns.get(index, ()):
-                if cells[column : column + 1] == [""]:
-                    cells[column] = excel_marks.EXCEL_ERROR
-            yield index + 1, cells
+        for number, row in enumerate(values, 1):
+            yield number, [value if type(value) is str else _text(value) for value in row]
 
 
 def _text(value: object) -> str:

@@ -3,7 +3,7 @@
 import csv
 import io
 import zipfile
-from datetime import date
+from datetime import date, time, timedelta
 
 import openpyxl
 import xlwt
@@ -22,25 +22,27 @@ def as_text(rows, encoding="utf-8", **dialect):
     return text.getvalue().encode(encoding)
 
 
-def as_xlsx(rows, **more_sheets):
+def as_xlsx(rows, *, hidden=None, **more_sheets):
     book = openpyxl.Workbook()
     book.remove(book.active)
     for name, sheet_rows in {"Sheet1": rows, **more_sheets}.items():
         sheet = book.create_sheet(name)
+        sheet.sheet_state = "hidden" if name == hidden else "visible"
         for row in sheet_rows:
             sheet.append(row)
     return saved(book)
 
 
-def as_xls(rows, **more_sheets):
+def as_xls(rows, *, hidden=None, **more_sheets):
     book, dated = xlwt.Workbook(), xlwt.easyxf(num_format_str="yyyy/m/d h:mm")
     for name, sheet_rows in {"Sheet1": rows, **more_sheets}.items():
         sheet = book.add_sheet(name)
+        sheet.visibility = int(name == hidden)
         for r, row in enumerate(sheet_rows):
             for c, cell in enumerate(row):
                 if cell == "#N/A":
                     sheet.row(r).set_cell_error(c, "#N/A!")
-                elif isinstance(cell, date):
+                elif isinstance(cell, date | time | timedelta):
                     sheet.write(r, c, to_excel(cell), dated)
                 else:
                     sheet.write(r, c, cell)

@@ -51,8 +51,12 @@ def far_cell(reference):
     return saved(book)
 
 
-def far_cell_in_xls():
-    return as_xls([[1], *[[]] * 65_534, [*[""] * 255, 1]])
+def far_cell_in_xls(column):
+    """The sheet's own statement of its size is left as it was."""
+    content = bytearray(as_xls([[1], [2]]))
+    number_cell = content.rindex(b"\x7e\x02\x0a\x00")
+    struct.pack_into("<HH", content, number_cell + 4, 65_535, column)
+    return bytes(content)
 
 
 def bomb(declared_size=None):
@@ -80,7 +84,8 @@ PAST_A_LIMIT = {
     ),
     "last cell": (lambda: far_cell("XFD1048576"), "row 1,048,576 and column 16,384"),
     "far cell": (lambda: far_cell("R1048576"), "delete stray far cells"),
-    "far cell in xls": (far_cell_in_xls, "row 65,536 and column 256"),
+    "last cell in xls": (lambda: far_cell_in_xls(255), "no header row"),
+    "impossible cell in xls": (lambda: far_cell_in_xls(65_535), "damaged"),
     "long line": (lambda: HEADER + "x" * 2_000_000, "file:2: the line is longer"),
     "long cell": (lambda: f"{HEADER}{'x' * 40_000},2024/4/5,2024/5/5,1", "contract: a value is"),
     "long quoted cell": (lambda: f'{HEADER}"{"x" * 200_000}"', "file:2: a value is longer"),
@@ -115,6 +120,24 @@ def test_paths_that_cannot_be_read(tmp_path):
         "no such file",
         "is a folder",
     ]
+
+
+def test_an_xls_that_was_cut_short_never_gives_only_some_of_its_rows():
+    whole = as_xls([ROWS[0], *[ROWS[1]] * 200])
+    for size in range(512, len(whole), 256):
+        entries, findings = read(whole[:size])
+        assert len(entries) == 200 or "damaged" in findings.problems.listed[0].text.en
+
+
+def test_a_workbook_with_a_password_says_so():
+    plain = as_xls(ROWS)
+    with_filepass_record = plain.replace(b"\xe1\x00\x02\x00", b"\x2f\x00\x02\x00", 1)
+    stream, wrapped = (
+        n.ljust(17, "\0").encode("utf-16-le") for n in ("Workbook", "EncryptedPackage")
+    )
+
+    assert "has a password" in refusal(with_filepass_record)
+    assert "has a password" in refusal(plain.replace(stream, wrapped))
 
 
 def test_many_bad_rows_are_summed_up():

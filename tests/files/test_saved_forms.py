@@ -170,17 +170,18 @@ def test_the_1904_date_system():
     assert facts(saved(book)) == [READING | {"kwh": "300"}]
 
 
-def test_times_as_the_headers_of_a_wide_sheet():
+@pytest.mark.parametrize("form", WORKBOOKS)
+def test_times_as_the_headers_of_a_wide_sheet(form):
     ends = [*(time(n // 2, n % 2 * 30) for n in range(1, 48)), timedelta(days=1)]
     rows = [["契約番号", "年月日", *ends], ["C1", date(2024, 4, 5), *range(48)]]
-    assert facts(as_xlsx(rows)) == TABLES["wide"][1]
+    assert facts(WORKBOOKS[form](rows)) == TABLES["wide"][1]
 
 
-def test_a_hidden_sheet_is_named_and_not_read():
-    book = openpyxl.load_workbook(io.BytesIO(as_xlsx(READINGS, 旧=READINGS)))
-    book["旧"].sheet_state = "hidden"
-    assert len(facts(saved(book))) == 1
-    assert "file[旧]: passed over this hidden sheet" in warnings(saved(book))
+@pytest.mark.parametrize("form", WORKBOOKS)
+def test_a_hidden_sheet_is_named_and_not_read(form):
+    book = WORKBOOKS[form](READINGS, 旧=READINGS, hidden="旧")
+    assert len(facts(book)) == 1
+    assert "file[旧]: passed over this hidden sheet" in warnings(book)
 
 
 @pytest.mark.parametrize(
