@@ -1,6 +1,7 @@
 """What a run points out without changing a bill."""
 
 from collections.abc import Sequence
+from datetime import date
 from functools import lru_cache
 from statistics import median_low
 
@@ -13,6 +14,18 @@ STANDARD_TAX_PERCENT = 10
 OUT_OF_LINE_TIMES = 4  # A slipped digit is ten times; a cold month is rarely three.
 OUT_OF_LINE_KWH = 100
 USUAL_MONTHS = 12
+DAYS_AHEAD = 31  # Bills may be dated for the day that they will be posted.
+
+
+def dated_far_ahead(run_date: date, today: date) -> list[Text]:
+    if (run_date - today).days <= DAYS_AHEAD:
+        return []
+    return [
+        Text(
+            f"the run's date, {run_date}, is over a month away; an issued bill keeps its date",
+            f"請求日 {run_date} は1か月以上先です。発行した請求書の日付は変更できません",
+        )
+    ]
 
 
 def unbilled_reading(contract: str, period: Period) -> Text:

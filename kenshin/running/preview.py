@@ -7,6 +7,7 @@ from typing import NamedTuple
 from domain.bills import Bill
 from domain.events import of_type
 from domain.runs import Hold
+from kenshin.arguments import today
 from kenshin.dossiers import dossiers
 from kenshin.progress import Progress
 from kenshin.readmodels.markers import marker
@@ -21,7 +22,7 @@ from kenshin.store.log import shelf
 from kenshin.store.store import Store
 from projections.catching_up import catch_up
 from projections.dispute import causes
-from projections.warnings import USUAL_MONTHS, usual_kwh
+from projections.warnings import USUAL_MONTHS, dated_far_ahead, usual_kwh
 from tariffs.dates import add_months
 from tariffs.text import Text
 
@@ -86,7 +87,7 @@ def preview(
         result = Preview(date=run_date, position=position)
         yen: Counter[int | None] = Counter()
         bills_moved: Counter[int | None] = Counter()
-        warnings: dict[Text, None] = {}
+        warnings = dict.fromkeys(dated_far_ahead(run_date, today()))
         done = 0
         shards = (
             handful

@@ -9,6 +9,7 @@ from domain.bills import Bill
 from domain.events import Event, Stamp, stream_name
 from domain.runs import CalculationAdopted, ContractsCaughtUp
 from kenshin import readmodels
+from kenshin.arguments import today
 from kenshin.errors import ConflictError
 from kenshin.progress import Progress
 from kenshin.readmodels.markers import marker
@@ -19,6 +20,7 @@ from kenshin.running.workers import Workers
 from kenshin.store.codec import BILL_ISSUED, topic_of
 from kenshin.store.log import Log
 from kenshin.store.store import Store
+from projections.warnings import dated_far_ahead
 from tariffs import rating
 from tariffs.text import Text
 
@@ -49,7 +51,7 @@ def run(
             position, last_run = log.position, marker(log.tx, "run")
             total = count_pending(log, run_date)
         issued = corrected = done = 0
-        warnings: dict[Text, None] = {}
+        warnings = dict.fromkeys(dated_far_ahead(run_date, today()))
         shards = pending_shards(store, run_date)
         for rated in workers.map(store, total, rate_shard, shards, position, run_date):
             with store.write() as log:

@@ -74,3 +74,10 @@ def test_a_run_refuses_a_preview_that_is_out_of_date(ledger):
     with pytest.raises(ConflictError, match="preview the run again"):
         ledger.run(NEXT_RUN, previewed_at=preview.position)
     assert ledger.status().bills == 3
+
+
+def test_a_date_far_ahead_is_pointed_out(sqlite_ledger):
+    assert bill_household(sqlite_ledger).warnings == sqlite_ledger.preview().warnings == []
+
+    for result in (sqlite_ledger.preview("2094-09-20"), sqlite_ledger.run("2094-09-20")):
+        assert "2094-09-20, is over a month away" in str(result.warnings[0])
