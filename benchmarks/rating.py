@@ -5,7 +5,7 @@ import time
 from copy import deepcopy
 
 from domain.market import Market
-from kenshin.dossiers import dossiers
+from kenshin.store.dossiers import dossiers
 from kenshin.store.store import Store
 from projections.billing import calculate
 from tariffs.money import exact

@@ -6,9 +6,9 @@ own index holds a contract, a shelf of it, or its meter data from a day on.
 """
 
 from collections.abc import Iterable
-from typing import Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
-from msgspec import Struct
+from msgspec import Struct, to_builtins
 
 from domain.facts import Fact, Shelf
 
@@ -34,6 +34,11 @@ class Retraction(Struct, frozen=True):
     """Withdraws a fact. `fact` has only its contract and key fields set."""
 
     fact: Fact
+
+    def as_json(self) -> dict[str, Any]:
+        fields = type(self.fact).model_fields
+        key = [name for name in fields if name in ("contract", *self.fact.key)]
+        return {fields[name].alias or name: to_builtins(getattr(self.fact, name)) for name in key}
 
 
 class Event(Struct, Generic[Body], frozen=True, gc=False):

@@ -1,16 +1,15 @@
-"""Dates, months and positions as callers give them: checked once, at the Ledger's door."""
+"""Dates, months and words as callers give them: checked once, at the Ledger's door."""
 
 import getpass
 import os
-from datetime import date, datetime, time
+from datetime import date, datetime
 from functools import cache
 from typing import Annotated, Any, TypeAlias, TypeVar
 
 from pydantic import Field, TypeAdapter, ValidationError
 
-from kenshin.errors import KenshinError, NotFoundError
-from kenshin.store.log import Log
-from kenshin.validation import faults, shown
+from kenshin.errors import KenshinError
+from kenshin.validation import faults
 from tariffs.dates import JAPAN, Month, nominal_date
 from tariffs.fields import Day, Words, YearMonth
 from tariffs.text import Text
@@ -85,38 +84,3 @@ def default_actor() -> str:
         return os.environ.get("KENSHIN_ACTOR") or getpass.getuser()
     except (KeyError, OSError):  # A container's user may have no name.
         return "unknown"
-
-
-def position_of(log: Log, as_of: AsOf) -> int:
-    if isinstance(as_of, str):
-        as_of = _read_as_of(as_of)
-    if as_of is None:
-        return log.position
-    if isinstance(as_of, int):
-        if not 0 <= as_of <= log.position:
-            raise NotFoundError(
-                Text(
-                    f"There is no position {shown(as_of)}: the log ends at {log.position}.",
-                    f"位置 {shown(as_of)} はありません。ログは {log.position} までです。",
-                )
-            )
-        return as_of
-    instant = as_of if isinstance(as_of, datetime) else datetime.combine(as_of, time.max)
-    if not 1 < instant.year < 9999:  # It would leave the calendar on its way to UTC.
-        return log.position if instant.year > 1 else 0
-    return log.position_at(instant if instant.tzinfo else instant.replace(tzinfo=JAPAN))
-
-
-def _read_as_of(text: str) -> int | date | datetime:
-    try:
-        if text.isdigit():
-            return int(text)
-        return date.fromisoformat(text) if len(text) <= 10 else datetime.fromisoformat(text)
-    except ValueError:
-        raise ArgumentError(
-            "as_of",
-            Text(
-                f"expected a log position, or a time such as 2024-06-20T09:00; found {shown(text)}",
-                f"ログの位置か 2024-06-20T09:00 のような日時を入力してください（入力: {shown(text)}）",
-            ),
-        ) from None

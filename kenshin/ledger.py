@@ -1,7 +1,7 @@
 """The Ledger: everything that the commands and the HTTP API do, from Python."""
 
 from collections.abc import Iterable, Iterator
-from contextlib import closing, nullcontext
+from contextlib import closing
 from copy import copy
 from datetime import date as Date
 from decimal import Decimal
@@ -9,7 +9,6 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Self
 
 from domain.people import with_details
-from kenshin import bills, overview, plans
 from kenshin.arguments import (
     AsOf,
     Cursor,
@@ -17,17 +16,21 @@ from kenshin.arguments import (
     checked,
     day_or_today,
     default_actor,
-    position_of,
     words,
 )
 from kenshin.audit import rebuilding
 from kenshin.audit.verification import verify
-from kenshin.dossiers import contract_of, dossier_of, find_contract, retracted
-from kenshin.files.entries import Findings
-from kenshin.importing.recording import Import
+from kenshin.billing import bills, overview, plans
+from kenshin.billing.preview import preview
+from kenshin.billing.run import run
+from kenshin.billing.what_if import supposing
+from kenshin.formats.entries import Findings
+from kenshin.importing.intake import import_facts
 from kenshin.importing.sources import Importable, read_sources
 from kenshin.progress import Progress, silent
+from kenshin.recording.desk import Desk
 from kenshin.results.bills import BillView, Dispute, Explanation
+from kenshin.results.checks import Head, Verification
 from kenshin.results.contracts import (
     Comparison,
     ContractView,
@@ -37,31 +40,22 @@ from kenshin.results.contracts import (
     Quote,
 )
 from kenshin.results.events import EventView
-from kenshin.results.runs import (
-    FileView,
-    Head,
-    HeldContract,
-    ImportResult,
-    Preview,
-    RunResult,
-    Status,
-    Verification,
-)
-from kenshin.running.preview import preview
-from kenshin.running.run import run
-from kenshin.running.workers import Workers
+from kenshin.results.imports import ImportResult
+from kenshin.results.runs import HeldContract, Preview, RunResult, Status
 from kenshin.store.codec import decode
+from kenshin.store.dossiers import contract_of, dossier_of, find_contract, retracted
 from kenshin.store.log import under
-from kenshin.store.store import Store, empty_store
-from kenshin.what_if import supposing
+from kenshin.store.positions import position_of
+from kenshin.store.store import Store
+from kenshin.workers import Workers
 from tariffs.fields import Count, Day, Percent, Positive, Quantity, ReadingDay, Words
 from tariffs.model import Cause
 
 if TYPE_CHECKING:
     from kenshin.access.access import Access
-    from kenshin.bank.bank import Bank
-    from kenshin.books.bookkeeper import Bookkeeper
-    from kenshin.invoices.invoices import Invoices
+    from kenshin.accounting.bookkeeper import Bookkeeper
+    from kenshin.collecting.bank import Bank
+    from kenshin.invoicing.invoices import Invoices
 
 
 class Ledger:
@@ -114,22 +108,13 @@ class Ledger:
         progress: Progress = silent,
     ) -> ImportResult:
         """Records facts given as mappings, each with its `type`; files may be among them."""
-        reason, findings = words("reason", reason), Findings()
-        incoming = read_sources(facts, findings, progress)
-        # No ledger is created for an import that is bound to record nothing.
-        in_vain = (dry_run or findings.problems) and not self._store.exists()
-        with empty_store() if in_vain else nullcontext(self._store) as store:
-            store.create()
-            with store.rehearse() if dry_run else store.write() as log:
-                importing = Import(store, log, findings, actor=self.actor)
-                recorded = importing.record(incoming, reason=reason, progress=progress)
-        return ImportResult(
-            recorded=recorded,
-            skipped=len(incoming) - recorded,
-            position=log.committed if dry_run else log.position,
+        return import_facts(
+            self._store,
+            facts,
+            actor=self.actor,
+            reason=words("reason", reason),
             dry_run=dry_run,
-            warnings=findings.warnings,
-            files=[FileView(**vars(each)) for each in findings.files],
+            progress=progress,
         )
 
     # Billing
@@ -184,28 +169,14 @@ class Ledger:
         after_contract: str = "",
     ) -> Iterator[BillView]:
         """Current revisions by contract and month, read a few hundred contracts at a time."""
-        month = None if month is None else a_month(month)
-        with self._store.read() as log:
-            position = position_of(log, as_of)
-            only = None if contract is None else find_contract(log, contract)
-
-        def pages(after: str) -> Iterator[BillView]:
-            while True:
-                with self._store.read() as log:
-                    contracts = (
-                        [only]
-                        if only
-                        else bills.billed_contracts(log, month=month, after=after, limit=200)
-                    )
-                    found = bills.issued(
-                        log, contracts, month=month, position=position, all_revisions=all_revisions
-                    )
-                yield from map(BillView.of, found)
-                if only or not contracts:
-                    return
-                after = contracts[-1]
-
-        return pages(words("after_contract", after_contract) or "")
+        return bills.listed(
+            self._store,
+            contract,
+            month,
+            as_of=as_of,
+            all_revisions=all_revisions,
+            after_contract=after_contract,
+        )
 
     def bill(self, number: int) -> Explanation:
         """One revision by its number, explained."""
@@ -355,25 +326,28 @@ class Ledger:
 
     # Money owed, and what goes out. Each is loaded when first used, to keep start-up quick.
 
+    def _desk(self) -> Desk:
+        return Desk(self._store, self.actor, self.record)
+
     @property
     def books(self) -> "Bookkeeper":
         """Accounts, the journal and its exports."""
-        from kenshin.books.bookkeeper import Bookkeeper
+        from kenshin.accounting.bookkeeper import Bookkeeper
 
-        return Bookkeeper(self, self._store)
+        return Bookkeeper(self._desk())
 
     @property
     def invoices(self) -> "Invoices":
-        from kenshin.invoices.invoices import Invoices
+        from kenshin.invoicing.invoices import Invoices
 
-        return Invoices(self, self._store)
+        return Invoices(self._desk())
 
     @property
     def bank(self) -> "Bank":
         """Direct debit requests, and transfers waiting to be assigned."""
-        from kenshin.bank.bank import Bank
+        from kenshin.collecting.bank import Bank
 
-        return Bank(self, self._store)
+        return Bank(self._desk())
 
     @property
     def access(self) -> "Access":

@@ -21,8 +21,8 @@ from api.cli.common import (
     write_bytes,
 )
 from api.cli.layout import describe, print_bill, print_dispute
+from kenshin.batching import batches
 from kenshin.results.bills import BillView
-from kenshin.store.database import batches
 from tariffs.dates import month_in_japanese
 from tariffs.lines import LABELS
 
@@ -53,7 +53,7 @@ def bills(
     if as_json:
         write_bytes((bill.model_dump_json().encode() + b"\n" for bill in found), out)
     elif as_csv or out:
-        from kenshin.files.sheets_out import csv_for_excel
+        from kenshin.formats.sheets.sheets_out import csv_for_excel
 
         write_bytes(csv_for_excel(_sheet(found)), out)
     else:

@@ -15,7 +15,7 @@ from pydantic import BaseModel
 
 from kenshin import ArgumentError, Ledger
 from kenshin.arguments import a_month, day_or_today
-from kenshin.files.writing import write_whole
+from kenshin.formats.writing import write_whole
 from kenshin.progress import Progress
 
 DEFAULT_DB = "kenshin.db"

@@ -18,7 +18,7 @@ from api.cli.common import (
 )
 from kenshin import ConflictError
 from kenshin.results.base import Result
-from kenshin.results.runs import FileView, ImportResult
+from kenshin.results.imports import FileView, ImportResult
 from tariffs.text import Text
 
 commands = typer.Typer()
@@ -79,8 +79,8 @@ def template(
     as_json: Json = False,
 ) -> None:
     """Write a sheet to fill in, or a tariff file to edit."""
-    from kenshin.files import templates
-    from kenshin.files.tariff_file import packaged_file
+    from kenshin.formats.facts import templates
+    from kenshin.formats.facts.tariff_file import packaged_file
 
     if kind is None:
         _print_types(as_json)
@@ -102,7 +102,7 @@ def template(
 
 
 def _print_types(as_json: bool) -> None:
-    from kenshin.files.templates import template_titles
+    from kenshin.formats.facts.templates import template_titles
 
     titles = template_titles() | {"tariff": "料金表"}
     if as_json:

@@ -22,7 +22,7 @@ from api.console.pages import (
 )
 from api.console.reports import OverdueReport, StatusReport
 from api.console.visit import Desk, Visit
-from api.http.bodies import MAX_UPLOAD_BYTES
+from api.web import MAX_UPLOAD_BYTES
 from kenshin import Ledger
 
 

@@ -7,9 +7,9 @@ from typing import Any
 from api.console.wording import day
 from domain.catalogue import FACT_TYPES
 from kenshin.errors import InputError, Place
-from kenshin.files.entries import Entry, Findings
-from kenshin.files.fact_rows import normalise_cells
-from kenshin.files.fields import Field, fields_of, keyword_in_japanese
+from kenshin.formats.entries import Entry, Findings
+from kenshin.formats.facts.fact_rows import normalise_cells
+from kenshin.formats.facts.fields import Field, fields_of, keyword_in_japanese
 from kenshin.results.contracts import PlanView
 from kenshin.results.events import EventView
 

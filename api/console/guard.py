@@ -14,7 +14,7 @@ from api.background import log_failure
 from api.console.sessions import COOKIE
 from api.console.visit import Desk, Visit, redirect
 from api.console.wording import refusal
-from api.http.problems import status_of
+from api.web import status_of
 from kenshin.errors import KenshinError
 
 Page: TypeAlias = Callable[[Visit], Response]

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from api.console.wording import day, days_of_use, figure, month, title_of, unit_of
 from domain.catalogue import FACT_TYPES
-from kenshin.files.fields import Field, fields_of, keyword_in_japanese
+from kenshin.formats.facts.fields import Field, fields_of, keyword_in_japanese
 from kenshin.results.contracts import PlanView
 from kenshin.results.events import EventView
 

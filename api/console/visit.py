@@ -16,7 +16,7 @@ from api.console.particulars import Glossary, particulars
 from api.console.reports import OverdueReport, StatusReport
 from api.console.sessions import Notice, Session, Sessions
 from kenshin import Ledger
-from kenshin.files.fields import keyword_in_japanese
+from kenshin.formats.facts.fields import keyword_in_japanese
 from kenshin.results.access import Token
 from kenshin.results.contracts import PlanView
 

@@ -8,7 +8,7 @@ from decimal import Decimal
 from domain.catalogue import FACT_TYPES
 from kenshin.arguments import ArgumentError
 from kenshin.errors import KenshinError
-from kenshin.files.fields import TYPE, Field, fields_of
+from kenshin.formats.facts.fields import TYPE, Field, fields_of
 from kenshin.importing.sources import GIVEN_DIRECTLY
 from kenshin.results.events import EventView
 from tariffs.dates import JAPAN, ONE_DAY, month_in_japanese

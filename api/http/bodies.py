@@ -10,11 +10,10 @@ from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 from starlette.types import Message
 
-from kenshin.files.limits import MAX_NUMBER_CHARACTERS
+from kenshin.formats.limits import MAX_NUMBER_CHARACTERS
 from kenshin.validation import shown
 
 MAX_JSON_BYTES = 20_000_000
-MAX_UPLOAD_BYTES = 100_000_000
 
 
 class ReadRequest(Request):

@@ -13,6 +13,7 @@ from starlette.exceptions import HTTPException
 from api.http import bodies, idempotency
 from api.http.problems import REFUSALS, refusal
 from api.http.service import Service, service_of
+from api.web import MAX_UPLOAD_BYTES
 from kenshin import ArgumentError, StoreError
 from kenshin.results.access import Token, TokenRole
 from kenshin.validation import unknown
@@ -35,7 +36,7 @@ class ReaderRoute(APIRoute):
             _refuse_stray_parameters(request, known)
             if request.method == "GET":
                 return await handle(request)
-            limit = bodies.MAX_UPLOAD_BYTES if is_upload else bodies.MAX_JSON_BYTES
+            limit = MAX_UPLOAD_BYTES if is_upload else bodies.MAX_JSON_BYTES
             content = await bodies.read_body(request, limit)
             request = bodies.ReadRequest(request, content, is_upload=is_upload)
 

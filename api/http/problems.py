@@ -9,6 +9,7 @@ from pydantic import BaseModel, Field
 from pydantic_core import ErrorDetails
 from starlette.exceptions import HTTPException
 
+from api.web import status_of
 from kenshin import errors
 from kenshin.arguments import ArgumentError
 from kenshin.importing.sources import GIVEN_DIRECTLY
@@ -16,7 +17,6 @@ from kenshin.validation import encodable, remedy
 
 MEDIA_TYPE = "application/problem+json"
 REFUSALS = (errors.KenshinError, RequestValidationError, HTTPException)
-_STATUSES = {errors.NotFoundError: 404, errors.ConflictError: 409, errors.StoreError: 503}
 _PLAINLY = {
     "missing": "is required; add it",
     "extra_forbidden": "unknown field; check its spelling",
@@ -69,11 +69,6 @@ async def refusal(request: Request, error: Exception) -> Response:
             mistakes = list(map(_in_the_request, error.errors()[: errors.MOST_PROBLEMS_LISTED]))
             return problem(422, "The request is not valid; see `errors`.", mistakes)
     return problem(status_of(error) or 422, encodable(str(error)))
-
-
-def status_of(error: Exception) -> int | None:
-    """None if the request itself was at fault."""
-    return next((code for kind, code in _STATUSES.items() if isinstance(error, kind)), None)
 
 
 def _not_allowed(request: Request, error: HTTPException) -> Response:

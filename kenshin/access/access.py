@@ -5,11 +5,11 @@ import secrets
 from datetime import UTC, datetime
 
 from kenshin.access.answers import Answers
-from kenshin.access.tables import TOKENS
 from kenshin.arguments import checked
 from kenshin.errors import ConflictError, NotFoundError
 from kenshin.results.access import NewToken, Token, TokenRole
 from kenshin.store.database import Transaction
+from kenshin.store.kept import TOKENS
 from kenshin.store.log import timestamp
 from kenshin.store.store import Store
 from kenshin.validation import shown

@@ -2,8 +2,8 @@
 
 from datetime import UTC, datetime, timedelta
 
-from kenshin.access.tables import ANSWERS
 from kenshin.errors import KenshinError
+from kenshin.store.kept import ANSWERS
 from kenshin.store.log import timestamp
 from kenshin.store.store import Store
 from tariffs.text import Text

@@ -9,9 +9,9 @@ from domain.dossier import Dossier
 from domain.events import Event
 from domain.market import Market
 from domain.runs import Bookmark
-from kenshin.dossiers import dossiers
-from kenshin.results.runs import Fault
-from kenshin.resuming import Resumption
+from kenshin.results.checks import Fault
+from kenshin.store.dossiers import dossiers
+from kenshin.store.resuming import Resumption
 from kenshin.store.store import Store
 from projections.catching_up import catch_up, resume
 from tariffs import rating

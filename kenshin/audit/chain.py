@@ -2,7 +2,7 @@
 
 from domain.events import SEPARATOR
 from kenshin.progress import Progress
-from kenshin.results.runs import Fault
+from kenshin.results.checks import Fault
 from kenshin.store.chain import GENESIS, hash_in, is_sealed
 from kenshin.store.codec import BILL_ISSUED, PERSONAL_DETAILS
 from kenshin.store.log import Log

@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 from itertools import zip_longest
 
-from kenshin import readmodels
 from kenshin.audit.rebuilding import project_all
 from kenshin.progress import Progress
-from kenshin.readmodels.markers import marker
-from kenshin.results.runs import Fault
+from kenshin.results.checks import Fault
+from kenshin.store import readmodels
 from kenshin.store.log import Log
+from kenshin.store.readmodels.markers import marker
 from kenshin.store.store import Store, empty_store
 from tariffs.text import Text
 

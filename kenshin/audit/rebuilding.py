@@ -1,12 +1,13 @@
 """Building the read models from the log: in place, or in a copy of the ledger."""
 
-from kenshin import readmodels
 from kenshin.audit.chain import broken_link
+from kenshin.batching import batches
 from kenshin.errors import ConflictError, StoreError
 from kenshin.progress import Progress
-from kenshin.results.runs import Head
+from kenshin.results.checks import Head
+from kenshin.store import readmodels
 from kenshin.store.codec import decode
-from kenshin.store.database import Transaction, batches
+from kenshin.store.database import Transaction
 from kenshin.store.log import Log
 from kenshin.store.store import KEPT_TABLES, Store
 from tariffs.text import Text

@@ -3,13 +3,13 @@
 from kenshin.audit.bills import check_shard
 from kenshin.audit.chain import broken_link
 from kenshin.audit.read_models import cut_short, differing_tables, dropped_table
+from kenshin.batching import batches
+from kenshin.billing.shards import HANDFUL
 from kenshin.progress import Progress
-from kenshin.results.runs import Fault, Verification
-from kenshin.running.shards import HANDFUL
-from kenshin.running.workers import Workers
+from kenshin.results.checks import Fault, Verification
 from kenshin.store.codec import UnreadableEventError
-from kenshin.store.database import batches
 from kenshin.store.store import Store
+from kenshin.workers import Workers
 from tariffs.text import Text
 
 MOST_FAULTS = 100

@@ -14,12 +14,12 @@ from domain.market import Market
 from domain.meter import PeriodFact, Reading, UsageAgreed
 from domain.money import Fraud, Payment
 from domain.publications import CapacityPrice, CapacityReconciliation
-from kenshin.dossiers import dossiers
+from kenshin.batching import batches
 from kenshin.errors import Problems
-from kenshin.files.tariff_file import packaged_files
-from kenshin.importing.corrections import Version
-from kenshin.importing.incoming import Incoming
-from kenshin.store.database import batches
+from kenshin.formats.facts.tariff_file import packaged_files
+from kenshin.recording.corrections import Version
+from kenshin.recording.incoming import Incoming
+from kenshin.store.dossiers import dossiers
 from kenshin.store.log import Log, shelf
 from kenshin.validation import unknown
 from projections.billing import calculate

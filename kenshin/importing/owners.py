@@ -6,9 +6,10 @@ from datetime import date
 
 from domain.facts import SUPPLY_POINT
 from domain.terms import ContractStarted
+from kenshin.batching import batches
 from kenshin.errors import Problems
-from kenshin.importing.incoming import Incoming
-from kenshin.store.database import Transaction, batches
+from kenshin.recording.incoming import Incoming
+from kenshin.store.database import Transaction
 from tariffs.text import Text
 
 

@@ -5,11 +5,11 @@ from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias
 
+from kenshin.batching import batches
 from kenshin.errors import Place
-from kenshin.files.entries import Entry, Findings
-from kenshin.importing.incoming import Incoming, validated
+from kenshin.formats.entries import Entry, Findings
 from kenshin.progress import Progress
-from kenshin.store.database import batches
+from kenshin.recording.incoming import Incoming, validated
 from tariffs.text import Text
 
 GIVEN_DIRECTLY = "(facts)"
@@ -51,7 +51,7 @@ def read_sources(
 
 def _read(source: Upload | str | os.PathLike[str], findings: Findings) -> Iterator[Entry]:
     # Imported here because the readers take longer to load than most commands take to run.
-    from kenshin.files.reader import read_file, read_path
+    from kenshin.formats.reader import read_file, read_path
 
     if isinstance(source, Upload):
         return read_file(source.name, source.content, findings)

@@ -10,7 +10,6 @@ from domain.bills import Bill
 from domain.events import Event, Retraction, fact_of
 from domain.facts import Fact
 from kenshin.results.base import Result
-from kenshin.store.codec import encode
 from tariffs.dates import JAPAN
 
 _BULKY = ("content", "half_hours", "bookmarks", "lines", "supply")
@@ -41,7 +40,11 @@ class EventView(Result):
     def of(cls, event: Event[object], *, whole: bool = False) -> Self:
         """Unless `whole`, without the bulk of a tariff, a month of prices or a bill."""
         body, stamp, fact = event.body, event.stamp, fact_of(event.body)
-        data = body.as_json() if isinstance(body, Fact) else msgspec.json.decode(encode(body))
+        data = (
+            body.as_json()
+            if isinstance(body, Fact | Retraction)
+            else msgspec.json.decode(msgspec.json.encode(body))
+        )
         data.pop("salt", None)
         effective = fact.__dict__.get(fact.dated_by or "") if fact else None
         return cls(

@@ -1,37 +1,21 @@
-"""What imports, runs and checks report."""
+"""What runs report. Programs may also import the results of imports and checks from here."""
 
 import datetime as dt
 from collections import Counter
 from collections.abc import Mapping
 from typing import Self
 
-from pydantic import Field, computed_field
+from pydantic import Field
 
 from domain.bills import Bill
 from domain.runs import Hold
 from kenshin.results.base import Message, Result
+from kenshin.results.checks import Fault as Fault
+from kenshin.results.checks import Head as Head
+from kenshin.results.checks import Verification as Verification
 from kenshin.results.events import EventView
-
-
-class FileView(Result):
-    """How a file, or one sheet of it, was understood."""
-
-    file: str
-    format: Message
-    encoding: str | None
-    columns: dict[str, str] = Field(description="Each header, and the field that it was taken for.")
-    ignored_columns: list[str]
-    skipped_rows: list[int] = Field(description="Totals and notes.")
-    facts: dict[str, int]
-
-
-class ImportResult(Result):
-    recorded: int
-    skipped: int
-    position: int
-    dry_run: bool
-    warnings: list[Message]
-    files: list[FileView]
+from kenshin.results.imports import FileView as FileView
+from kenshin.results.imports import ImportResult as ImportResult
 
 
 class HeldContract(Result):
@@ -144,33 +128,3 @@ class Status(Result):
     missing: list[MissingIndex]
     overdue_readings: int
     awaited: list[AwaitedReading] = Field(description="The longest overdue readings, up to 1,000.")
-
-
-class Fault(Result):
-    position: int | None
-    message: Message
-
-
-class Verification(Result):
-    position: int
-    head: str
-    bills: int = Field(default=0, description="How many were recalculated.")
-    faults: list[Fault] = []
-    differences: list[Fault] = Field(
-        default=[], description="On bills of an older calculation: no failure."
-    )
-
-    @computed_field  # type: ignore[prop-decorator]
-    @property
-    def ok(self) -> bool:
-        return not self.faults
-
-    @computed_field  # type: ignore[prop-decorator]
-    @property
-    def first_bad_position(self) -> int | None:
-        return min((fault.position for fault in self.faults if fault.position), default=None)
-
-
-class Head(Result):
-    position: int
-    head: str

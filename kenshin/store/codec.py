@@ -62,9 +62,7 @@ def encode(body: object) -> bytes:
         write = body.__pydantic_serializer__.to_json
         return write(body, by_alias=True, exclude_defaults=True, exclude=personal)
     if isinstance(body, Retraction):
-        model = key_model(type(body.fact))
-        key = {name: getattr(body.fact, name) for name in model.model_fields}
-        return to_json({model.model_fields[name].alias or name: key[name] for name in key})
+        return to_json(body.as_json())
     return to_json(body)
 
 

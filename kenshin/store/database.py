@@ -1,18 +1,16 @@
 """What the ledger asks of a database. Its SQL is plain enough for SQLite and PostgreSQL alike."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
-from itertools import islice
-from typing import Any, Literal, TypeAlias, TypeVar
+from typing import Any, Literal, TypeAlias
 
 from eventsourcing.persistence import ApplicationRecorder, PersistenceError
 
 from kenshin.errors import StoreError
 from tariffs.text import Text
 
-T = TypeVar("T")
 Row: TypeAlias = tuple[Any, ...]
 EventRow: TypeAlias = tuple[int, str, int, str, bytes]  # position, stream, version, topic, state
 EVENTS = "stored_events"  # The library's table, in the library's shape.
@@ -142,9 +140,3 @@ class Database(ABC):
                 "解消してからやり直してください。",
             )
         )
-
-
-def batches(items: Iterable[T], size: int) -> Iterator[list[T]]:
-    iterator = iter(items)
-    while batch := list(islice(iterator, size)):
-        yield batch

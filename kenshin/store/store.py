@@ -6,12 +6,12 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from domain.market import Market
-from kenshin import readmodels
-from kenshin.access.tables import ANSWERS, TOKENS
 from kenshin.errors import NotFoundError, StoreError
-from kenshin.readmodels.markers import marker
+from kenshin.store import readmodels
 from kenshin.store.database import EVENTS, Database, Table
+from kenshin.store.kept import ANSWERS, TOKENS
 from kenshin.store.log import Log, shelf
+from kenshin.store.readmodels.markers import marker
 from tariffs.text import Text
 
 FORMAT_VERSION = 1

@@ -8,8 +8,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from kenshin import InputError, Ledger
-from kenshin.files.entries import Findings
-from kenshin.files.reader import read_file
+from kenshin.formats.entries import Findings
+from kenshin.formats.reader import read_file
 from tests.bank.files import bill_customers, line, load, notice, patched, result_of, statement
 
 FULL = line(1_234_567_890, "ｱ" * 47 + "ﾝ", code="9876543210", ref="123456", edi="E" * 19 + "Z") | {

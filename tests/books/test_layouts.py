@@ -6,8 +6,8 @@ import io
 import pytest
 
 from domain.books import AccountNamed, TaxCategoryNamed
-from kenshin.books.journal_file import JournalFile
-from kenshin.books.vouchers import Voucher
+from kenshin.formats.journals.journal_file import JournalFile
+from kenshin.formats.journals.vouchers import Voucher
 from projections.books import Books
 from projections.journal import entries_of
 from tests.books.making import bill, event, money, paid

@@ -11,7 +11,7 @@ from tests.support import started
 @pytest.fixture
 def waiting(ledger, clerk, monkeypatch):
     # An era's year is read by the day of the import.
-    monkeypatch.setattr("kenshin.bank.reader.today", lambda: date(2024, 8, 1))
+    monkeypatch.setattr("kenshin.formats.zengin.reader.today", lambda: date(2024, 8, 1))
     ledger.record([started(name="山田 太郎", kana="ヤマダ タロウ")])
     assert "1件を記録しました" in clerk.upload("入金.txt", notice(line(5000, payer="ﾔﾏﾀﾞ ﾀﾛｳ")))
     return clerk.open(clerk.open("/").links("/transfers")[0])

@@ -9,8 +9,8 @@ from api.console import reports
 from api.console.drawings import waterfall
 from api.console.forms import FORMS
 from domain.catalogue import FACT_TYPES
-from kenshin.books.bookkeeper import Bookkeeper
-from kenshin.files.fields import fields_of
+from kenshin.accounting.bookkeeper import Bookkeeper
+from kenshin.formats.facts.fields import fields_of
 from tests.console.clerk import SCRIPT, bill_case
 from tests.support import CASES, indices, lines_of, reading, readings, started, step
 

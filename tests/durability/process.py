@@ -47,7 +47,7 @@ def statements(db, *arguments):
 
 def _main():
     from api.cli import main
-    from kenshin.running import run
+    from kenshin.billing import run
 
     mishap, at, seen = sys.argv.pop(1), sys.argv.pop(1), Counter()
 

@@ -7,7 +7,7 @@ import pytest
 
 from benchmarks import retailer
 from kenshin import ConflictError, Ledger
-from kenshin.running import run
+from kenshin.billing import run
 from tests.durability.conftest import CONTRACTS, DATE, what_was_billed
 from tests.durability.process import finish, paused, start
 

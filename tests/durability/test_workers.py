@@ -7,7 +7,7 @@ import pytest
 from distributed import LocalCluster
 
 from kenshin import KenshinError, Ledger
-from kenshin.running import run
+from kenshin.billing import run
 from tests.durability.conftest import CONTRACTS, DATE, what_was_billed
 
 

@@ -9,8 +9,8 @@ import openpyxl
 import xlwt
 from openpyxl.utils.datetime import to_excel
 
-from kenshin.files.entries import Findings
-from kenshin.files.reader import read_file
+from kenshin.formats.entries import Findings
+from kenshin.formats.reader import read_file
 
 POINT = "0500000000000000000001"
 LABELS = [f"{n // 2}:{n % 2 * 30:02}～{(n + 1) // 2}:{(n + 1) % 2 * 30:02}" for n in range(48)]

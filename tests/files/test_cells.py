@@ -3,8 +3,8 @@
 import pytest
 
 from kenshin.errors import Place
-from kenshin.files.entries import Findings
-from kenshin.files.fact_rows import normalise_cells
+from kenshin.formats.entries import Findings
+from kenshin.formats.facts.fact_rows import normalise_cells
 from tests.files.saving import FORMATS, POINT, facts, refusal
 
 ROWS = {

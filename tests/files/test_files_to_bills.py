@@ -9,7 +9,7 @@ import pytest
 
 from kenshin import Ledger
 from kenshin.errors import InputError
-from kenshin.files.fields import fields_of
+from kenshin.formats.facts.fields import fields_of
 from kenshin.importing.sources import Upload
 from tariffs.dates import add_months
 from tests.files.saving import (

@@ -12,9 +12,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from kenshin.errors import InputError
-from kenshin.files import limits
-from kenshin.files.entries import Findings
-from kenshin.files.reader import read_path
+from kenshin.formats import limits
+from kenshin.formats.entries import Findings
+from kenshin.formats.reader import read_path
 from tests.files.saving import (
     LABELS,
     as_text,

@@ -10,7 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from openpyxl.utils.datetime import CALENDAR_MAC_1904
 
-from kenshin.files.delimited import read_blocks
+from kenshin.formats.delimited import read_blocks
 from tests.files.saving import (
     FORMATS,
     LABELS,

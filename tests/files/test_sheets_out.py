@@ -7,9 +7,9 @@ import pytest
 
 from domain.catalogue import FACT_TYPES
 from kenshin.errors import NotFoundError
-from kenshin.files.fields import fields_of, keyword_in_japanese
-from kenshin.files.sheets_out import csv_for_excel
-from kenshin.files.templates import template, template_names
+from kenshin.formats.facts.fields import fields_of, keyword_in_japanese
+from kenshin.formats.facts.templates import template, template_names
+from kenshin.formats.sheets.sheets_out import csv_for_excel
 from tests.files.saving import POINT, as_text, facts, read
 
 BY_KIND = {

@@ -7,7 +7,7 @@ from contextlib import closing
 from pathlib import Path
 from threading import Barrier
 
-from kenshin.running import run
+from kenshin.billing import run
 from kenshin.store.store import Store
 from tests.http.serving import RUN, billable, client_of, follow, payment, served
 from tests.support import reading

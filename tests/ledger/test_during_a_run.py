@@ -2,7 +2,7 @@
 
 import pytest
 
-from kenshin.running import run
+from kenshin.billing import run
 from tests.ledger.household import FIRST_RUN, YEN_FOR, july, june, levy, totals
 from tests.support import indices, started
 

@@ -7,7 +7,7 @@ from datetime import UTC, date, datetime, timedelta
 from decimal import ROUND_UP, Context, Decimal, localcontext
 
 from kenshin import Ledger
-from kenshin.readmodels import TABLES
+from kenshin.store.readmodels import TABLES
 from tests.ledger.household import (
     FIRST_RUN,
     NEXT_RUN,

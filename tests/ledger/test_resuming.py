@@ -5,7 +5,7 @@ from random import Random
 
 import pytest
 
-from kenshin.resuming import resumable
+from kenshin.store.resuming import resumable
 from tariffs.dates import add_months
 from tests.ledger.household import july, june, lines, payment, rebill
 from tests.simulation.promises import check_nothing_was_skipped

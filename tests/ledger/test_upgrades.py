@@ -5,7 +5,7 @@ from decimal import Decimal
 import pytest
 
 from kenshin import ConflictError, InputError, Ledger, StoreError, Upload
-from kenshin.files import tariff_file
+from kenshin.formats.facts import tariff_file
 from tariffs import rating
 from tariffs.lines import Line
 from tests.ledger.household import (

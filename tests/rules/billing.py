@@ -12,7 +12,7 @@ from domain.dossier import Dossier
 from domain.events import Event, Stamp, stream_of
 from domain.market import Market
 from kenshin import InputError
-from kenshin.files.tariff_file import packaged_files
+from kenshin.formats.facts.tariff_file import packaged_files
 from kenshin.results.bills import BillView
 from projections.catching_up import catch_up
 from tariffs.dates import Period, add_months

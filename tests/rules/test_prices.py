@@ -2,7 +2,7 @@
 
 import pytest
 
-from kenshin.files.tariff_file import packaged_files, packaged_tariff
+from kenshin.formats.facts.tariff_file import packaged_files, packaged_tariff
 from tests.rules.billing import USUAL_TERMS, assert_bill, bill, charged, june, on, worked
 from tests.support import reading
 

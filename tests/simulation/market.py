@@ -4,7 +4,7 @@ import tomllib
 from datetime import date, timedelta
 from decimal import Decimal
 
-from kenshin.files.tariff_file import packaged_files
+from kenshin.formats.facts.tariff_file import packaged_files
 from tariffs.dates import add_months
 
 

@@ -2,8 +2,8 @@
 
 from collections import defaultdict
 
-from kenshin import readmodels
-from kenshin.dossiers import dossiers
+from kenshin.store import readmodels
+from kenshin.store.dossiers import dossiers
 from projections.catching_up import catch_up
 
 

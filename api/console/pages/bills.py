@@ -7,7 +7,7 @@ from starlette.responses import Response
 
 from api.console import drawings, forms, wording
 from api.console.visit import Visit
-from api.http.downloads import download
+from api.downloads import download
 from kenshin.errors import InputError, NotFoundError
 from kenshin.importing.sources import Importable
 from kenshin.results.bills import BillView, LineView

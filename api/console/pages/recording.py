@@ -11,10 +11,10 @@ from api.console.guard import RefusedError
 from api.console.sessions import Notice
 from api.console.visit import Visit, redirect
 from kenshin.errors import InputError, NotFoundError
-from kenshin.files.entries import Entry
+from kenshin.formats.entries import Entry
 from kenshin.results.contracts import ContractView, LeavingCost
 from kenshin.results.events import EventView
-from kenshin.results.runs import ImportResult
+from kenshin.results.imports import ImportResult
 
 
 @dataclass

@@ -9,8 +9,8 @@ from api.console.paging import PAGE_SIZE, paged
 from api.console.visit import Visit, redirect
 from kenshin.arguments import checked, today
 from kenshin.errors import ConflictError
-from kenshin.files import date_cells
-from kenshin.files.source import UnreadableError
+from kenshin.formats.sheets import date_cells
+from kenshin.formats.source import UnreadableError
 from kenshin.results.runs import Preview
 from tariffs.fields import Count
 

@@ -8,10 +8,10 @@ from starlette.responses import Response
 from api.console import forms
 from api.console.sessions import KeptFiles, secret
 from api.console.visit import Visit
-from api.http.bodies import MAX_UPLOAD_BYTES
-from api.http.downloads import download
+from api.downloads import download
+from api.web import MAX_UPLOAD_BYTES
 from kenshin.errors import InputError
-from kenshin.files.templates import template, template_titles
+from kenshin.formats.facts.templates import template, template_titles
 from kenshin.importing.sources import Upload
 
 

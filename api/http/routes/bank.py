@@ -5,7 +5,7 @@ from typing import Annotated
 from fastapi import Path, Query, Response
 from pydantic import BaseModel, Field, StrictBool
 
-from api.http.downloads import download, file_of
+from api.downloads import download, file_of
 from api.http.guard import routers
 from api.http.parameters import After, AfterNumber, Limit, Page, page, part_of
 from api.http.service import TheLedger, TheService

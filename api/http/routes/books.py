@@ -5,7 +5,7 @@ from typing import Annotated
 from fastapi import Query, Response
 from pydantic import BaseModel, Field
 
-from api.http.downloads import download, file_of, with_warnings
+from api.downloads import download, file_of, with_warnings
 from api.http.guard import routers
 from api.http.parameters import (
     AfterNumber,

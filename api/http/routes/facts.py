@@ -4,13 +4,13 @@ from typing import Annotated
 
 from fastapi import File, Query, Response, UploadFile
 
-from api.http.downloads import download, file_of
+from api.downloads import download, file_of
 from api.http.fact_schema import FactsBody
 from api.http.guard import routers
 from api.http.service import TheLedger, TheService
 from kenshin import Upload
-from kenshin.files.templates import template
-from kenshin.results.runs import ImportResult
+from kenshin.formats.facts.templates import template
+from kenshin.results.imports import ImportResult
 
 reader, operator = routers("facts")
 Reason = Annotated[str | None, Query(description="For corrections that give none of their own.")]

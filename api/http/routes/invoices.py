@@ -8,7 +8,7 @@ from zipfile import ZipFile, ZipInfo
 from fastapi import Query, Response
 from starlette.exceptions import HTTPException
 
-from api.http.downloads import download, file_of, with_warnings
+from api.downloads import download, file_of, with_warnings
 from api.http.guard import routers
 from api.http.parameters import (
     MAX_PAGE,

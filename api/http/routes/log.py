@@ -7,8 +7,9 @@ from fastapi import Query
 from api.http.guard import routers
 from api.http.parameters import AfterNumber, Limit, OnDay, Page, page
 from api.http.service import TheLedger, TheService
+from kenshin.results.checks import Head, Verification
 from kenshin.results.events import EventView
-from kenshin.results.runs import Head, Status, Verification
+from kenshin.results.runs import Status
 
 reader, operator = routers("ledger")
 

@@ -1,0 +1,1 @@
+"""Accounts, the journal, and the reports on them."""

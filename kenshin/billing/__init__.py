@@ -1,0 +1,1 @@
+"""Runs and previews, and reading the bills that they issue."""

@@ -1,0 +1,146 @@
+"""The writer's side of a run. Each shard commits whole, so a killed run is finished by the next."""
+
+from collections.abc import Iterator
+from datetime import date
+
+import msgspec
+
+from domain.bills import Bill
+from domain.events import Event, Stamp, stream_name
+from domain.runs import CalculationAdopted, ContractsCaughtUp
+from kenshin.arguments import today
+from kenshin.billing.shards import SHARD_SIZE, Rated, rate_shard
+from kenshin.errors import ConflictError
+from kenshin.progress import Progress
+from kenshin.results.runs import RunResult, held_contracts, missing_indices
+from kenshin.store import readmodels
+from kenshin.store.codec import BILL_ISSUED, topic_of
+from kenshin.store.log import Log
+from kenshin.store.readmodels.markers import marker
+from kenshin.store.readmodels.progress import holds
+from kenshin.store.store import Store
+from kenshin.workers import Workers
+from projections.warnings import dated_far_ahead
+from tariffs import rating
+from tariffs.text import Text
+
+_read_bill = msgspec.json.Decoder(Bill).decode
+_read_caught_up = msgspec.json.Decoder(ContractsCaughtUp).decode
+
+
+def run(
+    store: Store,
+    run_date: date,
+    *,
+    actor: str,
+    workers: Workers,
+    previewed_at: int | None,
+    progress: Progress,
+) -> RunResult:
+    store.require()
+    with store.database.run_lock():
+        with store.write() as log:
+            if previewed_at not in (None, log.position):
+                raise ConflictError(
+                    Text(
+                        "The ledger has changed since that preview; preview the run again.",
+                        "プレビューの後に台帳が更新されました。もう一度確認してください。",
+                    )
+                )
+            _adopt_calculation(log, actor)
+            position, last_run = log.position, marker(log.tx, "run")
+            total = count_pending(log, run_date)
+        issued = corrected = done = 0
+        warnings = dict.fromkeys(dated_far_ahead(run_date, today()))
+        shards = pending_shards(store, run_date)
+        for rated in workers.map(store, total, rate_shard, shards, position, run_date):
+            with store.write() as log:
+                if marker(log.tx, "run") != last_run:  # The lock was lost with its connection.
+                    raise ConflictError(
+                        Text("Another run took over; run again.", "別の請求処理が実行されました。")
+                    )
+                bills, contracts = _commit(log, rated, actor)
+                last_run = log.position
+            revisions = sum(bill.revision > 1 for bill in bills)
+            issued, corrected = issued + len(bills) - revisions, corrected + revisions
+            warnings |= dict.fromkeys(rated.warnings)
+            done += contracts
+            progress("billing", done, total)
+        with store.read() as log:
+            held = holds(log.tx)
+            return RunResult(
+                date=run_date,
+                issued=issued,
+                corrected=corrected,
+                held=held_contracts(held),
+                missing=missing_indices(held),
+                warnings=list(warnings),
+                position=log.position,
+            )
+
+
+def count_pending(log: Log, run_date: date) -> int:
+    return int(log.tx.value("SELECT count(*) FROM pending WHERE wake_date <= ?", str(run_date)))
+
+
+def pending_shards(store: Store, run_date: date, *, everyone: bool = False) -> Iterator[list[str]]:
+    """In the order of the contracts, which is what fixes the bills' numbers."""
+    sql = "SELECT contract FROM pending WHERE contract > ? AND wake_date <= ?"
+    if everyone:
+        sql += " UNION SELECT contract FROM bookmarks WHERE contract > ?"
+    last = ""
+    while True:
+        with store.read() as log:
+            parameters = (last, str(run_date), last) if everyone else (last, str(run_date))
+            rows = log.tx.query(f"{sql} ORDER BY contract LIMIT {SHARD_SIZE}", *parameters)
+        if not rows:
+            return
+        yield [contract for (contract,) in rows]
+        last = rows[-1][0]
+
+
+def is_new_calculation(log: Log) -> bool:
+    adopted = marker(log.tx, "calculation")
+    if adopted > rating.CALCULATION_VERSION:
+        raise ConflictError(
+            Text(
+                f"This ledger is billed by calculation {adopted}, and this Kenshin has"
+                f" {rating.CALCULATION_VERSION}; upgrade Kenshin.",
+                "この台帳はより新しい計算規則で請求されています。Kenshin を更新してください。",
+            )
+        )
+    return adopted < rating.CALCULATION_VERSION
+
+
+def _adopt_calculation(log: Log, actor: str) -> None:
+    if is_new_calculation(log):
+        adopted = CalculationAdopted(rating.CALCULATION_VERSION)
+        stream = stream_name("", "run", topic_of(adopted))
+        stamp = Stamp(at=log.now(), by=actor)
+        event = Event(
+            log.position + 1, stream, log.next_version(stream), topic_of(adopted), adopted, stamp
+        )
+        readmodels.record(log, [event])
+
+
+def _commit(log: Log, rated: Rated, actor: str) -> tuple[list[Bill], int]:
+    """Numbers a shard's bills and records them. Returns them, and how many contracts it had."""
+    stamp = Stamp(at=log.now(), by=actor)
+    first = marker(log.tx, "bill") + 1
+    data = [
+        b'{"number":%d,%b' % (number, bill[1:]) for number, bill in enumerate(rated.bills, first)
+    ]
+    bills = list(map(_read_bill, data))
+    events: list[Event[object]] = []
+    for position, bill in enumerate(bills, log.position + 1):
+        # The revision is the stream's version, so the table's own key refuses a month billed twice.
+        stream = stream_name(bill.contract, "bill", bill.month or f"document {bill.number:012}")
+        events.append(Event(position, stream, bill.revision, BILL_ISSUED, bill, stamp))
+    caught_up = _read_caught_up(rated.caught_up)
+    stream = stream_name("", "run", topic_of(caught_up))
+    position = log.position + len(events) + 1
+    events.append(
+        Event(position, stream, log.next_version(stream), topic_of(caught_up), caught_up, stamp)
+    )
+    readmodels.record(log, events, [*data, rated.caught_up])
+    return bills, len(caught_up.bookmarks)

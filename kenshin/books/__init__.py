@@ -1,1 +1,0 @@
-"""The books: statements, reports and journal files for accounting."""

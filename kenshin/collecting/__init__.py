@@ -1,0 +1,1 @@
+"""Getting paid: requests, receipts and arrears."""

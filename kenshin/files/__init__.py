@@ -1,1 +1,0 @@
-"""Files in. Each is told by its content, and read into entries."""

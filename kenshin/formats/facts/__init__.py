@@ -1,0 +1,1 @@
+"""Facts from sheets, JSON and tariff files, and the templates to fill in."""

@@ -1,0 +1,150 @@
+"""Matches the headers of a table to the fields of a type of fact."""
+
+import re
+from collections.abc import Iterable, Sequence
+from difflib import SequenceMatcher
+from functools import cache, lru_cache
+from typing import NamedTuple
+
+from domain.catalogue import FACT_TYPES
+from kenshin.formats.facts import vocabulary
+from kenshin.formats.facts.fields import ENERGY_UNITS, Field, fields_of
+from kenshin.formats.sheets.cells import key_of
+from kenshin.formats.sheets.date_cells import slot_of_label
+from kenshin.formats.source import UnreadableError
+
+LONGEST_HEADER = 100
+NEAR_MISS = 0.85  # demand_kv is nearer than this to demand_kw; season to reason is not.
+METER_TABLE = "meter table"  # Stands for a type: half hours, one a row or 48 across.
+
+_BRACKETS = re.compile(r"(.+?)[(\[【]([^()\[\]【】]*)[)\]】]")
+_REMARK = re.compile(r"必須|任意|required|optional|西暦|和暦|jst|日本時間|22桁|[ymd/年月日]{4,}")
+_UNIT = re.compile(r"[km]?wh|kw|k?va|a|h|%|分|日|時間|倍|桁|(?:円|yen)(?:/(?:kwh?|kl|t))?")
+_UNIT_AT_END = re.compile(r"(.*[^ -~]|usage|energy|consumption|)([km]?wh|kw|kva)")
+
+
+class Column(NamedTuple):
+    position: int
+    header: str
+    field: Field
+    unit: str
+
+
+@lru_cache(maxsize=4096)
+def name_and_unit(header: str) -> tuple[str, str]:
+    """`使用量（ｋＷｈ）` gives ("使用量", "kwh")."""
+    name, unit = key_of(header[:LONGEST_HEADER]).rstrip(".:"), ""
+    while found := _BRACKETS.fullmatch(name):
+        if _UNIT.fullmatch(found[2]):
+            unit = found[2]
+        elif not _REMARK.fullmatch(found[2]):
+            break
+        name = found[1]
+    if not unit and (found := _UNIT_AT_END.fullmatch(name)):
+        name, unit = found[1] or "kwh", found[2]
+    return name, unit or vocabulary.UNIT_OF_HEADER.get(name, "")
+
+
+def _fields(topic: str) -> dict[str, Field]:
+    if topic != METER_TABLE:
+        return fields_of(topic)
+    times = [Field(name, name, "text") for name in ("start", "time", "time_code")]
+    kwh = Field("kwh", "使用量", "text", units=ENERGY_UNITS)
+    return fields_of("half_hours") | {field.name: field for field in (*times, kwh)}
+
+
+@cache
+def _names(topic: str) -> tuple[dict[str, Field], dict[str, Field]]:
+    """A type's fields by their firm names, and by their loose ones."""
+    fields = _fields(topic)
+    topic = "half_hours" if topic == METER_TABLE else topic
+
+    def by_name(*tables: dict[str, str]) -> dict[str, Field]:
+        return {
+            name_and_unit(word)[0]: fields[name]
+            for table in tables
+            for name, words in table.items()
+            if name in fields
+            for word in words.split()
+        }
+
+    own = {name: f"{name} {key_of(field.title)}" for name, field in fields.items()}
+    if topic == "half_hours":
+        own["kwh"] += " 30分値"
+    return (
+        by_name(vocabulary.HEADERS, vocabulary.HEADERS_BY_TYPE.get(topic, {}), own),
+        by_name(vocabulary.LOOSE_HEADERS, vocabulary.LOOSE_HEADERS_BY_TYPE.get(topic, {})),
+    )
+
+
+@cache
+def _all_names() -> frozenset[str]:
+    tables = (table for topic in (*FACT_TYPES, METER_TABLE) for table in _names(topic))
+    return frozenset({"受渡日"}).union(*tables)
+
+
+def is_known(header: str) -> bool:
+    return name_and_unit(header[:LONGEST_HEADER])[0] in _all_names()
+
+
+def slot_of_header(header: str) -> int | None:
+    """The half hour that heads a column of a wide table, whatever unit follows it."""
+    return slot_of_label(re.split(r"[(（\[]", header[:LONGEST_HEADER])[0])
+
+
+def count_known(headers: Iterable[str]) -> int:
+    return sum(is_known(header) or slot_of_header(header) is not None for header in headers)
+
+
+def match(headers: Sequence[str], topic: str) -> list[Column]:
+    """The columns that give this type's fields. Several may give the same one."""
+    firm, loose = _names(topic)
+
+    def under(names: dict[str, Field]) -> Iterable[Column]:
+        for position, header in enumerate(headers):
+            name, unit = name_and_unit(header[:LONGEST_HEADER])
+            if (field := names.get(name)) and (not unit or unit in field.units):
+                yield Column(position, header, field, unit)
+
+    columns = list(under(firm))
+    given = filled_by(columns)
+    for column in under(loose):
+        taken = [other for other in columns if other.position == column.position]
+        spare = not taken or (column.field.required and not taken[0].field.required)
+        if spare and given.isdisjoint(column.field.fills):
+            columns = [other for other in columns if other not in taken] + [column]
+    return sorted(columns, key=lambda column: column.position)
+
+
+def filled_by(columns: Iterable[Column]) -> set[str]:
+    return {name for column in columns for name in column.field.fills}
+
+
+def near_misses(
+    headers: Sequence[str], topic: str, columns: list[Column]
+) -> Iterable[UnreadableError]:
+    """To ignore a misspelt header would bill as if its column were blank."""
+    given, used = filled_by(columns), {column.position for column in columns}
+    lacking = {n: field for n, field in _names(topic)[0].items() if given.isdisjoint(field.fills)}
+    for position, header in enumerate(headers):
+        if position in used or not header:
+            continue
+        name = name_and_unit(header[:LONGEST_HEADER])[0]
+        meant = lacking.get(re.split(r"[(\[【]", name)[0])
+        if not meant and not is_known(header):
+            meant = next((field for field in lacking.values() if _resembles(name, field)), None)
+        if meant:
+            yield UnreadableError(
+                f"is this {meant.name} ({meant.title})? Give the column that header and unit,"
+                " or a quite different header to have it ignored",
+                f"「{meant.title}」の列であれば見出しと単位をそのとおりに直し、"
+                "読み込まない列であれば別の見出しにしてください",
+                field=header,
+            )
+
+
+def _resembles(name: str, field: Field) -> bool:
+    return any(
+        sorted(name) == sorted(own) or SequenceMatcher(None, name, own).ratio() >= NEAR_MISS
+        for own in (key_of(field.name), name_and_unit(field.title)[0])
+    )

@@ -1,0 +1,102 @@
+"""Tariff files in TOML: a retailer's own, and those that come with the package."""
+
+import re
+import tomllib
+from collections.abc import Iterator
+from decimal import Decimal
+from functools import cache
+from importlib.resources import files
+
+from pydantic import ValidationError
+
+from domain.publications import TariffPublished
+from kenshin.errors import NotFoundError, Place
+from kenshin.formats.entries import Entry, Findings, Understanding
+from kenshin.validation import faults, unknown
+from tariffs.model import Tariff
+from tariffs.text import Text
+
+LARGEST_TARIFF = 1_000_000  # Characters. The largest that comes with the package has 4,000.
+_OF_THE_FACT = ("applies_from", "reason")
+_TOO_LOW = Text(
+    "move this line to the top of the file, above any [table]",
+    "この行はファイルの先頭（どの [表] よりも上）に移してください",
+)
+_HEADER = re.compile(r"\s*\[\[?\s*([^\]]+?)\s*\]")
+_SIGN = re.compile(r"^\s*(id|applies_from|area)\s*=|^\s*\[(plans|proration)\b", re.MULTILINE)
+
+
+def looks_like_tariff(text: str) -> bool:
+    return bool(_SIGN.search(text[:20_000]))
+
+
+def read_tariff(name: str, text: str, findings: Findings) -> Iterator[Entry]:
+    """`applies_from` and `reason`, at the top of the file, belong to the fact, not the tariff."""
+    findings.files.append(Understanding(name, Text("tariff", "料金表"), facts={"tariff": 1}))
+    try:
+        if len(text) > LARGEST_TARIFF:
+            raise ValueError(f"over {LARGEST_TARIFF:,} characters")
+        content = tomllib.loads(text, parse_float=Decimal)
+    except (ValueError, ArithmeticError, RecursionError) as error:
+        line = re.search(r"line (\d+)", str(error))
+        why = Text(f"this is not valid TOML: {error}", f"TOML として読めません: {error}")
+        findings.problems.add(Place(name, int(line[1]) if line else None), None, why)
+        return
+    values: dict[str, object] = {key: content.pop(key) for key in _OF_THE_FACT if key in content}
+    try:
+        tariff = Tariff.model_validate(content)
+    except ValidationError as error:
+        for path, why in faults(error, Tariff.model_fields):
+            key = ".".join(str(step) for step in path if step != "[key]")
+            too_low = len(path) > 1 and path[-1] in _OF_THE_FACT
+            place = Place(name, _line_of(key, text))
+            findings.problems.add(place, key or None, _TOO_LOW if too_low else why)
+        return
+    place = Place(name, _line_of("applies_from", text) if "applies_from" in values else None)
+    yield Entry(place, {"type": "tariff", "tariff": tariff.id, "content": tariff, **values})
+
+
+def _line_of(key: str, text: str) -> int:
+    """The line that sets a dotted key, or else the nearest that sets a table holding it.
+
+    tomllib keeps no positions, so this follows the headers and assignments itself.
+    """
+    wanted, table, best = key.split("."), [], (0, 1)
+    repeats: dict[str, int] = {}
+    lines = text.split("\n")
+    for number, line in enumerate(lines, start=1):
+        if header := _HEADER.match(line):
+            path = table = [step.strip(" \"'") for step in header[1].split(".")]
+            if line.lstrip().startswith("[["):
+                repeats[header[1]] = repeats.get(header[1], -1) + 1
+                table.append(str(repeats[header[1]]))
+        else:
+            path = table + [step.strip(" \t\"'") for step in line.partition("=")[0].split(".")]
+        if path == wanted[: len(path)] and len(path) > best[0]:
+            best = len(path), number
+    depth, number = best
+    in_a_list = depth < len(wanted) and wanted[depth].isdigit()
+    if in_a_list and lines[number - 1].rstrip().endswith("["):  # One item a line.
+        items = [n for n in range(number, len(lines)) if lines[n].lstrip().startswith("{")]
+        return items[int(wanted[depth])] + 1 if len(items) > int(wanted[depth]) else number
+    return number
+
+
+@cache
+def packaged_files() -> dict[str, str]:
+    """The text of each tariff that comes with the package, by its id."""
+    folder = files("tariffs") / "data"
+    found = {file.name.removesuffix(".toml"): file for file in folder.iterdir()}
+    return {name: found[name].read_text(encoding="utf-8") for name in sorted(found)}
+
+
+def packaged_file(tariff: str) -> str:
+    if tariff not in packaged_files():
+        raise NotFoundError(unknown(tariff, packaged_files(), Text("tariff", "料金表")))
+    return packaged_files()[tariff]
+
+
+@cache
+def packaged_tariff(tariff: str) -> TariffPublished:
+    content = tomllib.loads(packaged_files()[tariff], parse_float=Decimal)
+    return TariffPublished(tariff=tariff, content=Tariff.model_validate(content))

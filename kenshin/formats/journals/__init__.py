@@ -1,0 +1,1 @@
+"""Journal files, in the layouts that accounting products import."""

@@ -1,0 +1,1 @@
+"""Half hours and readings, as the grid companies and their customers' sites give them."""

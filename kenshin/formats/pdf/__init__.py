@@ -1,0 +1,1 @@
+"""Setting Japanese text, tables and charts on a page."""

@@ -1,0 +1,1 @@
+"""Tables of text cells, as CSV and Excel hold them."""

@@ -1,0 +1,196 @@
+"""Numbers and text as people type them and as Excel saves them, read into one spelling."""
+
+import re
+import unicodedata
+from collections.abc import Callable, Collection, Hashable, Mapping
+from decimal import Decimal
+from typing import Any, Generic, TypeVar
+
+from domain.facts import SUPPLY_POINT
+from kenshin.formats import limits
+from kenshin.formats.source import UnreadableError, unexpected
+from tariffs.money import plain
+from tariffs.text import Text
+
+K = TypeVar("K", bound=Hashable)
+V = TypeVar("V")
+Convert = Callable[[str], Any]  # Reads a cell, or raises UnreadableError.
+
+MOST_REMEMBERED = 200_000
+DASHES = frozenset({"-", "--", "---", "－", "ー", "―", "—", "−", "‐"})  # Typed for "nothing".
+POWERS_OF_KWH = {"wh": -3, "mwh": 3}
+
+# Not NFKC, which would read 10² as 102.
+_NARROW = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | str.maketrans(
+    {"\u3000": " ", "\u00a0": " ", "−": "-", "‐": "-", "￥": "¥", "㎾": "kW", "〜": "~"}
+)
+_NUMBER = re.compile(
+    r"(?P<sign>[-+▲△]?) ?(?P<yen>[¥\\]?)(?P<late_sign>-?)"
+    r"(?P<digits>(?:[1-9][0-9]{0,2}(?:,[0-9]{3})+|[0-9]+)(?:\.[0-9]*)?|\.[0-9]+)"
+    r"(?P<exponent>e[-+]?[0-9]{1,2})? ?(?P<unit>.*)"
+)
+_ROUNDED_BY_EXCEL = re.compile(r"[0-9](\.[0-9]+E\+?|E\+)[0-9]+", re.IGNORECASE)
+_EXCEL_ERROR = re.compile(r"#(N/A|[A-Z/0_]+[!?]|#+)")
+_KEPT_AS_TEXT = re.compile(r"""="([^"]*)"|'([-=+@0-9].*)""", re.DOTALL)
+
+
+class Remembered(dict[K, V], Generic[K, V]):
+    """A conversion that looks its answers up: columns repeat the same few values."""
+
+    def __init__(self, convert: Callable[[K], V]) -> None:
+        self._convert = convert
+        self._refused: dict[K, tuple[Text, str | None]] = {}
+
+    def __missing__(self, cell: K) -> V:
+        if refused := self._refused.get(cell):
+            raise UnreadableError(refused[0].en, refused[0].ja, field=refused[1])
+        if len(self) + len(self._refused) >= MOST_REMEMBERED:
+            self.clear()
+            self._refused.clear()
+        try:
+            value = self[cell] = self._convert(cell)
+        except UnreadableError as error:
+            self._refused[cell] = error.text, error.field
+            raise
+        return value
+
+
+def narrow(text: str) -> str:
+    """With full-width letters, digits and signs as ASCII."""
+    return text if text.isascii() else text.translate(_NARROW)
+
+
+def content_of(cell: str) -> str:
+    """Without the spaces around it, or the marks that make Excel keep it as text."""
+    if len(cell) > limits.MAX_CELL_CHARACTERS:
+        raise limits.cell_too_long()
+    text = cell.strip().strip("\u200b")
+    if text.startswith(("=", "'", "#")):
+        if _EXCEL_ERROR.fullmatch(text):
+            raise unexpected(
+                text,
+                "the cell holds an Excel error or a formula never calculated; enter its value",
+                "セルが Excel のエラーか未計算の数式です。値を入力してください",
+            )
+        if kept := _KEPT_AS_TEXT.fullmatch(text):
+            return kept[2] or kept[1]
+    return text
+
+
+def number_and_unit(text: str, units: Collection[str]) -> tuple[str, str]:
+    """`▲1,234.5円` gives ("-1234.5", "円"). Units are in lower case."""
+    if len(text) > limits.MAX_NUMBER_CHARACTERS:
+        raise unexpected(text, "is too long for a number", "数値の桁数が多すぎます")
+    written = narrow(text).lower()
+    if written.startswith("(") and written.endswith(")"):  # As accountants write a loss.
+        written = f"-{written[1:-1].strip()}"
+    found = _NUMBER.fullmatch(written)
+    if found and not (found["sign"] and found["late_sign"]):
+        unit = found["unit"] or ("円" if found["yen"] else "")
+        if not unit or unit in units:
+            sign = "" if (found["sign"] or found["late_sign"]) in ("", "+") else "-"
+            digits = found["digits"].replace(",", "") + (found["exponent"] or "")
+            return f"{Decimal(sign + digits):f}", unit
+    raise unexpected(
+        text,
+        "expected a number such as 1234.5 or 1,234.5, in the column's own unit",
+        "1234.5 や 1,234.5 のような数値を、その列の単位で入力してください",
+    )
+
+
+def number(text: str, units: Collection[str] = (), power: int = 0) -> str:
+    """`power` is that of ten which turns the column's unit into the field's."""
+    if text.isascii() and text.isdigit() and not power and len(text) < 20:
+        return text
+    figure, _ = number_and_unit(text, () if power else units)
+    return f"{Decimal(f'{figure}e{power}'):f}" if power else figure
+
+
+def percent(text: str) -> str:
+    figure, unit = number_and_unit(text, ("%",))
+    if not unit and 0 < Decimal(figure).copy_abs() <= 1:
+        meant = plain(Decimal(f"{figure}e2"))
+        raise unexpected(
+            text,
+            f"may mean {figure}% or {meant}%; write {meant}, or {figure}% as text",
+            f"{figure}% とも {meant}% とも読めます。{meant} か、文字列の {figure}% にしてください",
+        )
+    return figure
+
+
+def numbers(text: str, units: Collection[str] = (), power: int = 0) -> list[str]:
+    written = narrow(text)
+    if written.startswith("[") and written.endswith("]"):
+        written = re.sub(r"""["']""", "", written[1:-1]).replace(",", ";")
+    items = re.split(r"\s*[;、/|]\s*|,\s+|\s+", written.strip()) if written.strip() else []
+    if len(items) == 1 and "," in written:
+        if re.search(r"(?<![0-9.])[1-9][0-9]{0,2},[0-9]{3}(?![0-9])", written):
+            raise unexpected(
+                text,
+                "may be one number or several; part them with semicolons: 120;180",
+                "1つの数値とも複数とも読めます。120;180 のようにセミコロンで区切ってください",
+            )
+        items = written.split(",")
+    return [number(item, units, power) for item in items]
+
+
+def figure(cell: str, power: int = 0) -> str:
+    """One half hour of a series, spelt as the series requires: "" if it is missing."""
+    text = content_of(cell)
+    if not text or text in DASHES or text == "欠測":
+        return ""
+    value = Decimal(number(text, ("kwh",), power))
+    written = plain(value.copy_abs())
+    if not 0 <= value < 1_000_000 or len(written.partition(".")[2]) > 20:
+        raise unexpected(
+            text,
+            "expected a figure from 0 to 999,999 with at most 20 decimals, or a blank if missing",
+            "0〜999,999の数値（小数20桁まで）を入力してください。欠測は空欄にします",
+        )
+    return written
+
+
+def code(text: str) -> str:
+    """A contract number or another identifier. One with Japanese in it stays as written."""
+    written = narrow(text)
+    if ("+" in written or "." in written) and _ROUNDED_BY_EXCEL.fullmatch(written):
+        raise unexpected(
+            text,
+            "Excel rounded this to a number and its digits are lost;"
+            " format the column as text and enter them again",
+            "Excel が数値として丸めたため桁が失われています。"
+            "列の書式を文字列にして入力し直してください",
+        )
+    return written if written.isascii() else text
+
+
+def supply_point(text: str) -> str:
+    digits = re.sub(r"[\s\-ー―]", "", narrow(code(text)))
+    if not SUPPLY_POINT.fullmatch(digits):
+        raise unexpected(
+            text,
+            "expected 22 digits starting 01 to 10. Excel drops the leading zero and the last"
+            " digits of a number this long: format the column as text and enter them again",
+            "01〜10で始まる22桁を入力してください。Excel は長い数値の先頭の0と下位の桁を失うため、"
+            "列の書式を文字列にして入力し直してください",
+        )
+    return digits
+
+
+def words(text: str) -> str:
+    """A name or an address as written, but on one line."""
+    return text if text.isprintable() else re.sub(r"[\t\r\n\u00a0]+", " ", text)
+
+
+def key_of(text: str) -> str:
+    """What two spellings of one header or keyword share."""
+    return re.sub(r"[\s_\-・*※]", "", unicodedata.normalize("NFKC", text).casefold())
+
+
+def choice(text: str, meanings: Mapping[str, V], offered: tuple[str, str]) -> V:
+    """`meanings` is by `key_of`, and `offered` lists the choices in English and Japanese."""
+    try:
+        return meanings[key_of(text)]
+    except KeyError:
+        en, ja = offered
+        raise unexpected(text, f"expected one of {en}", f"{ja} のいずれかにしてください") from None

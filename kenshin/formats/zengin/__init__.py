@@ -1,0 +1,1 @@
+"""The banks' fixed-length 全銀 files."""

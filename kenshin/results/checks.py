@@ -1,0 +1,35 @@
+"""What a check of the ledger reports."""
+
+from pydantic import Field, computed_field
+
+from kenshin.results.base import Message, Result
+
+
+class Head(Result):
+    position: int
+    head: str
+
+
+class Fault(Result):
+    position: int | None
+    message: Message
+
+
+class Verification(Result):
+    position: int
+    head: str
+    bills: int = Field(default=0, description="How many were recalculated.")
+    faults: list[Fault] = []
+    differences: list[Fault] = Field(
+        default=[], description="On bills of an older calculation: no failure."
+    )
+
+    @computed_field  # type: ignore[prop-decorator]
+    @property
+    def ok(self) -> bool:
+        return not self.faults
+
+    @computed_field  # type: ignore[prop-decorator]
+    @property
+    def first_bad_position(self) -> int | None:
+        return min((fault.position for fault in self.faults if fault.position), default=None)

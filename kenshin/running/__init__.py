@@ -1,1 +1,0 @@
-"""A run: workers rate shards of contracts, and one writer numbers and commits their bills."""

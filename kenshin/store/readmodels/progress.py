@@ -1,0 +1,140 @@
+"""What the next run has to do. It looks at pending contracts only, however many others there are."""
+
+from collections.abc import Sequence
+from functools import lru_cache
+
+import msgspec
+
+from domain.events import SEPARATOR, Event, fact_of
+from domain.money import Payment
+from domain.publications import Publication
+from domain.runs import CalculationAdopted, ContractsCaughtUp, Hold
+from kenshin.store.codec import to_json
+from kenshin.store.database import Table, Transaction
+from kenshin.store.log import Log
+from kenshin.store.readmodels.keys import groups
+from kenshin.store.readmodels.markers import marker
+
+EVERY_DAY, NO_DAY = "", "9999"  # As dates: before, and after, all others.
+
+PENDING = Table(
+    "pending",
+    {
+        "contract": "text",
+        "position": "integer",  # Of its latest new fact.
+        "since": "text",  # The earliest day that the new facts bear on.
+        "first_payment": "integer",  # The position of the first among them, or 0.
+        "wake_date": "text",  # No earlier run need look at it.
+    },
+    key=("contract",),
+)
+BOOKMARKS = Table(
+    "bookmarks",
+    {
+        "contract": "text",
+        "billed_to": "text",
+        "last_month": "text",
+        "awaited_date": "text",
+        "bookmark": "text",
+    },
+    key=("contract",),
+)
+HOLDS = Table("holds", {"contract": "text", "hold": "text"}, key=("contract",))
+TABLES = (PENDING, BOOKMARKS, HOLDS)
+
+_MERGE = """DO UPDATE SET
+    position = CASE WHEN excluded.position > 0 THEN excluded.position ELSE pending.position END,
+    since = CASE WHEN excluded.since < pending.since THEN excluded.since ELSE pending.since END,
+    first_payment = coalesce(nullif(pending.first_payment, 0), excluded.first_payment),
+    wake_date = ''"""
+_read_hold = lru_cache(maxsize=1024)(msgspec.json.Decoder(Hold).decode)  # Most holds are alike.
+
+
+def project(tx: Transaction, log: Log, events: Sequence[Event[object]]) -> None:
+    first = events[0].body
+    if isinstance(first, ContractsCaughtUp):
+        _place_bookmarks(tx, first)
+    elif isinstance(first, CalculationAdopted):
+        _reopen(tx, "")
+    else:
+        _note_facts(tx, events)
+
+
+def _note_facts(tx: Transaction, events: Sequence[Event[object]]) -> None:
+    news: dict[str, tuple[int, str, int]] = {}
+    terms: dict[str, int] = {}
+    months = []
+
+    def note(contract: str, position: int, since: str, payment: int = 0) -> None:
+        if known := news.get(contract):
+            position, since = max(known[0], position), min(known[1], since)
+            payment = known[2] or payment
+        news[contract] = position, since, payment
+
+    for event in events:
+        contract, shelf, key = event.stream.split(SEPARATOR, 3)[:3]
+        if shelf == "meter":
+            note(contract, event.position, key)
+        elif shelf == "terms":
+            note(contract, event.position, EVERY_DAY)
+            terms[contract] = event.position
+        elif type(event.body) is Payment and event.version == 1:
+            note(contract, event.position, NO_DAY, payment=event.position)
+        elif shelf == "money":
+            note(contract, event.position, EVERY_DAY)
+        elif shelf == "market" and isinstance(fact := fact_of(event.body), Publication):
+            months.append(fact.first_bill_month)
+    for group in groups(tx, terms).values() if terms else ():
+        latest = max(terms.get(contract, 0) for contract in group)
+        for contract in group:
+            note(contract, latest, EVERY_DAY)
+    tx.insert(PENDING, [(key, *values, "") for key, values in news.items()], on_conflict=_MERGE)
+    if months:
+        _reopen(tx, min(months))
+
+
+def _reopen(tx: Transaction, first_month: str) -> None:
+    """After a publication: the contracts billed for its months, and any that it might release."""
+    for since, source, parameters in (
+        (EVERY_DAY, "bookmarks WHERE last_month >= ?", (first_month,)),
+        (NO_DAY, "holds WHERE 1 = 1", ()),  # SQLite needs a WHERE before ON CONFLICT.
+    ):
+        tx.execute(
+            f"INSERT INTO pending SELECT contract, 0, '{since}', 0, '' FROM {source}"
+            f" ON CONFLICT (contract) {_MERGE}",
+            *parameters,
+        )
+
+
+def _place_bookmarks(tx: Transaction, caught_up: ContractsCaughtUp) -> None:
+    marks = caught_up.bookmarks
+    contracts = [mark.contract for mark in marks]
+    tx.put(
+        BOOKMARKS,
+        [
+            (
+                m.contract,
+                m.billed_to and str(m.billed_to),
+                m.last_month,
+                m.awaited_date and str(m.awaited_date),
+                to_json(m).decode(),
+            )
+            for m in marks
+        ],
+    )
+    if tx.query("SELECT 1 FROM holds LIMIT 1"):
+        tx.execute("DELETE FROM holds WHERE contract IN ?", contracts)
+    tx.insert(HOLDS, [(mark.contract, to_json(mark.hold).decode()) for mark in marks if mark.hold])
+    # Whatever arrived during the run is left for the next.
+    tx.execute(
+        "DELETE FROM pending WHERE contract IN ? AND position <= ?", contracts, caught_up.rated_at
+    )
+    waking = [(m.contract, 0, NO_DAY, 0, str(m.wake_date)) for m in marks if m.wake_date]
+    tx.insert(PENDING, waking, on_conflict="DO NOTHING")
+    if marker(tx, "publication") > caught_up.rated_at:
+        tx.insert(PENDING, [(each, 0, EVERY_DAY, 0, "") for each in contracts], on_conflict=_MERGE)
+
+
+def holds(tx: Transaction, only: str | None = None) -> dict[str, Hold]:
+    rows = tx.query("SELECT * FROM holds WHERE contract = ?", only) if only else tx.scan(HOLDS)
+    return {contract: _read_hold(hold) for contract, hold in rows}
