@@ -4,6 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, StringConstraints, model_validator
 
+from domain.contact import Email, Phone, Postcode
 from domain.facts import ContractFact, SupplyPoint
 from tariffs.capacity import Wiring
 from tariffs.fields import (
@@ -22,7 +23,8 @@ from tariffs.model import Cause, Unit
 PlanId = Annotated[
     str, StringConstraints(pattern=r"^[^/\s]{1,31}/[^/\s]{1,31}$"), Field(title="料金プラン")
 ]
-PaymentMethod = Literal["direct_debit", "credit_card", "bank_transfer"]
+PaymentMethod = Literal["direct_debit", "credit_card", "bank_transfer", "convenience_store"]
+CONTACT = ("postcode", "mailing_address", "mailing_postcode", "phone", "email")
 
 
 class TermsFact(ContractFact):
@@ -66,7 +68,7 @@ class ContractStarted(Sized):
     title = "契約開始"
     key = ()
     dated_by = "start_date"
-    personal = ("name", "kana", "address")
+    personal = ("name", "kana", "address", *CONTACT)
 
     plan: PlanId
     start_date: Day = Field(title="供給開始日")
@@ -89,6 +91,12 @@ class ContractStarted(Sized):
     application: Name | None = Field(default=None, title="申込番号")
     paired_with: Name | None = Field(default=None, title="併用する電灯契約")
     on_reading_day: bool = Field(default=False, title="検針日切替")
+    options: tuple[Name, ...] = Field(default=(), max_length=20, title="オプション")
+    postcode: Postcode | None = Field(default=None, title="郵便番号")
+    mailing_address: Words | None = Field(default=None, title="送付先住所")
+    mailing_postcode: Postcode | None = Field(default=None, title="送付先郵便番号")
+    phone: Phone | None = Field(default=None, title="電話番号")
+    email: Email | None = Field(default=None, title="メールアドレス")
 
     @model_validator(mode="after")
     def _billed_from_the_start_or_later(self) -> Self:
@@ -128,7 +136,7 @@ class TermsChanged(DatedTermsFact):
 
     topic = "terms_changed"
     title = "契約条件の変更"
-    personal = ("name", "kana", "address")
+    personal = ("name", "kana", "address", *CONTACT)
 
     power_factor: Percent | None = Field(default=None, title="力率")
     load_factor: Percent | None = Field(default=None, title="負荷率")
@@ -138,6 +146,14 @@ class TermsChanged(DatedTermsFact):
     name: Words | None = Field(default=None, title="契約名義")
     kana: Words | None = Field(default=None, title="契約名義カナ")
     address: Words | None = Field(default=None, title="住所")
+    options: tuple[Name, ...] | None = Field(
+        default=None, max_length=20, title="オプション", description="The whole new list."
+    )
+    postcode: Postcode | None = Field(default=None, title="郵便番号")
+    mailing_address: Words | None = Field(default=None, title="送付先住所")
+    mailing_postcode: Postcode | None = Field(default=None, title="送付先郵便番号")
+    phone: Phone | None = Field(default=None, title="電話番号")
+    email: Email | None = Field(default=None, title="メールアドレス")
 
 
 class SupplySuspended(DatedTermsFact):
