@@ -6,6 +6,7 @@ from msgspec import Struct
 
 from tariffs.dates import Month
 from tariffs.indices import Missing
+from tariffs.lines import Kind
 from tariffs.text import Text
 
 
@@ -40,7 +41,8 @@ class ContractsCaughtUp(Struct, frozen=True):
     bookmarks: tuple[Bookmark, ...]
 
 
-class CalculationAdopted(Struct, frozen=True):
+class CalculationAdopted(Struct, frozen=True, omit_defaults=True):
     """From here on, bills are calculated by this version of the rules."""
 
     version: int
+    changed: tuple[Kind, ...] = ()  # The kinds of line that may differ on an older bill.

@@ -10,7 +10,7 @@ from tariffs.capacity import describe, in_kw
 from tariffs.carry import NOTHING, carry_lines
 from tariffs.energy import energy_lines, tier_widths
 from tariffs.fees import fee_lines, tax_percent
-from tariffs.lines import LABELS, Line, amount_of, total_of
+from tariffs.lines import LABELS, Kind, Line, amount_of, total_of
 from tariffs.model import Plan, Tariff
 from tariffs.money import ROUNDING_NAMES, ROUNDINGS, YEN
 from tariffs.prices import PriceSheet
@@ -19,7 +19,16 @@ from tariffs.usage import Carry, Split, Usage
 
 # Raise this with any change to a rule that can change a bill. The first run under a new version
 # records it and rebills what it changes.
-CALCULATION_VERSION = 1
+CALCULATION_VERSION = 2
+# The kinds of line that each version changed. `verify` excuses an older bill in these alone.
+CHANGED_KINDS: dict[int, tuple[Kind, ...]] = {
+    2: ("late_interest", "penalty", "other", "statement_fee"),
+}
+
+
+def changed_since(version: int) -> tuple[Kind, ...]:
+    later = (kinds for each, kinds in CHANGED_KINDS.items() if each > version > 0)
+    return tuple(dict.fromkeys(kind for kinds in later for kind in kinds))
 
 
 class Rating(Struct, frozen=True, gc=False):

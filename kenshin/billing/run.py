@@ -114,7 +114,8 @@ def is_new_calculation(log: Log) -> bool:
 
 def _adopt_calculation(log: Log, actor: str) -> None:
     if is_new_calculation(log):
-        adopted = CalculationAdopted(rating.CALCULATION_VERSION)
+        changed = rating.changed_since(marker(log.tx, "calculation"))
+        adopted = CalculationAdopted(rating.CALCULATION_VERSION, changed)
         stream = stream_name("", "run", topic_of(adopted))
         stamp = Stamp(at=log.now(), by=actor)
         event = Event(
