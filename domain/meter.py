@@ -5,11 +5,12 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, StringConstraints, model_validator
 
-from domain.facts import ContractFact
+from domain.facts import ContractFact, Fact
 from tariffs.dates import Period
 from tariffs.fields import (
     Count,
     Day,
+    Name,
     Number,
     PositiveInteger,
     Quantity,
@@ -17,13 +18,17 @@ from tariffs.fields import (
     YearMonth,
     expected,
 )
+from tariffs.money import exact, whole
 
 SLOTS_A_DAY = 48
+REGISTERS = ("previous_register", "current_register")  # 指示数
 # The one spelling of a number in a series, so that equal series are equal text.
 _FIGURE = r"(?:(?:0|[1-9][0-9]{0,5})(?:\.[0-9]{0,19}[1-9])?)?"
 SERIES = rf"^{_FIGURE}(?:,{_FIGURE})*$"
 # Half-hourly figures as one text, which is compact and quick to compare. A blank is missing.
 Series = Annotated[str, StringConstraints(pattern=SERIES)]
+
+_whole = exact(whole)
 
 
 def figures(series: str) -> list[Decimal | None]:
@@ -57,7 +62,7 @@ class PeriodFact(MeterFact):
 class Reading(PeriodFact):
     topic = "reading"
     title = "検針"
-    incidental = frozenset({"working"})
+    incidental = frozenset({"working", *REGISTERS})
 
     kwh: Quantity = Field(lt=10_000_000, title="使用量(kWh)")
     month: YearMonth | None = Field(default=None, title="請求月")
@@ -69,6 +74,14 @@ class Reading(PeriodFact):
     working: Words | None = Field(
         default=None, title="使用量の算定", description="How meter registers gave the kWh."
     )
+    bands_kwh: dict[Name, Count] | None = Field(
+        default=None,
+        max_length=48,
+        title="時間帯別使用量",
+        description="Whole kWh by the name of a time-of-use band. A band left out is 0.",
+    )
+    previous_register: Quantity | None = Field(default=None, title="前回指示数")
+    current_register: Quantity | None = Field(default=None, title="今回指示数")
 
     @model_validator(mode="after")
     def _cycle_has_days(self) -> Self:
@@ -78,6 +91,22 @@ class Reading(PeriodFact):
                 "計量期間の終わりは始まりより後にしてください",
             )
         return self
+
+    @model_validator(mode="after")
+    def _bands_add_up(self) -> Self:
+        if self.bands_kwh is not None and (total := sum(self.bands_kwh.values())) != _whole(
+            self.kwh
+        ):
+            raise expected(
+                f"bands_kwh add up to {total}, but kwh is {self.kwh}; correct one of them",
+                f"時間帯別使用量の合計 {total} が使用量 {self.kwh} と一致しません",
+            )
+        return self
+
+    def same_as(self, other: Fact) -> bool:
+        """A register counts only where both give it: the same reading may come without."""
+        pairs = ((self.__dict__[name], other.__dict__.get(name)) for name in REGISTERS)
+        return super().same_as(other) and all(None in pair or pair[0] == pair[1] for pair in pairs)
 
 
 class HalfHours(MeterFact):
