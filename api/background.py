@@ -1,25 +1,122 @@
-"""Runs and previews that outlast a request. The API and the console share one queue."""
+"""Work that outlasts a request: imports, runs, exports and checks. The API and the console share it."""
 
 import logging
 import secrets
 import traceback
+from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from dataclasses import dataclass, field
 from datetime import date as Date
+from functools import cached_property
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from threading import Event, Lock
-from typing import Literal, TypeAlias
+from typing import Any, Generic, Literal, TypeAlias, TypeVar
 
 from kenshin import KenshinError, Ledger
 from kenshin.arguments import day_or_today
 from kenshin.results.runs import RunResult
 from tariffs.text import Text
 
+R = TypeVar("R")
 State: TypeAlias = Literal["queued", "running", "done", "failed"]
-FINISHED_RUNS_HELD = 50
+# Work takes turns only within its lane, so that a long check holds up no import, nor that a page.
+Lane: TypeAlias = Literal["import", "run", "survey", "export", "care"]
+_THREADS: dict[Lane, int] = {"import": 1, "run": 1, "survey": 2, "export": 1, "care": 1}
+FINISHED_JOBS_HELD = 50
 _CUT_SHORT = Text(
-    "The run was cut short. The bills that it issued stand; run again to finish.",
-    "請求処理が中断されました。発行済みの請求は有効です。もう一度実行すると続きを処理します。",
+    "The work was cut short. Nothing is half recorded, and any bills that it issued stand;"
+    " start it again to finish.",
+    "処理が中断されました。途中まで記録されたものはなく、発行済みの請求は有効です。"
+    "もう一度実行してください。",
 )
+
+
+@dataclass(eq=False)
+class Job(Generic[R]):
+    """The work is given its own job, for `progress` and for a `folder` to write in."""
+
+    kind: str
+    closing: Event = field(repr=False)
+    id: str = field(default_factory=lambda: secrets.token_hex(12))
+    state: State = "queued"
+    step: str = ""
+    done: int = 0
+    total: int | None = None
+    result: R | None = None
+    error: KenshinError | None = None
+    finished: Future[None] = field(default_factory=Future)
+
+    def progress(self, step: str, done: int, total: int | None) -> None:
+        """Also where the work stops if the server is closing."""
+        self.state, self.step, self.done, self.total = "running", step, done, total
+        if self.closing.is_set() and done != total:
+            raise KenshinError(_CUT_SHORT)
+
+    def wait(self, seconds: float) -> bool:
+        """Whether it has finished by then, well or badly."""
+        return bool(wait([self.finished], seconds).done)
+
+    @property
+    def folder(self) -> Path:
+        """Private to the server's user, and removed when the job is forgotten."""
+        return Path(self._scratch.name)
+
+    @cached_property
+    def _scratch(self) -> TemporaryDirectory[str]:
+        return TemporaryDirectory(prefix="kenshin-")
+
+    def discard(self) -> None:
+        if "_scratch" in vars(self):
+            self._scratch.cleanup()
+
+    def _carry_out(self, work: Callable[["Job[R]"], R]) -> None:
+        try:
+            self.progress("starting", 0, None)
+            self.result = work(self)
+        except KenshinError as error:
+            self.error = error
+        except Exception as error:
+            log_failure(error)
+            self.error = KenshinError(_CUT_SHORT)
+        self.state = "failed" if self.error else "done"
+
+
+class Jobs:
+    """None uses a thread that requests need. A job is known only to the server that started it."""
+
+    def __init__(self) -> None:
+        self._lanes = {lane: ThreadPoolExecutor(count, lane) for lane, count in _THREADS.items()}
+        self._jobs: dict[str, Job[Any]] = {}
+        self._lock, self._closing = Lock(), Event()
+
+    def start(self, kind: str, work: Callable[[Job[R]], R], *, lane: Lane) -> Job[R]:
+        """Returns at once."""
+        job = Job[R](kind, self._closing)
+        self.forget_finished(keeping=FINISHED_JOBS_HELD)
+        job.finished = self._lanes[lane].submit(job._carry_out, work)
+        with self._lock:
+            self._jobs[job.id] = job
+        return job
+
+    def get(self, job_id: str, *kinds: str) -> Job[Any] | None:
+        """None if it is of none of these kinds, began before a restart, or finished long ago."""
+        job = self._jobs.get(job_id)
+        return job if job and job.kind in kinds else None
+
+    def forget_finished(self, *, keeping: int = 0) -> None:
+        """With their results and files, which may hold customers' details."""
+        with self._lock:
+            finished = [job for job in self._jobs.values() if job.finished.done()]
+            for job in finished[: max(len(finished) - keeping, 0)]:
+                self._jobs.pop(job.id).discard()
+
+    def close(self) -> None:
+        """Each job stops when it next reports its progress."""
+        self._closing.set()
+        for lane in self._lanes.values():
+            lane.shutdown()
+        self.forget_finished()
 
 
 @dataclass
@@ -60,7 +157,7 @@ class Runs:
         run = Run(day_or_today(date), dry_run)
         with self._lock:
             finished = [each.id for each in self._runs.values() if each.finished.done()]
-            for old in finished[:-FINISHED_RUNS_HELD]:
+            for old in finished[:-FINISHED_JOBS_HELD]:
                 del self._runs[old]
             self._runs[run.id] = run
         run.finished = self._queues[dry_run].submit(self._work, run, ledger, previewed_at, limit)
