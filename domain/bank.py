@@ -24,7 +24,7 @@ FAILURES = {
 TRANSFER_PAYMENT = "transfer-"  # A transfer's payment has this id, followed by the transfer's.
 
 
-def _digits(text: str, *, length: int) -> str:
+def digits(text: str, *, length: int) -> str:
     """The length is fixed, so zeros that Excel dropped can be put back for certain."""
     if not re.fullmatch(f"[0-9]{{1,{length}}}", text):
         raise expected(f"expected up to {length} digits", f"{length}桁以内の数字で入力してください")
@@ -54,10 +54,10 @@ def _bank_kana(name: str) -> str:
 
 Kana = Annotated[Words, AfterValidator(_kana)]
 BankKana = Annotated[Words, AfterValidator(_bank_kana)]
-BankCode = Annotated[str, AfterValidator(partial(_digits, length=4))]
-BranchCode = Annotated[str, AfterValidator(partial(_digits, length=3))]
-AccountNumber = Annotated[str, AfterValidator(partial(_digits, length=7))]
-ConsignorCode = Annotated[str, AfterValidator(partial(_digits, length=10))]
+BankCode = Annotated[str, AfterValidator(partial(digits, length=4))]
+BranchCode = Annotated[str, AfterValidator(partial(digits, length=3))]
+AccountNumber = Annotated[str, AfterValidator(partial(digits, length=7))]
+ConsignorCode = Annotated[str, AfterValidator(partial(digits, length=10))]
 
 
 class AtABank(Fact):

@@ -13,6 +13,7 @@ from domain.bank import (
 )
 from domain.events import Event, Retraction, fact_of
 from domain.money import Payment
+from domain.ways_to_pay import BilledTogether
 from kenshin.batching import batches
 from kenshin.store.database import Row, Table, Transaction
 from kenshin.store.log import Log
@@ -48,10 +49,21 @@ TRANSFERS = Table(
 )
 ASSIGNED = Table("transfers_assigned", {"id": "text", "contract": "text"}, key=("id",))
 DISMISSED = Table("transfers_dismissed", {"id": "text", "because": "text"}, key=("id",))
-TABLES = (DEBITS, RESULTS, CANCELLED, TRANSFERS, ASSIGNED, DISMISSED)
+TOGETHER = Table(
+    "billed_together", {"contract": "text", "lead": "text"}, key=("contract",), indexes=(("lead",),)
+)
+TABLES = (DEBITS, RESULTS, CANCELLED, TRANSFERS, ASSIGNED, DISMISSED, TOGETHER)
 
 _BY_NAME = {table.name: table for table in TABLES}
-_FOLLOWED = (Payment, DebitRequest, DebitRequestCancelled, DebitResult, Transfer, TransferDismissed)
+_FOLLOWED = (
+    Payment,
+    DebitRequest,
+    DebitRequestCancelled,
+    DebitResult,
+    Transfer,
+    TransferDismissed,
+    BilledTogether,
+)
 _TOPICS = {kind.topic + ending for kind in _FOLLOWED for ending in ("", ".retracted")}
 
 
@@ -87,3 +99,13 @@ def _rows(event: Event[object]) -> Iterator[tuple[Table, Row]]:
             yield TRANSFERS, (fact.transfer, event.position, day, yen, fact.cancels)
         case TransferDismissed():
             yield DISMISSED, (fact.transfer, getattr(fact, "because", None))
+        case BilledTogether():
+            yield TOGETHER, (fact.contract, getattr(fact, "lead_contract", None))
+
+
+def billed_together(tx: Transaction) -> dict[str, list[str]]:
+    """By lead contract, all the contracts that are billed together: the lead first."""
+    groups: dict[str, list[str]] = {}
+    for contract, lead in tx.scan(TOGETHER):
+        groups.setdefault(lead, [lead]).append(contract)
+    return groups
