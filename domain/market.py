@@ -133,10 +133,12 @@ def _import_prices(event: Event[FuelPrices]) -> ImportPrices:
 
 
 def _spot(event: Event[SpotAverage]) -> Spot | None:
-    """None if the area had no afternoon price in the whole month."""
+    """None until the month is whole, or if the area had no afternoon price in it."""
     fact = event.body
     if fact.all_day is not None and fact.afternoon is not None:
         return Spot(Mean(fact.all_day), Mean(fact.afternoon), event.position)
+    if fact.awaited_days:
+        return None
     prices = figures(fact.half_hours or "")
     afternoon = _mean([yen for slot, yen in enumerate(prices) if slot % SLOTS_A_DAY in _AFTERNOON])
     return Spot(_mean(prices), afternoon, event.position) if afternoon.slots else None

@@ -66,6 +66,10 @@ def months_between(first: Month, last: Month) -> int:
     return _count(last) - _count(first)
 
 
+def days_in(month: Month) -> int:
+    return monthrange(int(month[:4]), int(month[5:]))[1]
+
+
 def levy_year(month: Month) -> int:
     """Yearly prices run from the May bill to the next April's."""
     return int(add_months(month, -4)[:4])
@@ -74,8 +78,7 @@ def levy_year(month: Month) -> int:
 @lru_cache(maxsize=8192)
 def nominal_date(month: Month, reading_day: int) -> date:
     """The reading day (検針日) in a month, or its last day if the month is shorter."""
-    year, number = int(month[:4]), int(month[5:])
-    return date(year, number, min(reading_day, monthrange(year, number)[1]))
+    return date(int(month[:4]), int(month[5:]), min(reading_day, days_in(month)))
 
 
 @lru_cache(maxsize=8192)

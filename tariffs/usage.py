@@ -1,5 +1,6 @@
 """What the rating rules need to know of a period, and how they report its splits."""
 
+from collections.abc import Iterable
 from datetime import date
 from decimal import Decimal
 
@@ -64,7 +65,15 @@ class Usage(Struct, frozen=True, kw_only=True, gc=False):
     leaving: Leaving | None = None  # On the final bill.
 
 
-class Split(Struct, frozen=True, array_like=True, gc=False):
+class BandUse(Struct, frozen=True, array_like=True, gc=False):
+    """The kWh billed in a time-of-use band (時間帯)."""
+
+    name: str
+    label: str
+    kwh: int
+
+
+class Split(Struct, frozen=True, array_like=True, omit_defaults=True, gc=False):
     """A part as it was billed (日割計算). Stored as an array, so a new field can only go last."""
 
     period: Period
@@ -74,3 +83,13 @@ class Split(Struct, frozen=True, array_like=True, gc=False):
     kwh: int
     tier_widths: tuple[int, ...]  # kWh, a minimum charge's block first. The last tier has none.
     working: str = ""  # How the kWh was shared out and the widths prorated.
+    bands: tuple[BandUse, ...] = ()  # Every band of the plan, in its order.
+
+
+def kwh_by_band(splits: Iterable[Split]) -> list[BandUse]:
+    """Over a whole bill. Empty unless its plan has bands."""
+    found: dict[str, BandUse] = {}
+    for band in (band for split in splits for band in split.bands):
+        earlier = found[band.name].kwh if band.name in found else 0
+        found[band.name] = BandUse(band.name, band.label, earlier + band.kwh)
+    return list(found.values())

@@ -10,7 +10,7 @@ from kenshin.results.base import Amount, Result
 from kenshin.results.events import EventView
 from tariffs.lines import Kind, Line, total_of
 from tariffs.money import ZERO, exact
-from tariffs.usage import Split
+from tariffs.usage import BandUse, Split, kwh_by_band
 
 
 class LineView(Result):
@@ -37,6 +37,18 @@ class LineView(Result):
         )
 
 
+class BandView(Result):
+    """The kWh billed in a time-of-use band (時間帯)."""
+
+    name: str
+    label: str
+    kwh: int
+
+    @classmethod
+    def of(cls, band: BandUse) -> Self:
+        return cls(name=band.name, label=band.label, kwh=band.kwh)
+
+
 class SplitView(Result):
     """Days with one capacity and one basic price (日割計算)."""
 
@@ -49,6 +61,7 @@ class SplitView(Result):
     kwh: int
     tier_widths: list[int]
     working: str
+    bands: list[BandView] = []
 
     @classmethod
     def of(cls, split: Split) -> Self:
@@ -62,6 +75,7 @@ class SplitView(Result):
             kwh=split.kwh,
             tier_widths=list(split.tier_widths),
             working=split.working,
+            bands=list(map(BandView.of, split.bands)),
         )
 
 
@@ -98,6 +112,7 @@ class BillView(Result):
     cycle_from: dt.date | None = None
     cycle_to: dt.date | None = None
     kwh: int = 0
+    bands: list[BandView] = Field(default=[], description="On a time-of-use plan.")
     splits: list[SplitView] = []
     lines: list[LineView]
     carry: CarryView | None
@@ -136,6 +151,7 @@ class BillView(Result):
             view.from_date, view.to_date = supply.period.start_date, supply.period.end_date
             view.cycle_from, view.cycle_to = supply.cycle.start_date, supply.cycle.end_date
             view.splits, view.notes = list(map(SplitView.of, supply.splits)), list(supply.notes)
+            view.bands = list(map(BandView.of, kwh_by_band(supply.splits)))
         return view
 
 
