@@ -8,8 +8,8 @@ from msgspec import Struct
 
 from domain.contract import Contract
 from domain.events import Event
-from domain.meter import HalfHours, Reading, UsageAgreed
-from projections.half_hours import HalfHourData
+from domain.meter import Reading, UsageAgreed
+from projections.half_hours import HalfHourData, half_hours_of
 from tariffs.dates import (
     Month,
     Period,
@@ -96,8 +96,7 @@ def expected_periods(
 def schedule(contract: Contract, since: date | None = None, after: Month | None = None) -> Schedule:
     """The periods from billing_from on, or from the end of the one billed for `after`."""
     cursor = since or contract.billing_from
-    days = contract.facts(HalfHours)
-    data = HalfHourData(days) if days else None
+    data = half_hours_of(contract)
     periods: list[Metered] = []
     unbilled = []
     for period, reading, agreed in _readings(contract):
