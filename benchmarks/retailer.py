@@ -1,6 +1,7 @@
 """An invented retailer of any size, on all 16 plans, the same for the same size."""
 
 import csv
+import json
 from pathlib import Path
 from random import Random
 
@@ -8,6 +9,9 @@ from kenshin import Ledger
 from tariffs.dates import add_months, nominal_date
 
 FIRST_MONTH = "2024-06"
+ISSUER = {"type": "issuer", "name": "見本電力株式会社", "registration_number": "T9234567890123"}
+GRID_CODES = {"hokkaido": "01", "hokuriku": "05", "kansai": "06", "shikoku": "08"}
+SEASONS = (1.45, 1.4, 1.2, 1, 0.85, 0.75, 0.9, 1.25, 1.2, 0.85, 0.85, 1.1)  # From January.
 PLANS = [
     ("ft-hokuriku/b", (20, 30, 40, 50, 60)),
     ("ft-hokuriku/c", (6, 8, 10, 15)),
@@ -53,6 +57,16 @@ def write_csv(path, header, rows):
     return path
 
 
+def write_facts(path, facts):
+    Path(path).write_text("".join(json.dumps(fact) + "\n" for fact in facts), encoding="utf-8")
+    return path
+
+
+def supply_point(index):
+    area = PLANS[index % len(PLANS)][0].partition("/")[0].partition("-")[2]
+    return f"{GRID_CODES[area]}{index:020}"
+
+
 def write_contracts(path, size):
     random = Random(size)
 
@@ -67,7 +81,7 @@ def write_contracts(path, size):
             day,
             random.choice(capacities),
             f"見本 {index}",
-            f"05{index:020}",
+            supply_point(index),
             contract_id(index - 1) if plan.endswith("-set") else "",
             random.choice((80, 85, 90)) if "power" in plan.split("/")[1] else "",
             10 if plan == "fpower-kansai/power" else "",
@@ -94,26 +108,16 @@ def reading(index, number, kwh):
 
 
 def write_readings(path, size, number):
-    random = Random(size + number)
-    rows = (reading(index, number, random.randrange(50, 900)).values() for index in range(size))
+    """Each customer has a size and a sensitivity to the season; each month adds its own noise."""
+    customers, weather = Random(size), Random(f"{size} {number}")
+    season = SEASONS[int(month_number(number)[5:]) - 1]
+
+    def kwh():
+        usual = min(customers.lognormvariate(5.7, 0.5), 700)
+        return round(usual * season ** customers.uniform(0.3, 1.7) * weather.uniform(0.8, 1.2))
+
+    rows = (reading(index, number, kwh()).values() for index in range(size))
     return write_csv(path, "type,contract,from,to,kwh", rows)
-
-
-def write_half_hours(path, size, days=30):
-    """The long form, one row a half hour, for days after the thirteenth month. Returns how many."""
-    random = Random(size)
-    starts = [
-        f"2025-09-{1 + day:02} {slot // 2:02}:{slot % 2 * 30:02}"
-        for day in range(days)
-        for slot in range(48)
-    ]
-    rows = (
-        (contract_id(index), start, random.randrange(200) / 100)
-        for index in range(size)
-        for start in starts
-    )
-    write_csv(path, "contract,start,kwh", rows)
-    return size * len(starts)
 
 
 def indices(number):
