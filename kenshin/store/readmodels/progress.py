@@ -5,13 +5,13 @@ from functools import lru_cache
 
 import msgspec
 
-from domain.events import SEPARATOR, Event, fact_of
+from domain.events import SEPARATOR, Event, fact_of, of_type
 from domain.money import Payment
-from domain.publications import Publication
+from domain.publications import Publication, SpotAverage
 from domain.runs import CalculationAdopted, ContractsCaughtUp, Hold
 from kenshin.store.codec import to_json
 from kenshin.store.database import Table, Transaction
-from kenshin.store.log import Log
+from kenshin.store.log import Log, only
 from kenshin.store.readmodels.keys import groups
 from kenshin.store.readmodels.markers import marker
 
@@ -57,13 +57,13 @@ def project(tx: Transaction, log: Log, events: Sequence[Event[object]]) -> None:
     elif isinstance(first, CalculationAdopted):
         _reopen(tx, "")
     else:
-        _note_facts(tx, events)
+        _note_facts(tx, log, events)
 
 
-def _note_facts(tx: Transaction, events: Sequence[Event[object]]) -> None:
+def _note_facts(tx: Transaction, log: Log, events: Sequence[Event[object]]) -> None:
     news: dict[str, tuple[int, str, int]] = {}
     terms: dict[str, int] = {}
-    months = []
+    reached: list[tuple[str, str]] = []
 
     def note(contract: str, position: int, since: str, payment: int = 0) -> None:
         if known := news.get(contract):
@@ -83,20 +83,29 @@ def _note_facts(tx: Transaction, events: Sequence[Event[object]]) -> None:
         elif shelf == "money":
             note(contract, event.position, EVERY_DAY)
         elif shelf == "market" and isinstance(fact := fact_of(event.body), Publication):
-            months.append(fact.first_bill_month)
+            reached.append(_reach(log, event, fact))
     for group in groups(tx, terms).values() if terms else ():
         latest = max(terms.get(contract, 0) for contract in group)
         for contract in group:
             note(contract, latest, EVERY_DAY)
     tx.insert(PENDING, [(key, *values, "") for key, values in news.items()], on_conflict=_MERGE)
-    if months:
-        _reopen(tx, min(months))
+    if reached:
+        _reopen(tx, *map(min, zip(*reached, strict=True)))
 
 
-def _reopen(tx: Transaction, first_month: str) -> None:
-    """After a publication: the contracts billed for its months, and any that it might release."""
+def _reach(log: Log, event: Event[object], fact: Publication) -> tuple[str, str]:
+    """The first bill month, and the first day of use, whose bills a publication may change."""
+    if isinstance(event.body, SpotAverage):  # A daily import must not reopen the month's bills.
+        earlier = of_type(log.read([only(event.stream)], event.position - 1)[-1:], SpotAverage)
+        if event.version == 1 or (earlier and event.body.only_adds_to(earlier[0].body)):
+            return NO_DAY, NO_DAY
+    return fact.first_bill_month, str(fact.first_day_of_use)
+
+
+def _reopen(tx: Transaction, first_month: str, first_day: str = NO_DAY) -> None:
+    """After a publication: the contracts billed for what it reaches, and any it might release."""
     for since, source, parameters in (
-        (EVERY_DAY, "bookmarks WHERE last_month >= ?", (first_month,)),
+        (EVERY_DAY, "bookmarks WHERE last_month >= ? OR billed_to > ?", (first_month, first_day)),
         (NO_DAY, "holds WHERE 1 = 1", ()),  # SQLite needs a WHERE before ON CONFLICT.
     ):
         tx.execute(
