@@ -4,7 +4,7 @@ A fact that only makes an earlier one invalid passes here: the next run holds it
 """
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from datetime import date
 from operator import attrgetter
 
@@ -19,8 +19,9 @@ from kenshin.errors import Problems
 from kenshin.formats.facts.tariff_file import packaged_files
 from kenshin.recording.corrections import Version
 from kenshin.recording.incoming import Incoming
+from kenshin.recording.recorder import Recorder
 from kenshin.store.dossiers import dossiers
-from kenshin.store.log import Log, shelf
+from kenshin.store.log import shelf
 from kenshin.validation import unknown
 from projections.billing import calculate
 from projections.movements import refuse_movements
@@ -31,8 +32,9 @@ from tariffs.text import Text
 _FROM_DATE = attrgetter("fact.from_date")
 
 
-def refuse_overlaps(log: Log, versions: list[Version], problems: Problems) -> None:
-    """Before recording: no day may be in two readings, or in an agreement and another's reading."""
+def refuse_overlaps(recorder: Recorder, versions: list[Version]) -> None:
+    """No day may be in two readings, or in an agreement and another's reading."""
+    log, problems = recorder.log, recorder.problems
     changed: dict[str, list[Version]] = defaultdict(list)
     for version in versions:
         if type(version.fact) in (Reading, UsageAgreed):
@@ -85,10 +87,10 @@ def _refuse_overlapping(
             furthest, its_source = fact, source
 
 
-def refuse_forbidden(
-    log: Log, market: Market, own: Mapping[int, Incoming], problems: Problems
-) -> None:
-    """After recording, before the commit. `own` are the import's facts by their positions."""
+def refuse_forbidden(recorder: Recorder, versions: list[Version]) -> None:
+    """What the terms or the account forbid, as the ledger now stands."""
+    log, market, problems = recorder.log, recorder.market, recorder.problems
+    own = {each.position: each.source for each in versions if each.source and not each.retracted}
     to_check = set()
     for each in own.values():
         fact = each.fact

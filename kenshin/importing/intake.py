@@ -4,31 +4,28 @@ Its facts are recorded first and then checked as the ledger now stands, by the c
 uses. A refusal, a dry run and a what-if all just leave the transaction uncommitted.
 """
 
-import secrets
 from collections.abc import Iterable
 from contextlib import nullcontext
 
-from domain.events import Event, Retraction, Stamp, stream_name, stream_of
+from domain.events import Event, stream_name, stream_of
 from domain.market import tariff_id
 from domain.meter import UsageAgreed
 from domain.money import Fraud
-from domain.people import PersonalDetails, details_of
 from domain.publications import TariffPublished
 from domain.terms import ContractStarted, PlanChanged
-from kenshin.accounting.closing import refuse_wrong_closings
 from kenshin.batching import batches
 from kenshin.collecting.intake import record_bank_facts
 from kenshin.formats.entries import Findings
 from kenshin.formats.facts.tariff_file import packaged_files, packaged_tariff
-from kenshin.importing.checks import refuse_forbidden, refuse_overlaps
 from kenshin.importing.owners import Directory
+from kenshin.importing.replaced import Replaced
 from kenshin.importing.sources import Importable, read_sources
+from kenshin.importing.steps import AFTER_RECORDING, BEFORE_RECORDING
 from kenshin.progress import Progress
 from kenshin.recording.corrections import Version, decide
 from kenshin.recording.incoming import Incoming
+from kenshin.recording.recorder import Recorder
 from kenshin.results.imports import FileView, ImportResult
-from kenshin.store import readmodels
-from kenshin.store.codec import PERSONAL_DETAILS, topic_of
 from kenshin.store.dossiers import dossiers
 from kenshin.store.log import Log
 from kenshin.store.store import Store, empty_store
@@ -62,19 +59,21 @@ def import_facts(
         dry_run=dry_run,
         warnings=findings.warnings,
         files=[FileView(**vars(each)) for each in findings.files],
+        replaced=importing.replaced.listed,
+        replaced_count=importing.replaced.count,
     )
 
 
 class Import:
     def __init__(self, store: Store, log: Log, findings: Findings, *, actor: str) -> None:
-        self._store, self._log, self._findings, self._actor = store, log, findings, actor
-        self._problems = findings.problems
-        self._now = log.now()
-        self._own: dict[int, Incoming] = {}
+        self._recorder = Recorder(store, log, findings, actor=actor, reason=None)
+        self._log, self._findings, self._problems = log, findings, findings.problems
+        self.replaced = Replaced(findings)
 
     def record(self, incoming: list[Incoming], *, reason: str | None, progress: Progress) -> int:
         """Returns how many facts were recorded. Raises InputError if any is invalid."""
-        log, problems = self._log, self._problems
+        recorder, log, problems = self._recorder, self._log, self._problems
+        recorder.reason = reason
         from_bank = [each for each in incoming if each.fact.shelf == "bank"]
         incoming = [each for each in incoming if each.fact.shelf != "bank"]
         directory = Directory(log.tx, incoming, self._findings.refused_contracts)
@@ -82,23 +81,30 @@ class Import:
             directory.resolve(each, problems)
         versions = decide(log, incoming, reason, self._findings)
         directory.refuse_strangers([each.source for each in versions if each.source], problems)
-        refuse_overlaps(log, versions, problems)
-        refuse_wrong_closings(versions, problems)
+        for step in BEFORE_RECORDING:
+            step(recorder, versions)
 
         # An agreed figure is worked out from the rest, so those are recorded last.
         agreements = [each for each in versions if type(each.fact) is UsageAgreed]
         others = [each for each in versions if type(each.fact) is not UsageAgreed]
-        self._append(self._tariffs_first_used(versions))
+        recorder.append(self._tariffs_first_used(versions))
         for done, batch in enumerate(batches(others, 5000)):
-            self._append(batch)
+            recorder.append(batch)
             progress("recording", done * 5000 + len(batch), len(others))
         for agreement in sorted(agreements, key=lambda each: each.stream):
             self._agree(agreement)
-        banked = record_bank_facts(log, from_bank, reason, self._findings, self._append)
-        if versions:
-            refuse_forbidden(log, self._store.market(log), self._own, problems)
+
+        def append_from_bank(made: list[Version]) -> None:
+            recorder.append(made)
+            versions.extend(made)
+
+        recorded = sum(each.counted for each in versions)
+        recorded += record_bank_facts(log, from_bank, reason, self._findings, append_from_bank)
+        for step in AFTER_RECORDING if versions else ():
+            step(recorder, versions)
+        self.replaced.note(versions)
         problems.refuse_if_any()
-        return banked + sum(each.counted for each in versions)
+        return recorded
 
     def _tariffs_first_used(self, versions: list[Version]) -> list[Version]:
         """A packaged tariff enters the log once, so that no upgrade changes a ledger's prices."""
@@ -128,11 +134,11 @@ class Import:
         if not version.retracted:
             dossier = next(dossiers(log, [fact.contract]))
             blank = fact.model_copy(update={"kwh": 0})
-            stamp = Stamp(at=self._now, by=self._actor)
+            stamp = self._recorder.stamp(version)
             dossier.events.append(
                 Event(log.position, stream_of(fact), version.number, fact.topic, blank, stamp)
             )
-            if not (contract := dossier.as_of(self._store.market(log))):
+            if not (contract := dossier.as_of(self._recorder.market)):
                 return  # Already refused, as a fact of an unknown contract.
             agreed = agree(fact, outlook(contract))
             if not isinstance(agreed, Text) and fact.kwh not in (None, agreed[0]):
@@ -145,35 +151,4 @@ class Import:
                 version.fact = blank
             else:
                 version.fact = fact.model_copy(update={"kwh": agreed[0], "working": agreed[1]})
-        self._append([version])
-
-    def _append(self, versions: list[Version]) -> None:
-        events: list[Event[object]] = []
-        position = self._log.position
-        for version in versions:
-            fact, source = version.fact, version.source
-            stamp = Stamp(
-                at=self._now,
-                by=self._actor,
-                file=source.place.file if source else None,
-                row=source.place.row if source else None,
-                reason=version.reason,
-                import_reason=version.import_reason,
-                edition=version.edition,
-            )
-            position += 1
-            if version.retracted:
-                body = Retraction(fact)
-                events.append(
-                    Event(position, version.stream, version.number, topic_of(body), body, stamp)
-                )
-                continue
-            events.append(Event(position, version.stream, version.number, fact.topic, fact, stamp))
-            if source:
-                self._own[position] = source
-            if fact.personal and (fields := details_of(fact)):
-                stream = stream_name(fact.owner, "person", str(position), PERSONAL_DETAILS)
-                details = PersonalDetails(fields, secrets.token_hex(16))
-                position += 1
-                events.append(Event(position, stream, 1, PERSONAL_DETAILS, details, stamp))
-        readmodels.record(self._log, events)
+        self._recorder.append([version])

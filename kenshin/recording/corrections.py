@@ -3,26 +3,27 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from operator import attrgetter
-from typing import Any
 
 from msgspec import Struct
 
 from domain.events import Event, Retraction, fact_of, stream_name, stream_of
 from domain.facts import Fact
 from domain.meter import HalfHours
+from domain.money import Movement
 from domain.people import with_details
 from domain.publications import TariffPublished
 from kenshin.batching import batches
 from kenshin.errors import Problems
 from kenshin.formats.entries import Findings
+from kenshin.recording.differences import changed_slots, differences
 from kenshin.recording.incoming import Incoming
 from kenshin.store.codec import PERSONAL_DETAILS
 from kenshin.store.log import Log, only
-from kenshin.validation import shown
 from tariffs.text import Text
 
 MORE_HALF_HOURS = "30分値の追加"
 _OLD_FACTS_LISTED = 20
+_ANOTHER_MONTH_DAYS = 20
 
 
 class Version(Struct, gc=False):
@@ -37,6 +38,8 @@ class Version(Struct, gc=False):
     edition: int | None
     source: Incoming | None = None
     counted: bool = True  # False if it only accompanies another, or only raises the edition.
+    position: int = 0  # Once it is in the log.
+    replaces: "Version | None" = None  # The standing fact that it corrects or retracts.
 
 
 def decide(
@@ -97,6 +100,7 @@ def _recorded(event: Event[object]) -> Version:
         stamp.reason,
         stamp.import_reason,
         stamp.edition,
+        position=event.position,
     )
 
 
@@ -132,14 +136,18 @@ class _Decider:
             self._follow(history, each, filled)
         elif any(_was_given_before(each, version) for version in history):
             self.superseded.append(each)
+        elif _reuses_a_number(each, latest):
+            each.refuse(self.problems, "id", _number_is_taken(each, latest))
         elif not (each.reason or self.import_reason or latest.retracted):
             each.refuse(self.problems, "reason", _needs_a_reason(each, latest))
-        elif each.retracted:
-            self._follow(history, each, latest.fact, retracted=True)
         else:
-            if not latest.retracted and latest.fact.owner != each.fact.owner:
-                self._follow(history, each, latest.fact, retracted=True, counted=False)
-            self._follow(history, each, filled or each.fact)
+            if each.retracted:
+                self._follow(history, each, latest.fact, retracted=True)
+            else:
+                if not latest.retracted and latest.fact.owner != each.fact.owner:
+                    self._follow(history, each, latest.fact, retracted=True, counted=False)
+                self._follow(history, each, filled or each.fact)
+            history[-1].replaces = None if latest.retracted else latest
 
     def _follow(
         self,
@@ -204,14 +212,28 @@ def _fill_blanks(each: Incoming, version: Version) -> HalfHours | None:
 
 
 def _changes_figures(new: HalfHours, old: Fact) -> bool:
-    return any(was for _, was, _ in _changed_slots(new, old))
+    return any(was for _, was, _ in changed_slots(new, old))
 
 
-def _changed_slots(new: HalfHours, old: Fact) -> Iterator[tuple[str, str, str]]:
-    assert isinstance(old, HalfHours)
-    for slot, (was, now) in enumerate(zip(old.kwh.split(","), new.kwh.split(","), strict=True)):
-        if was != now:
-            yield f"{new.date} {slot // 2:02}:{slot % 2 * 30:02}", was, now
+def _reuses_a_number(each: Incoming, latest: Version) -> bool:
+    """Offices number each month's sheet from 1, so only a row's own reason may change this much."""
+    new, old = each.fact, latest.fact
+    if each.reason or each.retracted or latest.retracted or each.headers is None:
+        return False
+    if not (isinstance(new, Movement) and isinstance(old, Movement)):
+        return False
+    changed = (new.contract != old.contract) + (new.date != old.date) + (new.yen != old.yen)
+    return changed > 1 or abs(new.date - old.date).days >= _ANOTHER_MONTH_DAYS
+
+
+def _number_is_taken(each: Incoming, latest: Version) -> Text:
+    fact, changes = each.fact, differences(latest.fact, each.fact)
+    return Text(
+        f"this looks like another {fact.topic} under a number already used ({changes.en}); give"
+        " it a number of its own, or if it is a correction, a reason in the row itself",
+        f"同じ番号の別の{fact.title}と思われます（{changes.ja}）。別の番号を付けてください。"
+        "訂正であれば、その行に理由を入力してください",
+    )
 
 
 def _needs_a_reason(each: Incoming, latest: Version) -> Text:
@@ -220,17 +242,8 @@ def _needs_a_reason(each: Incoming, latest: Version) -> Text:
             "a retraction needs a reason; add one, or pass --reason",
             "取消には理由を入力してください",
         )
-    if isinstance(each.fact, HalfHours):
-        changes = [change for change in _changed_slots(each.fact, latest.fact) if all(change)]
-    else:
-        ignored = set(each.fact.incidental)
-        old, new = (fact.model_dump(exclude=ignored) for fact in (latest.fact, each.fact))
-        changes = list(_differences("", old, new))
-    values = [(name, shown(was), shown(now)) for name, was, now in changes[:5]]
-    where = latest.source.place if latest.source else None
-    en = "; ".join(f"{name} is {was}, here {now}" for name, was, now in values)
-    titles = {f.alias or name: f.title for name, f in type(each.fact).model_fields.items()}
-    ja = "、".join(f"{titles.get(name, name)}: {was} → {now}" for name, was, now in values)
+    changes = differences(latest.fact, _fill_blanks(each, latest) or each.fact)
+    en, ja, where = changes.en, changes.ja, latest.source.place if latest.source else None
     if isinstance(each.fact, TariffPublished):  # With a reason alone, it would rebill the past.
         return Text(
             f"this differs from the tariff {f'at {where}' if where else 'on record'} ({en}); for new"
@@ -244,16 +257,6 @@ def _needs_a_reason(each: Incoming, latest: Version) -> Text:
         " to correct it, give a reason in the row or with --reason",
         f"{where or '記録済み'}の{each.fact.title}と異なります（{ja}）。訂正するには理由を入力してください",
     )
-
-
-def _differences(path: str, old: Any, new: Any) -> Iterator[tuple[str, Any, Any]]:
-    if isinstance(old, tuple) and isinstance(new, tuple):
-        old, new = dict(enumerate(old)), dict(enumerate(new))
-    if isinstance(old, dict) and isinstance(new, dict):
-        for name in old | new:
-            yield from _differences(f"{path}.{name}".lstrip("."), old.get(name), new.get(name))
-    elif old != new:
-        yield path, old, new
 
 
 def _old_fact_warnings(superseded: list[Incoming]) -> Iterator[Text]:

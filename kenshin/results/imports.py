@@ -17,6 +17,18 @@ class FileView(Result):
     facts: dict[str, int]
 
 
+class Replacement(Result):
+    """A fact on record that the import corrects or retracts."""
+
+    type: str
+    contract: str | None
+    position: int = Field(description="That of the earlier fact.")
+    retracted: bool
+    file: str | None = Field(description="With `row`, where the import replaces it.")
+    row: int | None
+    message: Message
+
+
 class ImportResult(Result):
     recorded: int
     skipped: int
@@ -24,3 +36,5 @@ class ImportResult(Result):
     dry_run: bool
     warnings: list[Message]
     files: list[FileView]
+    replaced: list[Replacement] = Field(default=[], description="The first 200.")
+    replaced_count: int = 0

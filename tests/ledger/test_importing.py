@@ -214,3 +214,41 @@ def test_each_event_says_who_recorded_it_and_from_which_row(ledger):
 
     found = [(each.actor, each.file, each.row) for each in ledger.timeline("C1")[1:]]
     assert found == [("佐藤", "検針.csv", 2), ("佐藤", "検針.csv", 3)]
+
+
+@pytest.mark.parametrize("dry_run", [True, False])
+def test_an_import_says_which_facts_it_replaces(ledger, dry_run):
+    bill_household(ledger, payment(5000))
+    first = next(each.position for each in ledger.timeline("C1") if each.type == "reading")
+    changes = [june(300, reason="誤検針"), retracted(payment(5000)), payment(1, id="P2")]
+
+    result = ledger.record(changes, dry_run=dry_run)
+
+    corrected, withdrawn = result.replaced
+    assert (result.replaced_count, corrected.position, corrected.row) == (2, first, 1)
+    assert "replaces the reading C1 2024-05-15" in corrected.message.en
+    assert "kwh is 200, here 300" in corrected.message.en
+    assert (withdrawn.type, withdrawn.retracted) == ("payment", True)
+
+
+def payments_sheet(row):
+    return Upload("入金.csv", f"入金番号,契約番号,入金日,入金額,訂正理由\n{row}\n".encode())
+
+
+@pytest.mark.parametrize("row", ["C1,2024/9/30,8808", "C1,2024/9/30,8792", "C2,2024/9/2,8792"])
+def test_a_reason_for_a_whole_sheet_does_not_let_it_reuse_a_payment_number(sqlite_ledger, row):
+    ledger = sqlite_ledger
+    ledger.record([started(), started(contract="C2"), payments_sheet("1,C1,2024/8/31,8792,")])
+
+    with pytest.raises(InputError, match="another payment under a number already used"):
+        ledger.import_files(payments_sheet(f"1,{row},"), reason="9月分")
+
+    assert ledger.import_files(payments_sheet(f"1,{row},入力誤り")).replaced_count == 1
+
+
+def test_a_payment_corrected_by_the_import_s_reason_is_named_in_a_warning(sqlite_ledger):
+    sqlite_ledger.record([started(), payments_sheet("1,C1,2024/8/31,8792,")])
+
+    result = sqlite_ledger.import_files(payments_sheet("1,C1,2024/8/31,8729,"), reason="金額の誤り")
+
+    assert "yen is 8792, here 8729" in result.warnings[0].en

@@ -1,0 +1,18 @@
+"""What the ledger's jobs do about incoming facts: each adds its step to one of these lists.
+
+A step is given the versions that an import records, never those already known, and picks out
+its own types. A very large import calls it several times, each with whole contracts' readings.
+Steps run in dry runs and what-ifs too, so they touch nothing outside the transaction.
+"""
+
+from kenshin.accounting.closing import refuse_wrong_closings
+from kenshin.importing.checks import refuse_forbidden, refuse_overlaps
+from kenshin.recording.recorder import Step
+
+# The log does not hold the versions yet.
+BEFORE_RECORDING: tuple[Step, ...] = (
+    refuse_overlaps,
+    lambda recorder, versions: refuse_wrong_closings(versions, recorder.problems),
+)
+# The log and the read models hold them, each at its `position`, but nothing is committed.
+AFTER_RECORDING: tuple[Step, ...] = (refuse_forbidden,)

@@ -1,0 +1,65 @@
+"""An import's open transaction, as each job's checks and reactions are handed it."""
+
+import secrets
+from collections.abc import Callable, Sequence
+from typing import TypeAlias
+
+from domain.events import Event, Retraction, Stamp, stream_name
+from domain.market import Market
+from domain.people import PersonalDetails, details_of
+from kenshin.formats.entries import Findings
+from kenshin.recording.corrections import Version
+from kenshin.store import readmodels
+from kenshin.store.codec import PERSONAL_DETAILS, topic_of
+from kenshin.store.log import Log
+from kenshin.store.store import Store
+
+
+class Recorder:
+    def __init__(
+        self, store: Store, log: Log, findings: Findings, *, actor: str, reason: str | None
+    ) -> None:
+        self._store, self._actor, self._now = store, actor, log.now()
+        self.log, self.findings, self.problems = log, findings, findings.problems
+        self.reason = reason  # Given for the whole import.
+
+    @property
+    def market(self) -> Market:
+        return self._store.market(self.log)
+
+    def stamp(self, version: Version) -> Stamp:
+        source = version.source
+        return Stamp(
+            at=self._now,
+            by=self._actor,
+            file=source.place.file if source else None,
+            row=source.place.row if source else None,
+            reason=version.reason,
+            import_reason=version.import_reason,
+            edition=version.edition,
+        )
+
+    def append(self, versions: Sequence[Version]) -> None:
+        """Records them as part of the import, and gives each its position."""
+        events: list[Event[object]] = []
+        position = self.log.position
+        for version in versions:
+            fact, stamp = version.fact, self.stamp(version)
+            position = version.position = position + 1
+            if version.retracted:
+                body = Retraction(fact)
+                events.append(
+                    Event(position, version.stream, version.number, topic_of(body), body, stamp)
+                )
+                continue
+            events.append(Event(position, version.stream, version.number, fact.topic, fact, stamp))
+            if fact.personal and (fields := details_of(fact)):
+                stream = stream_name(fact.owner, "person", str(position), PERSONAL_DETAILS)
+                details = PersonalDetails(fields, secrets.token_hex(16))
+                position += 1
+                events.append(Event(position, stream, 1, PERSONAL_DETAILS, details, stamp))
+        readmodels.record(self.log, events)
+
+
+# Looks at what an import records. It may refuse a version's source, warn, or append more.
+Step: TypeAlias = Callable[[Recorder, list[Version]], None]
