@@ -14,6 +14,8 @@ from domain.facts import Fact, Shelf
 
 Body = TypeVar("Body", covariant=True)
 SEPARATOR = "\t"  # Sorts before every character that a key may hold.
+# These joined a key after format 1. While empty, they leave its stream the name that it had.
+_LATER_KEYS = frozenset({"series"})
 
 
 class Stamp(Struct, frozen=True, kw_only=True, omit_defaults=True, gc=False):
@@ -67,7 +69,8 @@ def stream_of(fact: Fact) -> str:
     kind, values = type(fact), fact.__dict__
     parts = [values.get("contract") or "", kind.shelf]
     for name in kind.key:
-        parts.append(str(values[name] or ""))
+        if values[name] or name not in _LATER_KEYS:
+            parts.append(str(values[name] or ""))
     parts.append(kind.topic)
     return SEPARATOR.join(parts)
 
