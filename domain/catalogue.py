@@ -1,10 +1,21 @@
 """Every type of fact, by the name that files and the log use for it."""
 
-from domain import bank, books, issuer, meter, money, publications, terms
+from domain import (
+    arrears,
+    bank,
+    books,
+    issuer,
+    meter,
+    money,
+    publications,
+    stores,
+    terms,
+    ways_to_pay,
+)
 from domain.facts import Fact
 
 # A fact is a class of one of these modules that names a topic of its own.
-_MODULES = (terms, meter, publications, money, issuer, books, bank)
+_MODULES = (terms, meter, publications, money, issuer, books, bank, ways_to_pay, stores, arrears)
 
 FACT_TYPES: dict[str, type[Fact]] = {
     kind.topic: kind
