@@ -18,8 +18,7 @@ lint: $(VENV)/installed-test $(VENV)/installed-lint
 	$(BIN)/lint-imports
 
 benchmark: $(VENV)/installed-benchmark
-	$(BIN)/python -m benchmarks.speed
-	$(BIN)/python -m benchmarks.latency
+	$(BIN)/python -m benchmarks $(ARGS)
 
 $(VENV)/pyvenv.cfg:
 	$(PYTHON) -m venv $(VENV)
