@@ -1,8 +1,10 @@
-"""A contract's half-hour data (30分値), as arrays of whole numbers."""
+"""A contract's half hours (30分値) as they stand, whichever events gave each day."""
 
+from bisect import bisect_left
 from collections.abc import Iterable, Sequence
 from datetime import date
 from decimal import Decimal
+from operator import attrgetter
 
 import numpy as np
 from msgspec import Struct
@@ -10,10 +12,19 @@ from numpy.typing import NDArray
 
 from domain.contract import Contract
 from domain.events import Event
+from domain.half_hours import (
+    LONGEST_PACK_DAYS,
+    MISSING,
+    PackedDays,
+    WattHours,
+    from_series,
+    in_whole_units,
+)
 from domain.meter import SLOTS_A_DAY, HalfHours
-from tariffs.dates import ONE_DAY, Period
+from tariffs.dates import Period
+from tariffs.money import plain
 
-WH = 3  # The decimal places of a kWh that a whole Wh has.
+_FIRST, _POSITION = attrgetter("first"), attrgetter("position")
 
 
 class Span(Struct, frozen=True, gc=False):
@@ -32,55 +43,131 @@ class Span(Struct, frozen=True, gc=False):
         return Decimal(f"{units}e-{self.places}")
 
 
+class _Layer:
+    """The days that one event gives, from the ordinal `first` to before `end`."""
+
+    __slots__ = ("_body", "_wh", "end", "first", "offsets", "position")
+
+    def __init__(self, event: Event[HalfHours] | Event[PackedDays]) -> None:
+        body = self._body = event.body
+        self._wh: WattHours | None = None
+        self.position = event.position
+        self.offsets: Sequence[int]
+        if isinstance(body, PackedDays):
+            self.first, self.offsets = body.first_date.toordinal(), body.day_offsets
+        else:
+            self.first, self.offsets = body.date.toordinal(), (0,)
+        self.end = self.first + self.offsets[-1] + 1
+
+    @property
+    def wh(self) -> WattHours:
+        if self._wh is None:
+            body = self._body
+            self._wh = body.unpack() if isinstance(body, PackedDays) else from_series([body.kwh])
+        return self._wh
+
+    def covers(self, first: int, end: int) -> bool:
+        return self.first <= first and end <= self.end == self.first + len(self.offsets)
+
+
 def half_hours_of(contract: Contract) -> "HalfHourData | None":
-    days = contract.facts(HalfHours)
-    return HalfHourData(days) if days else None
+    packs, days = contract.facts(PackedDays), contract.facts(HalfHours)
+    return HalfHourData([*map(_Layer, packs), *map(_Layer, days)]) if packs or days else None
 
 
 class HalfHourData:
-    def __init__(self, days: Sequence[Event[HalfHours]]) -> None:
-        self._days = {day.body.date: day for day in days if day.body.kwh.strip(",")}
-        self._last = max(self._days, default=date.min)
-
-    def _figures(self, day: date) -> list[str]:
-        return self._days[day].body.kwh.split(",") if day in self._days else [""]
+    def __init__(self, layers: list[_Layer]) -> None:
+        self._layers = sorted(layers, key=_FIRST)
+        self._spans: dict[tuple[int, int], Span] = {}
+        self._end: int | None = None
 
     def span(self, period: Period) -> Span:
-        rows = [self._figures(day) if day in self._days else [""] * SLOTS_A_DAY for day in period]
-        parts = [[text.partition(".") for text in row] for row in rows]
-        places = max(WH, *(len(decimals) for row in parts for _, _, decimals in row))
-        units = [[int(a + b.ljust(places, "0")) for a, _, b in row] for row in parts]
-        missing = np.array(rows) == ""
-        return Span(
-            period,
-            np.array(units, dtype=np.int64 if places == WH else object),
-            places,
-            missing if missing.any() else None,
-            tuple(self._days[day].position for day in period if day in self._days),
-        )
+        return self._span(period.start_date.toordinal(), period.end_date.toordinal())
+
+    def _span(self, first: int, end: int) -> Span:
+        if (span := self._spans.get((first, end))) is None:
+            wh, sources = self._overlay(first, end)
+            units, places = in_whole_units(wh)
+            missing = None
+            if units.min(initial=0) == MISSING:
+                missing, units = units == MISSING, np.maximum(units, 0)
+            period = Period(date.fromordinal(first), date.fromordinal(end))
+            span = self._spans[first, end] = Span(period, units, places, missing, sources)
+        return span
+
+    def _within(self, first: int, end: int) -> list[_Layer]:
+        low = bisect_left(self._layers, first - LONGEST_PACK_DAYS, key=_FIRST)
+        near = self._layers[low : bisect_left(self._layers, end, key=_FIRST)]
+        return sorted((layer for layer in near if layer.end > first), key=_POSITION)
+
+    def _overlay(self, first: int, end: int) -> tuple[WattHours, tuple[int, ...]]:
+        """Each day from the latest event that has it."""
+        layers = self._within(first, end)
+        if layers and (top := layers[-1]).covers(first, end) and top.wh.dtype == np.int64:
+            return top.wh[first - top.first : end - top.first], (top.position,)
+        fine = any(layer.wh.dtype == object for layer in layers)
+        wh = np.full((end - first, SLOTS_A_DAY), MISSING, object if fine else np.int64)
+        sources = {}
+        for layer in layers:
+            for offset, figures in zip(layer.offsets, layer.wh, strict=True):
+                if first <= (day := layer.first + offset) < end:
+                    wh[day - first], sources[day] = figures, layer.position
+        return wh, tuple(dict.fromkeys(sources[day] for day in sorted(sources)))
 
     def has_any(self, period: Period) -> bool:
-        return any(day in period for day in self._days)
+        first, end = period.start_date.toordinal(), period.end_date.toordinal()
+        if first >= end or not self._within(first, end):
+            return False
+        missing = self._span(first, end).missing
+        return missing is None or not missing.all()
 
     def reaches(self, end_date: date) -> bool:
         """Whether there is data for the last half hour before this day, or for any later."""
-        last_date = end_date - ONE_DAY
-        return self._last > last_date or bool(self._figures(last_date)[-1])
+        if self._end is None:
+            self._end = self._after_the_last()
+        return self._end >= end_date.toordinal() * SLOTS_A_DAY
+
+    def _after_the_last(self) -> int:
+        """Counted in half hours, as days are by their ordinals."""
+        for layer in sorted(self._layers, key=attrgetter("end"), reverse=True):
+            missing = self._span(layer.first, layer.end).missing
+            if missing is None:
+                return layer.end * SLOTS_A_DAY
+            if not missing.all():
+                return layer.first * SLOTS_A_DAY + int(np.flatnonzero(~missing)[-1]) + 1
+        return 0
 
     def first_missing(self, period: Period) -> str | None:
-        for day in period:
-            figures = self._figures(day)
-            if "" in figures:
-                hour, half = divmod(figures.index(""), 2)
-                return f"{day} {hour:02}:{30 * half:02}"
-        return None
+        if (missing := self.span(period).missing) is None:
+            return None
+        days, slot = divmod(int(missing.argmax()), SLOTS_A_DAY)
+        day = date.fromordinal(period.start_date.toordinal() + days)
+        return f"{day} {slot // 2:02}:{slot % 2 * 30:02}"
 
     def kwh(self, days: Iterable[date]) -> Decimal:
-        return sum((Decimal(kwh) for day in days for kwh in self._figures(day)), Decimal(0))
+        if isinstance(days, Period):
+            span = self.span(days)
+            return _total(span.units, span.places)
+        if not (ordinals := [day.toordinal() for day in days]):
+            return Decimal(0)
+        first = min(ordinals)
+        span = self._span(first, max(ordinals) + 1)
+        return _total(span.units[[each - first for each in ordinals]], span.places)
 
     def demand(self, period: Period) -> Decimal:
         """kW: twice the highest half hour."""
-        return 2 * max(Decimal(kwh) for day in period for kwh in set(self._figures(day)))
+        span = self.span(period)
+        return 2 * Decimal(plain(span.kwh(span.units.max())))
 
     def sources(self, period: Period) -> tuple[int, ...]:
-        return tuple(self._days[day].position for day in period)
+        return self.span(period).sources
+
+
+def _total(units: NDArray[np.int64], places: int) -> Decimal:
+    """To as many decimals as the finest figure has, since a bill's arithmetic quotes it."""
+    total = int(units.sum())
+    for spare in range(places, 0, -1):
+        step = 10**spare
+        if total % step == 0 and (units // step).sum() * step == total:
+            return Decimal(f"{total // step}e{spare - places}")
+    return Decimal(f"{total}e-{places}")

@@ -34,7 +34,7 @@ def describe(event: EventView) -> str:
 
 
 def _positions(positions: list[int]) -> str:
-    """Consecutive ones as a range: a month of half hours is thirty events."""
+    """Consecutive ones as a range: half hours that came daily are an event a day."""
     runs: list[list[int]] = []
     for position in positions:
         if runs and runs[-1][-1] == position - 1:

@@ -1,6 +1,7 @@
 """An event as people and programs are shown it."""
 
 import datetime as dt
+from collections.abc import Iterable
 from typing import Any, Self
 
 import msgspec
@@ -9,8 +10,10 @@ from pydantic import Field
 from domain.bills import Bill
 from domain.events import Event, Retraction, fact_of
 from domain.facts import Fact
+from domain.half_hours import PackedDays, by_day
+from domain.meter import HalfHours
 from kenshin.results.base import Result
-from tariffs.dates import JAPAN
+from tariffs.dates import JAPAN, Period
 
 _BULKY = ("content", "half_hours", "bookmarks", "lines", "supply")
 _TITLES = {
@@ -39,6 +42,8 @@ class EventView(Result):
     @classmethod
     def of(cls, event: Event[object], *, whole: bool = False) -> Self:
         """Unless `whole`, without the bulk of a tariff, a month of prices or a bill."""
+        if isinstance(event.body, PackedDays):
+            return cls._of_days(event, whole=whole)
         body, stamp, fact = event.body, event.stamp, fact_of(event.body)
         data = (
             body.as_json()
@@ -62,3 +67,40 @@ class EventView(Result):
             reason=stamp.why,
             data={name: value for name, value in data.items() if whole or name not in _BULKY},
         )
+
+    @classmethod
+    def _of_days(cls, event: Event[object], *, whole: bool) -> Self:
+        """One day reads as its `half_hours` fact. Several name the first and the last."""
+        views = [cls.of(day) for day in by_day(event)]
+        first = views[0]
+        if len(views) == 1:
+            return first
+        data = {name: first.data[name] for name in ("contract", "date")}
+        data["last_date"] = views[-1].data["date"]
+        if whole:
+            data["days"] = {view.data["date"]: view.data.get("kwh") for view in views}
+        changed = {
+            "type": event.topic,
+            "version": max(view.version for view in views),
+            "data": data,
+        }
+        return first.model_copy(update=changed)
+
+    @classmethod
+    def by_day(cls, events: Iterable[Event[object]]) -> list[Self]:
+        """In the order of recording. Days that were packed in one event share its position."""
+        views = (cls.of(each) for event in events for each in by_day(event))
+        return sorted(views, key=lambda view: view.position)
+
+    @classmethod
+    def behind(cls, events: Iterable[Event[object]], period: Period | None) -> list[Self]:
+        """A bill's sources: of packed days, only those that it used."""
+        in_order = sorted(events, key=lambda event: event.position)
+        days = [each for event in in_order for each in by_day(event)]
+        latest = {each.stream: each for each in days}
+        return [
+            cls.of(each)
+            for each in days
+            if not isinstance(each.body, HalfHours)
+            or (latest[each.stream] is each and (period is None or each.body.date in period))
+        ]

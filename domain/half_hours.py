@@ -1,0 +1,189 @@
+"""Half hours (30分値) as arrays of Wh, and the event that holds many days of them."""
+
+import zlib
+from collections.abc import Iterator, Sequence
+from datetime import date, timedelta
+from decimal import Decimal
+from functools import lru_cache
+from typing import Any, ClassVar, Self, TypeAlias
+
+import numpy as np
+from msgspec import Struct
+from msgspec.structs import replace
+from numpy.typing import NDArray
+
+from domain.events import Event, Retraction, stream_name, stream_of
+from domain.meter import SLOTS_A_DAY, HalfHours
+from tariffs.money import plain
+
+# A row a day and 48 columns. Integers; or, if any figure is finer than a Wh, objects among which
+# that figure is a Decimal.
+WattHours: TypeAlias = NDArray[Any]
+MISSING = -1
+WH_PLACES = 3  # The decimal places of a kWh that a whole Wh has.
+LONGEST_PACK_DAYS = 45  # So that a day's events are all in one short range of streams.
+
+
+@lru_cache(maxsize=65_536)
+def wh_of(kwh: str) -> int | Decimal:
+    """From a figure as a series spells it."""
+    whole, _, decimals = kwh.partition(".")
+    if len(decimals) > WH_PLACES:
+        return Decimal(f"{kwh}e{WH_PLACES}")
+    return int(whole + decimals.ljust(WH_PLACES, "0")) if kwh else MISSING
+
+
+@lru_cache(maxsize=65_536)
+def kwh_of(wh: int | Decimal) -> str:
+    return "" if wh == MISSING else plain(Decimal(f"{Decimal(wh):f}e-{WH_PLACES}"))
+
+
+def as_array(figures: Sequence[int | Decimal]) -> WattHours:
+    # Told to make integers, NumPy would cut a Decimal's fraction off without a word.
+    if type(sum(figures)) is int:
+        return np.fromiter(figures, np.int32, len(figures))
+    return np.array(figures, dtype=object)
+
+
+def from_series(series: Sequence[str]) -> WattHours:
+    return as_array(list(map(wh_of, ",".join(series).split(",")))).reshape(-1, SLOTS_A_DAY)
+
+
+def series_of(day: WattHours) -> str:
+    return ",".join(map(kwh_of, day.tolist()))
+
+
+def in_whole_units(wh: WattHours) -> tuple[WattHours, int]:
+    """As integers of 10**-places kWh, and those places: 3, unless a figure is finer than a Wh."""
+    if wh.dtype != object:
+        return wh, WH_PLACES
+    parts = [kwh_of(each).partition(".") for each in wh.flat]
+    places = max(WH_PLACES, *(len(decimals) for _, _, decimals in parts))
+    units = [int(a + b.ljust(places, "0")) if a else MISSING for a, _, b in parts]
+    kind = np.int64 if places == WH_PLACES else object
+    return np.array(units, dtype=kind).reshape(wh.shape), places
+
+
+def day_fact(contract: str, day: date, wh: WattHours) -> HalfHours:
+    return HalfHours.model_construct(contract=contract, date=day, kwh=series_of(wh))
+
+
+class PackedDays(Struct, frozen=True, kw_only=True, omit_defaults=True, gc=False):
+    """Days of one contract that one delivery gave. Each stands in place of any earlier version.
+
+    `offsets`, `versions` and `rows` have a number for each day, but only the first two are stored
+    if the rest go on in the same steps.
+    """
+
+    topic: ClassVar[str] = "half_hour_days"
+
+    contract: str
+    first_date: date
+    days: int
+    offsets: tuple[int, ...] = (0, 1)  # From first_date, rising.
+    versions: tuple[int, ...] = (1, 1)
+    rows: tuple[int, ...] = ()  # In the file that the stamp names.
+    retracted: bool = False
+    places: int = 0
+    # Each half hour is an integer of 10**-places kWh, plus 1, or 0 if missing. zlib holds the
+    # lowest byte of every one, then the next byte of every one, and so on.
+    figures: bytes = b""
+
+    @classmethod
+    def of(
+        cls,
+        contract: str,
+        ordinals: list[int],
+        wh: WattHours | None,
+        *,
+        rows: list[int],
+        versions: list[int] | None = None,
+    ) -> Self:
+        """Without `wh`, it retracts the days."""
+        places, figures = (0, b"") if wh is None else _pack(wh)
+        return cls(
+            contract=contract,
+            first_date=date.fromordinal(ordinals[0]),
+            days=len(ordinals),
+            offsets=_shortened([ordinal - ordinals[0] for ordinal in ordinals], 1),
+            versions=_shortened(versions, 0) if versions else (1, 1),
+            rows=_shortened(rows, 0),
+            retracted=wh is None,
+            places=places,
+            figures=figures,
+        )
+
+    @property
+    def day_offsets(self) -> Sequence[int]:
+        return _in_full(self.offsets, self.days)
+
+    @property
+    def last_date(self) -> date:
+        return self.first_date + timedelta(self.day_offsets[-1])
+
+    def stream(self, position: int) -> str:
+        """By its last day, so that a contract's meter data from a day on includes it.
+
+        No later event is its next version: that would hide the days which it does not correct.
+        """
+        return stream_name(self.contract, "meter", str(self.last_date), str(position), self.topic)
+
+    def unpack(self) -> WattHours:
+        if self.retracted:
+            return np.full((self.days, SLOTS_A_DAY), MISSING)
+        planes = np.frombuffer(zlib.decompress(self.figures), np.uint8)
+        planes = planes.reshape(-1, self.days, SLOTS_A_DAY)
+        kind = np.int64 if self.places <= WH_PLACES else object
+        units: WattHours = planes[0].astype(kind)
+        for index in range(1, len(planes)):
+            units |= planes[index].astype(kind) << 8 * index
+        units -= 1
+        if self.places > WH_PLACES:
+            shift = WH_PLACES - self.places
+            wh = [MISSING if unit == MISSING else Decimal(f"{unit}e{shift}") for unit in units.flat]
+            return np.array(wh, dtype=object).reshape(units.shape)
+        if self.places < WH_PLACES:
+            np.maximum(units * 10 ** (WH_PLACES - self.places), MISSING, out=units)
+        return units
+
+
+def _pack(wh: WattHours) -> tuple[int, bytes]:
+    units, places = in_whole_units(wh)
+    present = np.maximum(units, 0)
+    while 0 < places <= WH_PLACES and ((tenths := present // 10) * 10 == present).all():
+        present, places = tenths, places - 1
+    stored = present + (units != MISSING)
+    # Neighbours seldom repeat exactly, so looking for matches would be time lost.
+    deflate = zlib.compressobj(wbits=9, memLevel=6, strategy=zlib.Z_RLE)
+    parts = []
+    for shift in range(0, max(int(stored.max()).bit_length(), 1), 8):
+        plane = ((stored >> shift) & 0xFF).astype(np.uint8)
+        parts += deflate.compress(plane.tobytes()), deflate.flush(zlib.Z_BLOCK)
+    return places, b"".join((*parts, deflate.flush()))
+
+
+def _shortened(numbers: list[int], usual_step: int) -> tuple[int, ...]:
+    first = numbers[0]
+    pair = first, numbers[1] if numbers[1:] else first + usual_step
+    return pair if list(_in_full(pair, len(numbers))) == numbers else tuple(numbers)
+
+
+def _in_full(stored: tuple[int, ...], count: int) -> Sequence[int]:
+    if len(stored) != 2:
+        return stored
+    first, step = stored[0], stored[1] - stored[0]
+    return range(first, first + step * count, step) if step else [first] * count
+
+
+def by_day(event: Event[object]) -> Iterator[Event[object]]:
+    """Packed days as the `half_hours` facts that they stand for. Any other event as it is."""
+    pack = event.body
+    if not isinstance(pack, PackedDays):
+        yield event
+        return
+    numbers = (_in_full(each, pack.days) for each in (pack.offsets, pack.versions, pack.rows))
+    for offset, version, row, wh in zip(*numbers, pack.unpack(), strict=True):
+        fact = day_fact(pack.contract, pack.first_date + timedelta(offset), wh)
+        body = Retraction(fact) if pack.retracted else fact
+        stamp = replace(event.stamp, row=row or None)
+        yield Event(event.position, stream_of(fact), version, fact.topic, body, stamp)
