@@ -9,12 +9,12 @@ from domain.events import of_type
 from domain.issuer import Issuer, issuer_of
 from domain.money import MoneyFact
 from kenshin.accounting.statement import end_of
-from kenshin.invoicing.recipient import Recipient, recipient_of
 from kenshin.store.dossiers import dossiers
 from kenshin.store.log import Log, shelf
 from kenshin.store.store import Store
 from projections.accounts import replay_account
 from projections.debts import Debt, Due, due_dates
+from projections.recipients import Recipient, recipient_of
 from tariffs.dates import Month, add_months
 from tariffs.lines import total_of
 from tariffs.text import Text

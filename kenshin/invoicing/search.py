@@ -2,10 +2,10 @@
 
 from datetime import date
 
-from kenshin.invoicing.recipient import recipient_of
 from kenshin.results.invoices import FoundBill
 from kenshin.store.log import Log, shelf
 from kenshin.store.readmodels.contracts import SEARCH_MATCHES, containing
+from projections.recipients import recipient_of
 
 _COLUMNS = ("number", "position", "date", "contract", "month", "revision", "total", "change")
 _CUSTOMER = f"""(contract = ? OR contract IN (SELECT contract FROM contracts WHERE {SEARCH_MATCHES}
