@@ -50,3 +50,11 @@ class Bill(Struct, frozen=True, kw_only=True, omit_defaults=True, gc=False):
     interest: InterestTerms | None = None
     supply: Supply | None  # None where the month is.
     lines: tuple[Line, ...]
+    document: int | None = None  # On a revision without a month: the number of its first.
+    put_off_below: int = 0  # Under this total it may be collected with the next.
+    reissued: bool = False  # Asked for again, under the current name, address and issuer.
+
+    @property
+    def key(self) -> str:
+        """What all its revisions share."""
+        return self.month or f"document {self.document or self.number:012}"

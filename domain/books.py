@@ -23,9 +23,21 @@ Role = Literal[
     "interest",
     "other",
     "bad_debts",
+    "recoveries",
+    "store_receivable",
+    "card_receivable",
+    "opening",
 ]
 TaxCategory = Literal[
-    "sale_10", "sale_8", "return_10", "return_8", "bad_debt_10", "bad_debt_8", "outside"
+    "sale_10",
+    "sale_8",
+    "return_10",
+    "return_8",
+    "bad_debt_10",
+    "bad_debt_8",
+    "recovery_10",
+    "recovery_8",
+    "outside",
 ]
 JournalFormat = Literal["csv", "yayoi", "moneyforward", "freee"]
 JournalEncoding = Literal["utf-8", "utf-8-sig", "cp932"]

@@ -1,6 +1,6 @@
 """Facts of a contract's account: payments and the other movements of money owed."""
 
-from typing import Literal, Self
+from typing import TYPE_CHECKING, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
@@ -19,19 +19,27 @@ from tariffs.fields import (
     expected,
 )
 
+Via = Literal["bank", "convenience_store", "card"]
+
 
 class MoneyFact(ContractFact):
+    shelf = "money"
+    dated_by = "date"
+
+    if TYPE_CHECKING:  # Each kind declares it, so that its columns come in their own order.
+        date: Day
+
+
+class Slip(MoneyFact):
     """Its id is unique in the ledger among facts of its type, so its contract can be corrected."""
 
-    shelf = "money"
     key = ("id",)
-    dated_by = "date"
 
     id: Name = Field(title="伝票番号")
     date: Day = Field(title="日付")
 
 
-class Movement(MoneyFact):
+class Movement(Slip):
     yen: PositiveInteger = Field(title="金額")
 
     @property
@@ -51,6 +59,16 @@ class Payment(Movement):
         default=False,
         title="初回振替",
         description="A direct debit that succeeded on the first day asked for: no late interest.",
+    )
+    bill: PositiveInteger | None = Field(
+        default=None,
+        title="請求書番号",
+        description="The number of the bill that it pays, which it then settles first.",
+    )
+    via: Via = Field(
+        default="bank",
+        title="収納経路",
+        description="A store's or a card's agent holds the money until it remits it.",
     )
 
 
@@ -82,21 +100,71 @@ class WriteOff(Movement):
     topic = "write_off"
     title = "貸倒れ"
 
-    tax_percent: Integer = Field(
-        default=10,
+    tax_percent: Integer | None = Field(
+        default=None,
         title="消費税率",
-        description="The rate at which the debt was billed: 10, 8, or 0 if it was outside tax.",
+        description="10, 8 or 0. Without it, the tax taken back is that of the debts cleared.",
     )
 
     @field_validator("tax_percent")
     @classmethod
-    def _is_a_rate(cls, percent: int) -> int:
-        if percent not in (0, 8, 10):
+    def _is_a_rate(cls, percent: int | None) -> int | None:
+        if percent not in (None, 0, 8, 10):
             raise expected("expected 10, 8 or 0", "10、8、0 のいずれかを入力してください")
         return percent
 
 
-class OtherCharge(MoneyFact):
+class Recovery(Movement):
+    """Money received on a debt that was written off."""
+
+    topic = "recovery"
+    title = "償却債権の回収"
+
+
+class Waiver(Movement):
+    """Forgoes part of one month's bill."""
+
+    topic = "waiver"
+    title = "免除"
+
+    month: YearMonth = Field(title="請求月")
+
+
+class OpeningBalance(MoneyFact):
+    """A debt brought from another system, or credit if it is negative."""
+
+    topic = "opening_balance"
+    title = "開始残高"
+    key = ()
+
+    date: Day = Field(title="日付")
+    yen: Integer = Field(title="残高")
+    due_date: Day | None = Field(
+        default=None, title="支払期日", description="By default 30 days after its date."
+    )
+
+    @property
+    def kind(self) -> str:
+        return self.topic
+
+    @property
+    def id(self) -> str:
+        """A contract has only one."""
+        return self.contract
+
+
+class Reissue(MoneyFact):
+    """Asks for a revision with no change of yen, under the current name, address and issuer."""
+
+    topic = "reissue"
+    title = "請求書の再発行"
+    key = ("month", "date")
+
+    month: YearMonth = Field(title="請求月")
+    date: Day = Field(title="再発行日")
+
+
+class OtherCharge(Slip):
     """Construction costs, settlements and damages passed on. The yen include any tax."""
 
     topic = "other_charge"
@@ -107,12 +175,12 @@ class OtherCharge(MoneyFact):
     taxed: bool = Field(title="課税")
 
 
-class StatementRequested(MoneyFact):
+class StatementRequested(Slip):
     topic = "statement_requested"
     title = "明細書の都度発行"
 
 
-class Fraud(MoneyFact):
+class Fraud(Slip):
     """不正使用: what the bills of first_month to last_month should have been rated on."""
 
     topic = "fraud"

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from domain.bills import Bill
+from domain.dossier import Dossier
 from domain.events import Event
 from domain.money import Deposit, MoneyFact, Movement, Refund
 from projections.debts import Debt, Due, Means, Settlement, debt_and_credit, due_dates
@@ -147,3 +148,8 @@ def replay_account(
     for step in steps(bills, money, on=on, ended=ended):
         account.take(step)
     return account
+
+
+def account_of(dossier: Dossier, position: int, *, on: dt.date = dt.date.max) -> Account:
+    """A contract's account at the end of a day, as known at a position of the log."""
+    return replay_account(*dossier.account(position), on=on)

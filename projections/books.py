@@ -33,6 +33,10 @@ DEFAULT_NAMES: dict[Role, str] = {
     "interest": "受取延滞利息",
     "other": "雑収入",
     "bad_debts": "貸倒損失",
+    "recoveries": "償却債権取立益",
+    "store_receivable": "コンビニ収納未収金",
+    "card_receivable": "クレジット未収金",
+    "opening": "開始残高",
 }
 ROLES = list(DEFAULT_NAMES)
 

@@ -53,6 +53,11 @@ def catch_up(dossier: Dossier, market: Market, run_date: date) -> Outcome:
     return _go_on(blank, calculation, issued, revisions, money, run_date, position)
 
 
+def waiting_revisions(dossier: Dossier, market: Market, day: date) -> list[Bill]:
+    """The corrections that are on record, and that no run has issued yet."""
+    return [bill for bill in catch_up(dossier, market, day).bills if bill.revision > 1]
+
+
 @exact
 def resume(dossier: Dossier, market: Market, run_date: date, left: Bookmark) -> Outcome | None:
     """The same as `catch_up` when no new fact bears on the days before a bookmark.

@@ -157,7 +157,9 @@ def _movement_entries(
 
 def movement_postings(fact: Movement) -> tuple[Posting, ...]:
     debited, credited = _SIDES[fact.kind]
-    percent = fact.tax_percent if isinstance(fact, WriteOff) else 0
+    percent = (
+        (10 if fact.tax_percent is None else fact.tax_percent) if isinstance(fact, WriteOff) else 0
+    )
     return (
         Posting(debited, fact.yen, percent, tax_within(fact.yen, percent)),
         Posting(credited, -fact.yen),
