@@ -12,7 +12,6 @@ from domain.market import Market
 from domain.publications import Publication
 from projections.billing import calculate
 from projections.issuing import stands
-from tariffs.dates import Month
 from tariffs.lines import total_of
 from tariffs.money import exact
 
@@ -37,7 +36,7 @@ def causes(
         if before.calculation != after.calculation:
             total = _total(dossier, market.as_of(before.rated_at), before, total)
             moved.append(Cause(None, after.revision, total - before.total))
-        for position in _bearing_on(after.month, dossier, market.history):
+        for position in _bearing_on(after, dossier, market.history):
             if before.rated_at < position <= after.rated_at:
                 was, total = total, _total(dossier, market.as_of(position), before, total)
                 moved.append(Cause(position, after.revision, total - was))
@@ -50,12 +49,14 @@ def causes(
     return found
 
 
-def _bearing_on(month: Month, dossier: Dossier, market: Sequence[Event[object]]) -> list[int]:
+def _bearing_on(bill: Bill, dossier: Dossier, market: Sequence[Event[object]]) -> list[int]:
+    assert bill.month
+    assert bill.supply
     related = [event for events in dossier.relatives.values() for event in events]
     positions = [e.position for e in (*dossier.events, *related) if e.shelf in ("terms", "meter")]
     for event in market:
         fact = fact_of(event.body)
-        if isinstance(fact, Publication) and fact.first_bill_month <= month:
+        if isinstance(fact, Publication) and fact.bears_on(bill.month, bill.supply.period):
             positions.append(event.position)
     return sorted(positions)
 
