@@ -6,6 +6,7 @@ from functools import lru_cache
 import msgspec
 
 from domain.events import SEPARATOR, Event, fact_of, of_type
+from domain.half_hours import PackedDays
 from domain.money import Payment
 from domain.publications import Publication, SpotAverage
 from domain.runs import CalculationAdopted, ContractsCaughtUp, Hold
@@ -73,7 +74,9 @@ def _note_facts(tx: Transaction, log: Log, events: Sequence[Event[object]]) -> N
 
     for event in events:
         contract, shelf, key = event.stream.split(SEPARATOR, 3)[:3]
-        if shelf == "meter":
+        if type(event.body) is PackedDays:  # Its stream is named by its last day.
+            note(contract, event.position, str(event.body.first_date))
+        elif shelf == "meter":
             note(contract, event.position, key)
         elif shelf == "terms":
             note(contract, event.position, EVERY_DAY)
