@@ -9,7 +9,7 @@ from msgspec import Struct
 from domain.events import Event, Retraction, fact_of, stream_name, stream_of
 from domain.facts import Fact
 from domain.meter import HalfHours
-from domain.money import Movement
+from domain.money import Movement, Slip
 from domain.people import with_details
 from domain.publications import TariffPublished
 from kenshin.batching import batches
@@ -63,16 +63,20 @@ def decide(
     return decider.versions
 
 
+def _by_id(fact: Fact) -> bool:
+    return fact.shelf == "money" and fact.key == Slip.key
+
+
 def _key(fact: Fact) -> str:
     """Its stream; but an id is the whole key of a money fact, whichever contract has it."""
-    if fact.shelf == "money":
+    if _by_id(fact):
         return stream_name("", "money", fact.__dict__["id"], fact.topic)
     return stream_of(fact)
 
 
 def _histories(log: Log, keys: list[str], facts: list[Fact]) -> dict[str, list[Version]]:
-    streams = {key: key for key, fact in zip(keys, facts, strict=True) if fact.shelf != "money"}
-    if ids := [fact.__dict__["id"] for fact in facts if fact.shelf == "money"]:
+    streams = {key: key for key, fact in zip(keys, facts, strict=True) if not _by_id(fact)}
+    if ids := [fact.__dict__["id"] for fact in facts if _by_id(fact)]:
         for slip, topic, contract in log.tx.query("SELECT * FROM slips WHERE id IN ?", ids):
             streams[stream_name(contract, "money", slip, topic)] = stream_name(
                 "", "money", slip, topic
@@ -113,7 +117,7 @@ class _Decider:
     def take(self, each: Incoming, key: str, history: list[Version]) -> None:
         # A grid file withdraws its earlier reading without knowing if that has arrived yet.
         if not history and (each.edition is not None or not each.retracted):
-            stream = stream_of(each.fact) if each.fact.shelf == "money" else key
+            stream = stream_of(each.fact) if _by_id(each.fact) else key
             self._add(history, each, stream, 1, each.fact, each.retracted, not each.retracted)
             return
         if not history:

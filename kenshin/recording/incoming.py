@@ -8,7 +8,7 @@ from pydantic import BaseModel, ValidationError
 
 from domain.catalogue import FACT_TYPES
 from domain.facts import Fact, SupplyPoint
-from domain.money import MoneyFact
+from domain.money import Slip
 from domain.terms import ContractStarted
 from kenshin.errors import Place, Problems
 from kenshin.formats.entries import Entry, Findings
@@ -89,7 +89,7 @@ def _validate(entry: Entry, problems: Problems) -> Incoming | None:
         if not extras.retracted:
             fact = kind.__pydantic_validator__.validate_python(values)
         else:
-            if issubclass(kind, MoneyFact):
+            if issubclass(kind, Slip):
                 values["contract"] = "?"  # Its id alone finds it.
             fact = retraction(kind, values).fact
     except ValidationError as error:

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from domain.events import Event, of_type
 from domain.meter import PeriodFact
-from domain.money import MoneyFact
+from domain.money import Slip
 from domain.terms import ContractStarted
 from kenshin.store.database import Table, Transaction
 from kenshin.store.log import Log
@@ -27,7 +27,7 @@ APPLICATION = "application:"
 def project(tx: Transaction, log: Log, events: Sequence[Event[object]]) -> None:
     links = {link for event in of_type(events, ContractStarted) for link in _links(event.body)}
     tx.insert(LINKS, sorted(links), on_conflict="DO NOTHING")
-    slips = {(e.body.id, e.topic, e.body.contract) for e in of_type(events, MoneyFact)}
+    slips = {(e.body.id, e.topic, e.body.contract) for e in of_type(events, Slip)}
     tx.insert(SLIPS, sorted(slips), on_conflict="DO NOTHING")
     ends = sorted(
         (e.body.contract, e.body.to_date.isoformat()) for e in of_type(events, PeriodFact)
