@@ -6,7 +6,6 @@ from functools import cached_property
 from typing import Any, NamedTuple, TypeVar
 
 from domain.events import Event
-from domain.facts import Fact
 from domain.market import Market, Offer
 from domain.terms import (
     CapacityChanged,
@@ -21,7 +20,7 @@ from tariffs.dates import ONE_DAY, Period, month_read_after, nominal_date
 from tariffs.model import Cause, Rule
 from tariffs.text import Text
 
-F = TypeVar("F", bound=Fact)
+F = TypeVar("F")
 _CHANGES = frozenset({CapacityChanged, PlanChanged, TermsChanged, SupplySuspended, SupplyResumed})
 
 

@@ -11,6 +11,7 @@ from domain.events import current, of_type, stream_name
 from domain.market import Market
 from kenshin.arguments import AsOf, a_month, words
 from kenshin.errors import NotFoundError
+from kenshin.recording.on_record import version_before
 from kenshin.results.bills import BillView, CauseView, ComparedLine, Dispute, Explanation
 from kenshin.results.events import EventView
 from kenshin.store.dossiers import find_contract
@@ -142,7 +143,7 @@ def explain(log: Log, bill: Bill) -> Explanation:
     events = log.at({*common, *(source for line in bill.lines for source in line.sources)})
     shelves = {event.position: event.shelf for event in events}
     explanation = Explanation.of(bill)
-    explanation.events = [EventView.of(event) for event in events]
+    explanation.events = EventView.behind(events, bill.supply and bill.supply.period)
     for line, view in zip(bill.lines, explanation.lines, strict=True):
         wanted = _shelves_behind(line)
         view.sources = sorted({*line.sources, *(p for p in common if shelves[p] in wanted)})
@@ -198,7 +199,7 @@ def dispute(log: Log, dossier: Dossier, market: Market, month: Month) -> Dispute
     for cause in causes(dossier, bills, market):
         rated_at = bills[cause.revision - 1].rated_at
         event = log.at([cause.position])[0] if cause.position else log.read(adoptions, rated_at)[-1]
-        earlier = log.read([only(event.stream)], event.position - 1)
+        earlier = version_before(log, event)
         view = EventView.of(event)
         views.append(
             CauseView(
@@ -207,7 +208,7 @@ def dispute(log: Log, dossier: Dossier, market: Market, month: Month) -> Dispute
                 yen=cause.yen,
                 revision=cause.revision,
                 event=view,
-                replaced=EventView.of(earlier[-1]) if earlier else None,
+                replaced=EventView.of(earlier) if earlier else None,
             )
         )
     return Dispute(

@@ -74,9 +74,13 @@ def get_timeline(
     after: AfterNumber = 0,
     limit: Limit = 100,
 ) -> Page[EventView]:
-    """Its events, bills included, in the order in which they were recorded."""
-    events = (each for each in ledger.timeline(contract, as_of=as_of) if each.position > after)
-    return page(events, limit, lambda event: event.position)
+    """Its events, bills included, in the order in which they were recorded.
+
+    Days of half hours may share a position. They stay on one page, which may then pass `limit`.
+    """
+    events = [each for each in ledger.timeline(contract, as_of=as_of) if each.position > after]
+    last = events[:limit][-1].position if events else 0
+    return page(events, sum(each.position <= last for each in events), lambda each: each.position)
 
 
 @reader.get("/contracts/{contract:id}/plans")
