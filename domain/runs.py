@@ -33,12 +33,15 @@ class Bookmark(Struct, frozen=True, array_like=True, omit_defaults=True, gc=Fals
     hold: Hold | None = None
 
 
-class ContractsCaughtUp(Struct, frozen=True):
+class ContractsCaughtUp(Struct, frozen=True, omit_defaults=True):
     """These contracts' bills are up to date with the facts to rated_at, for a run of this date."""
 
     rated_at: int
     date: dt.date
     bookmarks: tuple[Bookmark, ...]
+    withheld: dict[
+        str, Hold
+    ] = {}  # Contracts left with flagged bills, for the next run to look at.
 
 
 class CalculationAdopted(Struct, frozen=True, omit_defaults=True):

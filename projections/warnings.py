@@ -1,19 +1,13 @@
 """What a run points out without changing a bill."""
 
-from collections.abc import Sequence
 from datetime import date
 from functools import lru_cache
-from statistics import median_low
 
-from domain.bills import Bill
 from domain.market import Offer
 from tariffs.dates import Month, Period
 from tariffs.text import Text
 
 STANDARD_TAX_PERCENT = 10
-OUT_OF_LINE_TIMES = 4  # A slipped digit is ten times; a cold month is rarely three.
-OUT_OF_LINE_KWH = 100
-USUAL_MONTHS = 12
 DAYS_AHEAD = 31  # Bills may be dated for the day that they will be posted.
 
 
@@ -60,19 +54,3 @@ def stale_prices(offer: Offer, month: Month, tax_percent: int) -> tuple[Text, ..
             "改定があれば料金表を取り込んでください",
         ),
     )
-
-
-def usual_kwh(bill: Bill, history: Sequence[Bill]) -> int | None:
-    """If a bill's kWh is far out of line with the contract's other months, what they suggest."""
-    if bill.supply is None or bill.withdrawn:
-        return None
-    latest = {each.month: each for each in history if each.month and each.month != bill.month}
-    others = [
-        each.supply for _, each in sorted(latest.items()) if each.supply and not each.withdrawn
-    ]
-    if not others:
-        return None
-    days, kwh = bill.supply.period.days, bill.supply.kwh
-    usual = median_low(other.kwh * days // other.period.days for other in others[-USUAL_MONTHS:])
-    low, high = sorted((usual, kwh))
-    return usual if high >= low * OUT_OF_LINE_TIMES and high - low >= OUT_OF_LINE_KWH else None

@@ -21,7 +21,7 @@ _FIELDS = [name for name in CONTRACTS.columns if name != "search"]
 # As of the last run that saw it, and with no meter data since.
 _OVERDUE = """FROM bookmarks WHERE awaited_date < ? AND NOT EXISTS (
     SELECT 1 FROM pending WHERE pending.contract = bookmarks.contract
-    AND since >= coalesce(billed_to, '0') AND since < '9999')"""
+    AND last_metered >= coalesce(billed_to, '0'))"""
 
 
 def status(log: Log, today: date) -> Status:

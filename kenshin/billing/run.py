@@ -9,9 +9,11 @@ from domain.bills import Bill
 from domain.events import Event, Stamp, stream_name
 from domain.runs import CalculationAdopted, ContractsCaughtUp
 from kenshin.arguments import today
-from kenshin.billing.shards import SHARD_SIZE, Rated, rate_shard
+from kenshin.billing.reviewing import Findings
+from kenshin.billing.shards import SHARD_SIZE, Order, Rated, rate_shard
 from kenshin.errors import ConflictError
 from kenshin.progress import Progress
+from kenshin.results.review import flag_views
 from kenshin.results.runs import RunResult, held_contracts, missing_indices
 from kenshin.store import readmodels
 from kenshin.store.codec import BILL_ISSUED, topic_of
@@ -35,6 +37,7 @@ def run(
     actor: str,
     workers: Workers,
     previewed_at: int | None,
+    hold_flagged: bool = False,
     progress: Progress,
 ) -> RunResult:
     store.require()
@@ -48,23 +51,24 @@ def run(
                     )
                 )
             _adopt_calculation(log, actor)
-            position, last_run = log.position, marker(log.tx, "run")
+            order, last_run = Order(log.position, run_date, hold_flagged), marker(log.tx, "run")
             total = count_pending(log, run_date)
         issued = corrected = done = 0
         warnings = dict.fromkeys(dated_far_ahead(run_date, today()))
-        shards = pending_shards(store, run_date)
-        for rated in workers.map(store, total, rate_shard, shards, position, run_date):
+        shards, findings = pending_shards(store, run_date), Findings.none()
+        for rated in workers.map(store, total, rate_shard, shards, order):
             with store.write() as log:
                 if marker(log.tx, "run") != last_run:  # The lock was lost with its connection.
                     raise ConflictError(
                         Text("Another run took over; run again.", "別の請求処理が実行されました。")
                     )
-                bills, contracts = _commit(log, rated, actor)
+                bills = _commit(log, rated, actor)
                 last_run = log.position
             revisions = sum(bill.revision > 1 for bill in bills)
             issued, corrected = issued + len(bills) - revisions, corrected + revisions
             warnings |= dict.fromkeys(rated.warnings)
-            done += contracts
+            findings.add(rated.findings)
+            done += rated.contracts
             progress("billing", done, total)
         with store.read() as log:
             held = holds(log.tx)
@@ -75,6 +79,8 @@ def run(
                 held=held_contracts(held),
                 missing=missing_indices(held),
                 warnings=list(warnings),
+                flags=flag_views(findings.flags),
+                accepted=flag_views(findings.accepted),
                 position=log.position,
             )
 
@@ -124,8 +130,8 @@ def _adopt_calculation(log: Log, actor: str) -> None:
         readmodels.record(log, [event])
 
 
-def _commit(log: Log, rated: Rated, actor: str) -> tuple[list[Bill], int]:
-    """Numbers a shard's bills and records them. Returns them, and how many contracts it had."""
+def _commit(log: Log, rated: Rated, actor: str) -> list[Bill]:
+    """Numbers a shard's bills and records them."""
     stamp = Stamp(at=log.now(), by=actor)
     first = marker(log.tx, "bill") + 1
     data = [
@@ -135,7 +141,7 @@ def _commit(log: Log, rated: Rated, actor: str) -> tuple[list[Bill], int]:
     events: list[Event[object]] = []
     for position, bill in enumerate(bills, log.position + 1):
         # The revision is the stream's version, so the table's own key refuses a month billed twice.
-        stream = stream_name(bill.contract, "bill", bill.month or f"document {bill.number:012}")
+        stream = stream_name(bill.contract, "bill", bill.key)
         events.append(Event(position, stream, bill.revision, BILL_ISSUED, bill, stamp))
     caught_up = _read_caught_up(rated.caught_up)
     stream = stream_name("", "run", topic_of(caught_up))
@@ -144,4 +150,4 @@ def _commit(log: Log, rated: Rated, actor: str) -> tuple[list[Bill], int]:
         Event(position, stream, log.next_version(stream), topic_of(caught_up), caught_up, stamp)
     )
     readmodels.record(log, events, [*data, rated.caught_up])
-    return bills, len(caught_up.bookmarks)
+    return bills

@@ -4,15 +4,17 @@ from collections.abc import Iterator
 from datetime import date
 from typing import NamedTuple
 
-from domain.market import Market
-from domain.runs import Bookmark, ContractsCaughtUp
+from domain.dossier import Dossier
+from domain.runs import Bookmark, ContractsCaughtUp, Hold
 from kenshin.batching import batches
+from kenshin.billing.reviewing import Findings, Reviewed, Reviewer
 from kenshin.store.codec import to_json
 from kenshin.store.dossiers import dossiers
 from kenshin.store.log import Log
 from kenshin.store.resuming import resumable
 from kenshin.store.store import Store
 from projections.catching_up import Outcome, catch_up, resume
+from projections.review.holding import hold_for
 from tariffs.money import exact
 from tariffs.text import Text
 
@@ -20,40 +22,83 @@ SHARD_SIZE = 2000  # Contracts committed together.
 HANDFUL = 250  # Contracts fetched together: one's history can be years of half hours.
 
 
+class Order(NamedTuple):
+    """What every shard of one run, or of its preview, is asked to do."""
+
+    position: int
+    date: date
+    hold_flagged: bool = False
+    afresh: bool = False  # Use no bookmark: those are an older calculation's.
+
+
+class Shard:
+    """Catches its contracts up and reviews them, a handful at a time."""
+
+    def __init__(self, store: Store, log: Log, order: Order) -> None:
+        self._log, self._order = log, order
+        self.market = store.market(log, order.position)
+        self._reviewer = Reviewer(log, self.market)
+        self.bookmarks: list[Bookmark] = []
+        self.withheld: dict[str, Hold] = {}
+        self.warnings: dict[Text, None] = {}
+
+    @property
+    def findings(self) -> Findings:
+        return self._reviewer.findings
+
+    def handfuls(self, contracts: list[str]) -> Iterator[list[Reviewed]]:
+        """Each outcome has the bills to issue, which leaves out those that a flag holds."""
+        for handful in batches(contracts, HANDFUL):
+            reviewed = self._reviewer.review(list(self._catch_up(handful)))
+            for each in reviewed:
+                for warning in each.outcome.warnings:
+                    self.warnings[warning] = None
+                if each.flags and self._order.hold_flagged:
+                    self._withhold(each)
+                else:
+                    self.bookmarks.append(each.outcome.bookmark)
+            yield reviewed
+
+    def _catch_up(self, contracts: list[str]) -> Iterator[tuple[Dossier, Outcome]]:
+        log, market, run_date = self._log, self.market, self._order.date
+        resuming = {} if self._order.afresh else resumable(log.tx, contracts, run_date)
+        for dossier in dossiers(log, contracts, market.position, resuming):
+            resumption = resuming.get(dossier.contract)
+            if resumption is None:
+                yield dossier, catch_up(dossier, market, run_date)
+            elif resumed := resume(dossier, market, run_date, resumption.bookmark):
+                yield dossier, resumed
+            else:
+                whole = next(dossiers(log, [dossier.contract], market.position))
+                yield whole, catch_up(whole, market, run_date)
+
+    def _withhold(self, each: Reviewed) -> None:
+        assert each.case
+        self.withheld[each.case.contract.id] = hold_for(each.case, each.flags)
+        each.outcome = Outcome([], each.outcome.bookmark, [])
+
+
 class Rated(NamedTuple):
     """Already encoded: that spares the writer the work, and bytes travel fast."""
 
+    contracts: int
     bills: list[bytes]  # Without their numbers.
     caught_up: bytes
     warnings: list[Text]
+    findings: Findings
 
 
 @exact
-def rate_shard(store: Store, contracts: list[str], position: int, run_date: date) -> Rated:
-    bills, bookmarks, warnings = list[bytes](), list[Bookmark](), dict[Text, None]()
+def rate_shard(store: Store, contracts: list[str], order: Order) -> Rated:
     with store.read() as log:
-        market = store.market(log, position)
-        for handful in batches(contracts, HANDFUL):
-            for outcome in catch_up_contracts(log, market, handful, run_date):
-                bills += map(to_json, outcome.bills)
-                bookmarks.append(outcome.bookmark)
-                for warning in outcome.warnings:
-                    warnings[warning] = None
-    return Rated(
-        bills, to_json(ContractsCaughtUp(position, run_date, tuple(bookmarks))), list(warnings)
+        shard = Shard(store, log, order)
+        bills = [
+            to_json(bill)
+            for handful in shard.handfuls(contracts)
+            for each in handful
+            for bill in each.outcome.bills
+        ]
+    caught_up = ContractsCaughtUp(
+        order.position, order.date, tuple(shard.bookmarks), shard.withheld
     )
-
-
-def catch_up_contracts(
-    log: Log, market: Market, contracts: list[str], run_date: date
-) -> Iterator[Outcome]:
-    resuming = resumable(log.tx, contracts, run_date)
-    for dossier in dossiers(log, contracts, market.position, resuming):
-        resumption = resuming.get(dossier.contract)
-        if resumption is None:
-            yield catch_up(dossier, market, run_date)
-        elif resumed := resume(dossier, market, run_date, resumption.bookmark):
-            yield resumed
-        else:
-            whole = next(dossiers(log, [dossier.contract], market.position))
-            yield catch_up(whole, market, run_date)
+    return Rated(len(contracts), bills, to_json(caught_up), list(shard.warnings), shard.findings)

@@ -1,13 +1,12 @@
 """What runs report. Programs may also import the results of imports and checks from here."""
 
 import datetime as dt
+from bisect import insort
 from collections import Counter
 from collections.abc import Mapping
-from typing import Self
 
 from pydantic import Field
 
-from domain.bills import Bill
 from domain.runs import Hold
 from kenshin.results.base import Message, Result
 from kenshin.results.checks import Fault as Fault
@@ -16,6 +15,7 @@ from kenshin.results.checks import Verification as Verification
 from kenshin.results.events import EventView
 from kenshin.results.imports import FileView as FileView
 from kenshin.results.imports import ImportResult as ImportResult
+from kenshin.results.review import FlagView, PriceBesideLast, TotalsBesideLast
 
 
 class HeldContract(Result):
@@ -52,6 +52,8 @@ class RunResult(Result):
     held: list[HeldContract] = []
     missing: list[MissingIndex] = []
     warnings: list[Message] = []
+    flags: list[FlagView] = Field(default=[], description="What looks like a slip.")
+    accepted: list[FlagView] = Field(default=[], description="Flags that someone has accepted.")
     position: int
 
 
@@ -63,18 +65,10 @@ class PlannedBill(Result):
     total: int
     change: int
     usual_kwh: int | None = Field(description="Given if `kwh` is far out of line with it.")
-
-    @classmethod
-    def of(cls, bill: Bill, usual_kwh: int | None) -> Self:
-        return cls(
-            contract=bill.contract,
-            month=bill.month,
-            revision=bill.revision,
-            kwh=bill.supply.kwh if bill.supply else 0,
-            total=bill.total,
-            change=bill.change,
-            usual_kwh=usual_kwh,
-        )
+    plan: str | None = None
+    last_kwh: int | None = Field(default=None, description="Of the month before.")
+    last_total: int | None = None
+    flags: list[str] = Field(default=[], description="Their ids.")
 
 
 class CauseTotal(Result):
@@ -94,6 +88,8 @@ class Preview(RunResult):
     corrections: list[PlannedBill] = []
     causes: list[CauseTotal] = Field(default=[], description="Of the corrections, largest first.")
     outliers: list[PlannedBill] = []
+    prices: list[PriceBesideLast] = []
+    totals: list[TotalsBesideLast] = []
 
     def add(self, bill: PlannedBill, limit: int | None) -> None:
         if bill.revision == 1:
@@ -108,6 +104,21 @@ class Preview(RunResult):
             listed.append(bill)
         if bill.usual_kwh is not None:
             self.outliers.append(bill)
+        if bill.revision == 1 and bill.month:
+            self._add_to_totals(bill, bill.month)
+
+    def _add_to_totals(self, bill: PlannedBill, month: str) -> None:
+        totals = next((each for each in self.totals if each.month == month), None)
+        if totals is None:
+            totals = TotalsBesideLast(month=month)
+            insort(self.totals, totals, key=lambda each: each.month)
+        totals.bills += 1
+        totals.kwh += bill.kwh
+        totals.yen += bill.total
+        if bill.last_total is not None:
+            totals.last_bills += 1
+            totals.last_kwh += bill.last_kwh or 0
+            totals.last_yen += bill.last_total
 
 
 class AwaitedReading(Result):

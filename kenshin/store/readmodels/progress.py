@@ -5,7 +5,7 @@ from functools import lru_cache
 
 import msgspec
 
-from domain.events import SEPARATOR, Event, fact_of, of_type
+from domain.events import SEPARATOR, Event, Retraction, fact_of, of_type
 from domain.half_hours import PackedDays
 from domain.money import Payment
 from domain.publications import Publication, SpotAverage
@@ -26,6 +26,7 @@ PENDING = Table(
         "since": "text",  # The earliest day that the new facts bear on.
         "first_payment": "integer",  # The position of the first among them, or 0.
         "wake_date": "text",  # No earlier run need look at it.
+        "last_metered": "text",  # The day on which the latest new meter data opens, if any.
     },
     key=("contract",),
 )
@@ -47,7 +48,9 @@ _MERGE = """DO UPDATE SET
     position = CASE WHEN excluded.position > 0 THEN excluded.position ELSE pending.position END,
     since = CASE WHEN excluded.since < pending.since THEN excluded.since ELSE pending.since END,
     first_payment = coalesce(nullif(pending.first_payment, 0), excluded.first_payment),
-    wake_date = ''"""
+    wake_date = '',
+    last_metered = CASE WHEN excluded.last_metered > pending.last_metered
+        THEN excluded.last_metered ELSE pending.last_metered END"""
 _read_hold = lru_cache(maxsize=1024)(msgspec.json.Decoder(Hold).decode)  # Most holds are alike.
 
 
@@ -64,6 +67,7 @@ def project(tx: Transaction, log: Log, events: Sequence[Event[object]]) -> None:
 def _note_facts(tx: Transaction, log: Log, events: Sequence[Event[object]]) -> None:
     news: dict[str, tuple[int, str, int]] = {}
     terms: dict[str, int] = {}
+    metered: dict[str, str] = {}
     reached: list[tuple[str, str]] = []
 
     def note(contract: str, position: int, since: str, payment: int = 0) -> None:
@@ -74,6 +78,8 @@ def _note_facts(tx: Transaction, log: Log, events: Sequence[Event[object]]) -> N
 
     for event in events:
         contract, shelf, key = event.stream.split(SEPARATOR, 3)[:3]
+        if shelf == "meter" and type(event.body) is not Retraction:
+            metered[contract] = max(key, metered.get(contract, key))
         if type(event.body) is PackedDays:  # Its stream is named by its last day.
             note(contract, event.position, str(event.body.first_date))
         elif shelf == "meter":
@@ -91,7 +97,8 @@ def _note_facts(tx: Transaction, log: Log, events: Sequence[Event[object]]) -> N
         latest = max(terms.get(contract, 0) for contract in group)
         for contract in group:
             note(contract, latest, EVERY_DAY)
-    tx.insert(PENDING, [(key, *values, "") for key, values in news.items()], on_conflict=_MERGE)
+    rows = [(key, *values, "", metered.get(key, "")) for key, values in news.items()]
+    tx.insert(PENDING, rows, on_conflict=_MERGE)
     if reached:
         _reopen(tx, *map(min, zip(*reached, strict=True)))
 
@@ -112,7 +119,7 @@ def _reopen(tx: Transaction, first_month: str, first_day: str = NO_DAY) -> None:
         (NO_DAY, "holds WHERE 1 = 1", ()),  # SQLite needs a WHERE before ON CONFLICT.
     ):
         tx.execute(
-            f"INSERT INTO pending SELECT contract, 0, '{since}', 0, '' FROM {source}"
+            f"INSERT INTO pending SELECT contract, 0, '{since}', 0, '', '' FROM {source}"
             f" ON CONFLICT (contract) {_MERGE}",
             *parameters,
         )
@@ -136,15 +143,18 @@ def _place_bookmarks(tx: Transaction, caught_up: ContractsCaughtUp) -> None:
     )
     if tx.query("SELECT 1 FROM holds LIMIT 1"):
         tx.execute("DELETE FROM holds WHERE contract IN ?", contracts)
-    tx.insert(HOLDS, [(mark.contract, to_json(mark.hold).decode()) for mark in marks if mark.hold])
+    held = {mark.contract: mark.hold for mark in marks if mark.hold} | caught_up.withheld
+    tx.put(HOLDS, [(contract, to_json(hold).decode()) for contract, hold in held.items()])
     # Whatever arrived during the run is left for the next.
     tx.execute(
         "DELETE FROM pending WHERE contract IN ? AND position <= ?", contracts, caught_up.rated_at
     )
-    waking = [(m.contract, 0, NO_DAY, 0, str(m.wake_date)) for m in marks if m.wake_date]
+    waking = [(m.contract, 0, NO_DAY, 0, str(m.wake_date), "") for m in marks if m.wake_date]
     tx.insert(PENDING, waking, on_conflict="DO NOTHING")
     if marker(tx, "publication") > caught_up.rated_at:
-        tx.insert(PENDING, [(each, 0, EVERY_DAY, 0, "") for each in contracts], on_conflict=_MERGE)
+        tx.insert(
+            PENDING, [(each, 0, EVERY_DAY, 0, "", "") for each in contracts], on_conflict=_MERGE
+        )
 
 
 def holds(tx: Transaction, only: str | None = None) -> dict[str, Hold]:

@@ -1,0 +1,134 @@
+"""Puts a shard's bills before the review, with what the ledger knows of other months and plans."""
+
+from bisect import insort
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Sequence
+from datetime import timedelta
+from functools import cache
+from typing import NamedTuple
+
+from msgspec import Struct
+
+from domain.bills import Bill
+from domain.dossier import Dossier
+from domain.events import current, of_type, stream_name
+from domain.flags import Flag
+from domain.market import Market
+from domain.meter import Reading
+from kenshin.store.log import Log, only
+from kenshin.store.readmodels import bills as register
+from projections.billed import Billed
+from projections.catching_up import Outcome
+from projections.periods import LONGEST_PERIOD_DAYS
+from projections.review import review
+from projections.review.case import Background, Case
+from projections.review.indices import IndexReview
+from projections.review.usage import LEAST_DAYS
+from tariffs.dates import Month, add_months
+
+ENOUGH_PEERS = 20  # With fewer bills of a plan in hand, those already issued are added.
+
+
+class Reviewed(Struct, gc=False):
+    outcome: Outcome
+    case: Case | None  # None if the contract was retracted.
+    flags: Sequence[tuple[Bill | None, Flag]] = ()  # Those not accepted.
+
+
+class Findings(NamedTuple):
+    """Flags, each with the number of bills that it concerns."""
+
+    flags: Counter[Flag]
+    accepted: Counter[Flag]
+
+    @classmethod
+    def none(cls) -> "Findings":
+        return cls(Counter(), Counter())
+
+    def add(self, other: "Findings") -> None:
+        self.flags.update(other.flags)
+        self.accepted.update(other.accepted)
+
+
+class Reviewer:
+    """For one shard. It reads nothing past the run's position, so any worker finds the same."""
+
+    def __init__(self, log: Log, market: Market) -> None:
+        self._log, self._market = log, market
+        self.findings = Findings.none()
+        self._background = Background(IndexReview(market), self._issued, self._on_plan)
+        self._in_hand: dict[tuple[str, Month], list[int]] = defaultdict(list)
+        self._sample = cache(lambda month: register.sample(log.tx, month, market.position))
+
+    def review(self, caught_up: list[tuple[Dossier, Outcome]]) -> list[Reviewed]:
+        reviewed = [
+            Reviewed(outcome, self._case(dossier, outcome)) for dossier, outcome in caught_up
+        ]
+        cases = [each.case for each in reviewed if each.case]
+        self._add_months_before(cases)
+        self._add_readings_before(cases)
+        for each in reviewed:
+            if each.case:
+                each.flags = review(each.case)
+        self._set_aside_accepted([each for each in reviewed if each.flags])
+        return reviewed
+
+    def _case(self, dossier: Dossier, outcome: Outcome) -> Case | None:
+        contract, months = dossier.as_of(self._market), {}
+        if contract is None:
+            return None
+        for bill in outcome.bills:
+            if bill.month and bill.supply:
+                months[bill.month] = billed = Billed.of(bill)
+                if billed.days >= LEAST_DAYS and billed.kwh:
+                    insort(self._in_hand[bill.supply.plan, bill.month], billed.wh_a_day)
+        return Case(contract, dossier, outcome.bills, months, self._background)
+
+    def _add_months_before(self, cases: list[Case]) -> None:
+        wanted: dict[Month, dict[str, Case]] = defaultdict(dict)
+        for case in cases:
+            for month in case.months:
+                if (before := add_months(month, -1)) not in case.months:
+                    wanted[before][case.contract.id] = case
+        for month, own in wanted.items():
+            found = register.billed(self._log.tx, list(own), [month], self._market.position)
+            for contract, _, billed in found:
+                own[contract].months[month] = billed
+
+    def _add_readings_before(self, cases: list[Case]) -> None:
+        """For a contract that went on from its bookmark, and whose readings give registers."""
+        lacking, ranges = {}, []
+        for case in cases:
+            readings = case.contract.facts(Reading)
+            if readings and readings[0].body.previous_register is not None:
+                contract, opens = case.contract.id, readings[0].body.from_date
+                if opens > case.contract.billing_from:
+                    earliest = opens - timedelta(days=LONGEST_PERIOD_DAYS)
+                    first = stream_name(contract, "meter", str(earliest))
+                    ranges.append((first, readings[0].stream))
+                    lacking[contract] = case
+        position = self._market.position
+        for event in of_type(current(self._log.read(ranges, position), position), Reading):
+            lacking[event.body.contract].reading_before = event
+
+    def _issued(self, contract: str, months: Iterable[Month]) -> dict[Month, Billed]:
+        found = register.billed(self._log.tx, [contract], list(months), self._market.position)
+        return {month: billed for _, month, billed in found}
+
+    def _on_plan(self, plan: str, month: Month) -> Sequence[int]:
+        in_hand = self._in_hand[plan, month]
+        if len(in_hand) >= ENOUGH_PEERS:
+            return in_hand
+        issued = (b for m in (month, add_months(month, -1)) for b in self._sample(m).get(plan, ()))
+        return sorted([*in_hand, *(b.wh_a_day for b in issued if b.days >= LEAST_DAYS and b.kwh)])
+
+    def _set_aside_accepted(self, flagged: list[Reviewed]) -> None:
+        streams = {flag: flag.acceptance_stream for each in flagged for _, flag in each.flags}
+        position = self._market.position
+        events = self._log.read([only(stream) for stream in streams.values()], position)
+        accepted = {event.stream for event in current(events, position)}
+        for each in flagged:
+            for bill, flag in each.flags:
+                tally = self.findings.accepted if streams[flag] in accepted else self.findings.flags
+                tally[flag] += 1 if bill else len(each.outcome.bills)
+            each.flags = [found for found in each.flags if streams[found[1]] not in accepted]

@@ -1,0 +1,52 @@
+"""The review (請求前チェック): what looks like a slip in the bills that a run is about to issue.
+
+A check never changes a bill. To add one, write a function and list it here.
+"""
+
+from collections.abc import Callable
+
+from domain.bills import Bill
+from domain.flags import Flag
+from projections.review import amounts, meter, supply_points, usage
+from projections.review.case import Case
+
+# Of what a contract has on record. These are flagged even if no bill is due.
+CONTRACT_CHECKS: tuple[Callable[[Case], Flag | None], ...] = (
+    supply_points.corrected_after_readings,
+    meter.read_a_day_early,
+    amounts.many_months,
+)
+BILL_CHECKS: tuple[Callable[[Case, Bill], Flag | None], ...] = (
+    supply_points.in_another_area,
+    meter.registers_do_not_continue,
+    usage.beyond_capacity,
+    usage.far_from_history,
+    usage.far_from_plan,
+    amounts.large_one_off_charge,
+    amounts.raises_an_old_bill,
+    amounts.total_out_of_line,
+)
+# One slip gives one flag: these are skipped on a bill that is flagged for a likely cause.
+_EXPLAINED_BY = {
+    usage.far_from_history: {"usage"},
+    usage.far_from_plan: {"usage"},
+    amounts.total_out_of_line: {"usage", "index", "amount"},
+}
+
+
+def review(case: Case) -> list[tuple[Bill | None, Flag]]:
+    """Each flag with its bill. One without a bill concerns all that the contract has due."""
+    found: list[tuple[Bill | None, Flag]] = [
+        (None, flag) for check in CONTRACT_CHECKS if (flag := check(case))
+    ]
+    for bill in case.bills:
+        if bill.withdrawn:
+            continue
+        flags = case.background.indices.flags_of(bill, case.corrected(bill))
+        for check in BILL_CHECKS:
+            flag = check(case, bill)
+            if flag and not any(each.check in _EXPLAINED_BY.get(check, ()) for each in flags):
+                flags.append(flag)
+        if flags:
+            found += [(bill, flag) for flag in flags]
+    return found
