@@ -18,7 +18,7 @@ from kenshin.arguments import (
     default_actor,
     words,
 )
-from kenshin.audit import rebuilding
+from kenshin.audit import copying, rebuilding
 from kenshin.audit.verification import verify
 from kenshin.billing import bills, overview, plans
 from kenshin.billing.preview import preview
@@ -42,9 +42,9 @@ from kenshin.results.contracts import (
 from kenshin.results.events import EventView
 from kenshin.results.imports import ImportResult
 from kenshin.results.runs import HeldContract, Preview, RunResult, Status
-from kenshin.store.codec import decode
 from kenshin.store.dossiers import contract_of, dossier_of, find_contract, retracted
 from kenshin.store.log import under
+from kenshin.store.notifications import events_after
 from kenshin.store.positions import position_of
 from kenshin.store.store import Store
 from kenshin.workers import Workers
@@ -309,11 +309,13 @@ class Ledger:
     def events(self, *, after: int = 0, limit: int = 100) -> list[EventView]:
         """The log itself, in order."""
         after, limit = checked("after", Cursor, after), checked("limit", Count, limit)
-        self._store.require()
-        return [
-            EventView.of(decode(row), whole=True)
-            for row in self._store.database.events(after, limit)
-        ]
+        return [EventView.of(each, whole=True) for each in events_after(self._store, after, limit)]
+
+    @property
+    def position(self) -> int:
+        """That of the last event."""
+        with self._store.read() as log:
+            return log.position
 
     def status(self, date: Date | str | None = None) -> Status:
         """`date` is the day against which a reading is overdue."""
@@ -368,10 +370,16 @@ class Ledger:
         return verify(self._store, head=head, workers=Workers(workers), progress=progress)
 
     def rebuild(self, *, progress: Progress = silent) -> Head:
-        """Drops the read models and builds them again from the log. It issues nothing."""
+        """Builds the read models again from the log, while the ledger is in use. It issues nothing."""
         return rebuilding.rebuild(self._store, progress)
+
+    def upgrade(self, *, progress: Progress | None = None) -> Head:
+        """Brings a ledger of an older format up to today's, as its first use would."""
+        self._store.require(progress)
+        with self._store.read() as log:
+            return Head.of(log.position, log.head)
 
     def copy(self, target: str | Path, *, progress: Progress = silent) -> Head:
         """Copies the ledger, while in use, to a new file or an empty PostgreSQL database."""
         with closing(Store(target)) as store:
-            return rebuilding.copy(self._store, store, progress)
+            return copying.copy(self._store, store, progress)

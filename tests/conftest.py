@@ -21,7 +21,7 @@ _databases = count(1)
 def postgres():
     server = start_postgres()
     yield server
-    server.cleanup()
+    server.remove()
 
 
 @pytest.fixture
@@ -31,12 +31,12 @@ def new_postgres_url(postgres):
 
     def create():
         names.append(f"ledger_{next(_databases)}")
-        with psycopg.connect(postgres.get_uri(), autocommit=True) as connection:
+        with psycopg.connect(postgres.url(), autocommit=True) as connection:
             connection.execute(f"CREATE DATABASE {names[-1]}")
-        return postgres.get_uri(names[-1])
+        return postgres.url(names[-1])
 
     yield create
-    with psycopg.connect(postgres.get_uri(), autocommit=True) as connection:
+    with psycopg.connect(postgres.url(), autocommit=True) as connection:
         for name in names:
             connection.execute(f"DROP DATABASE {name} WITH (FORCE)")
 

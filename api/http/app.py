@@ -21,7 +21,8 @@ from kenshin import Ledger
 ROUTERS = [
     router
     for subject in (facts, runs, bills, books, bank, invoices, log, contracts)
-    for router in (subject.operator, subject.reader)
+    for role in ("operator", "accounting", "reader")
+    if (router := getattr(subject, role, None))
 ]
 _DESCRIPTION = """\
 An event-sourced billing ledger for Japanese low-voltage electricity retailers.

@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Callable, Coroutine, Iterator
-from typing import Any, ClassVar
+from typing import Any, ClassVar, get_args
 
 from fastapi import APIRouter, Request, Response, params
 from fastapi.concurrency import run_in_threadpool
@@ -20,6 +20,7 @@ from kenshin.validation import unknown
 from tariffs.text import Text
 
 PREFIX = "/v1"
+_RANKS = get_args(TokenRole)
 
 
 class ReaderRoute(APIRoute):
@@ -57,8 +58,17 @@ class OperatorRoute(ReaderRoute):
     role = "operator"
 
 
+class AccountingRoute(ReaderRoute):
+    role = "accounting"
+
+
+def accounting_router(tag: str) -> APIRouter:
+    """For what any token may read: the journal and the reports. It names no customer."""
+    return APIRouter(prefix=PREFIX, tags=[tag], route_class=AccountingRoute)
+
+
 def routers(tag: str) -> tuple[APIRouter, APIRouter]:
-    """One for what any token may do, and one for what takes an operator's."""
+    """One for what a reader may do, and one for what takes an operator."""
     return (
         APIRouter(prefix=PREFIX, tags=[tag], route_class=ReaderRoute),
         APIRouter(prefix=PREFIX, tags=[tag], route_class=OperatorRoute),
@@ -81,8 +91,8 @@ async def _admit(service: Service, request: Request, role: TokenRole) -> Token:
             " that has not been revoked.",
             {"WWW-Authenticate": "Bearer"},
         )
-    if role == "operator" and token.role != role:
-        raise HTTPException(403, "This takes an operator's token, and yours is a reader's.")
+    if _RANKS.index(token.role) < _RANKS.index(role):
+        raise HTTPException(403, f"This takes the role `{role}`, and yours is `{token.role}`.")
     return token
 
 

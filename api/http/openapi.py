@@ -52,8 +52,9 @@ def document(app: FastAPI, routers: list[APIRouter]) -> dict[str, Any]:
 def _describe_guard(operation: dict[str, Any], role: str, method: str) -> None:
     operation |= {"security": [{"token": []}], "x-role": role}
     statuses = _PROBLEMS | (_BODY_PROBLEMS if method == "POST" else {})
+    if role != "accounting":
+        statuses[403] = "The token's role is too low."
     if role == "operator":
-        statuses[403] = "The token is a reader's."
         operation.setdefault("parameters", []).append(_IDEMPOTENCY_KEY)
     content = {problems.MEDIA_TYPE: {"schema": {"$ref": REFERENCE.format(model="Problem")}}}
     for status, meaning in sorted(statuses.items()):

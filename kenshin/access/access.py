@@ -2,21 +2,21 @@
 
 import hashlib
 import secrets
+from contextlib import suppress
 from datetime import UTC, datetime
 
 from kenshin.access.answers import Answers
 from kenshin.arguments import checked
 from kenshin.errors import ConflictError, NotFoundError
 from kenshin.results.access import NewToken, Token, TokenRole
-from kenshin.store.database import Transaction
-from kenshin.store.kept import TOKENS
+from kenshin.store.database import BusyError
+from kenshin.store.kept import COPIED, REVOCATIONS, TOKENS, note_revocations
 from kenshin.store.log import timestamp
 from kenshin.store.store import Store
 from kenshin.validation import shown
+from tariffs.dates import JAPAN
 from tariffs.fields import Name
 from tariffs.text import Text
-
-_LISTED = [name for name in TOKENS.columns if name != "digest"]
 
 
 class Access:
@@ -29,59 +29,89 @@ class Access:
         role, name = checked("role", TokenRole, role), checked("name", Name | None, name)
         secret, now = f"kenshin_{secrets.token_urlsafe(32)}", timestamp(datetime.now(UTC))
         self._store.create()
-        with self._store.write() as log:
-            number = (log.tx.value("SELECT max(id) FROM tokens") or 0) + 1
-            name = name or f"{role}-{number}"
-            log.tx.insert(TOKENS, [(number, _digest(secret), name, role, now, None)])
-            return NewToken(**dict(_tokens(log.tx, "id = ?", number)[0]), token=secret)
+        with self._store.keep() as tx:
+            number = (tx.value("SELECT max(id) FROM tokens") or 0) + 1
+            row = number, _digest(secret), name or f"{role}-{number}", role, now, None
+            tx.insert(TOKENS, [row])
+        return NewToken(**dict(self._tokens("id = ?", number)[_digest(secret)]), token=secret)
 
     def authenticate(self, token: str) -> Token | None:
         """None if it is unknown or revoked."""
-        self._store.require()
-        with self._store.database.read() as tx:
-            return next(
-                iter(_tokens(tx, "digest = ? AND revoked_at IS NULL", _digest(token))), None
-            )
+        digest = _digest(token)
+        found = self._tokens("digest = ?", digest).get(digest)
+        return found if found and not found.revoked_at else None
 
     def tokens(self) -> list[Token]:
         """Revoked ones too."""
-        with self._store.read() as log:
-            return _tokens(log.tx, "TRUE")
+        return list(self._tokens("TRUE").values())
 
     def revoke_token(self, id_or_name: int | str) -> Token:
-        """It takes effect with the next request, on every server."""
-        wanted = str(id_or_name)
-        with self._store.write() as log:
-            live = _tokens(log.tx, "revoked_at IS NULL")
-            found = [each for each in live if wanted in (str(each.id), each.name)]
-            if not found:
-                raise NotFoundError(
-                    Text(
-                        "No token in use has that id or name; see `kenshin token list`.",
-                        "その番号・名前の有効なトークンはありません。",
-                    )
+        """It takes effect with the next request, on every server, and waits for no writer."""
+        digest, now = self._find(str(id_or_name)), timestamp(datetime.now(UTC))
+        with self._store.access() as tx:
+            tx.insert(REVOCATIONS, [(digest, now)], on_conflict="DO NOTHING")
+            revoked = list(tx.scan(REVOCATIONS))
+        # In the ledger itself too if its turn is free, for whoever copies just that file.
+        with suppress(BusyError), self._store.keep(wait=False) as tx:
+            note_revocations(tx, revoked)
+        return self._tokens("digest = ?", digest)[digest]
+
+    def restored_warning(self) -> Text | None:
+        """A copy knows nothing of who was shut out after it was made."""
+        with self._store.read() as log:
+            copied_at = log.tx.value(f"SELECT min(copied_at) FROM {COPIED.name}")
+        if not copied_at:
+            return None
+        day = datetime.fromisoformat(copied_at).astimezone(JAPAN).strftime("%Y-%m-%d %H:%M")
+        old = self._tokens("created_at < ?", copied_at).values()
+        names = ", ".join(each.name for each in old if not each.revoked_at) or "-"
+        return Text(
+            f"This ledger is a copy made on {day}. A token revoked, or a person shut out, since"
+            f" then is admitted again (tokens in use: {names}). Revoke them here too, then run"
+            " `kenshin token confirm`.",
+            f"この台帳は {day} に作られた複製です。その後に無効にしたトークンや利用者が、ここでは有効な"
+            f"ままです（有効なトークン: {names}）。無効にし直してから kenshin token confirm を実行してください。",
+        )
+
+    def confirm_tokens(self) -> None:
+        """Says that those whom a copy admits have been checked, which ends its warning."""
+        with self._store.keep() as tx:
+            tx.execute(f"DELETE FROM {COPIED.name}")
+
+    def _find(self, wanted: str) -> str:
+        live = {key: each for key, each in self._tokens("TRUE").items() if not each.revoked_at}
+        found = [key for key, each in live.items() if str(each.id) == wanted] or [
+            key for key, each in live.items() if each.name == wanted
+        ]
+        if not found:
+            raise NotFoundError(
+                Text(
+                    "No token in use has that id or name; see `kenshin token list`.",
+                    "その番号・名前の有効なトークンはありません。",
                 )
-            found = [each for each in found if str(each.id) == wanted] or found
-            if len(found) > 1:
-                ids = ", ".join(str(each.id) for each in found)
-                raise ConflictError(
-                    Text(
-                        f"Tokens {ids} are all named {shown(wanted)}; revoke one by its id.",
-                        f"同じ名前のトークンが複数あります（{ids}）。番号で指定してください。",
-                    )
+            )
+        if len(found) > 1:
+            ids = ", ".join(str(live[key].id) for key in found)
+            raise ConflictError(
+                Text(
+                    f"Tokens {ids} are all named {shown(wanted)}; revoke one by its id.",
+                    f"同じ名前のトークンが複数あります（{ids}）。番号で指定してください。",
                 )
-            now = timestamp(datetime.now(UTC))
-            log.tx.execute("UPDATE tokens SET revoked_at = ? WHERE id = ?", now, found[0].id)
-            return _tokens(log.tx, "id = ?", found[0].id)[0]
+            )
+        return found[0]
+
+    def _tokens(self, where: str, *parameters: object) -> dict[str, Token]:
+        """By digest."""
+        self._store.require()
+        with self._store.database.read() as tx:
+            rows = tx.query(f"SELECT * FROM tokens WHERE {where} ORDER BY id", *parameters)
+        found = {row[1]: dict(zip(TOKENS.columns, row, strict=True)) for row in rows}
+        with self._store.access(write=False) as tx:
+            for digest, at in tx.query("SELECT * FROM revocations WHERE digest IN ?", list(found)):
+                found[digest]["revoked_at"] = at
+        return {values.pop("digest"): Token(**values) for values in found.values()}
 
 
 def _digest(secret: str) -> str:
     """A token is 256 random bits, so it needs neither a salt nor a slow hash."""
     return hashlib.sha256(secret.encode(errors="surrogatepass")).hexdigest()
-
-
-def _tokens(tx: Transaction, where: str, *parameters: object) -> list[Token]:
-    rows = tx.query(
-        f"SELECT {', '.join(_LISTED)} FROM tokens WHERE {where} ORDER BY id", *parameters
-    )
-    return [Token(**dict(zip(_LISTED, row, strict=True))) for row in rows]

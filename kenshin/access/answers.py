@@ -25,11 +25,11 @@ class Answers:
     def claim(self, scope: str, name: str, request: str) -> str | None:
         """Binds the name to a request's digest. Returns that request's answer, if it has one."""
         now = datetime.now(UTC)
-        with self._store.write() as log:
-            log.tx.execute("DELETE FROM answers WHERE asked_at < ?", timestamp(now - KEPT_FOR))
+        with self._store.keep() as tx:
+            tx.execute("DELETE FROM answers WHERE asked_at < ?", timestamp(now - KEPT_FOR))
             row = (scope, name, request, None, timestamp(now))
-            log.tx.insert(ANSWERS, [row], on_conflict="DO NOTHING")
-            first, answer = log.tx.query(f"SELECT request, answer {_ONE}", scope, name)[0]
+            tx.insert(ANSWERS, [row], on_conflict="DO NOTHING")
+            first, answer = tx.query(f"SELECT request, answer {_ONE}", scope, name)[0]
         if first != request:
             raise KeyReusedError(
                 Text(
@@ -43,8 +43,8 @@ class Answers:
         """The first answer stands."""
         row = (scope, name, None, answer, timestamp(datetime.now(UTC)))
         first = "DO UPDATE SET answer = coalesce(answers.answer, excluded.answer)"
-        with self._store.write() as log:
-            log.tx.insert(ANSWERS, [row], on_conflict=first)
+        with self._store.keep() as tx:
+            tx.insert(ANSWERS, [row], on_conflict=first)
 
     def recall(self, scope: str, name: str) -> str | None:
         with self._store.read() as log:

@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 from itertools import zip_longest
 
-from kenshin.audit.rebuilding import project_all
 from kenshin.progress import Progress
 from kenshin.results.checks import Fault
 from kenshin.store import readmodels
+from kenshin.store.database import Row, Table, Transaction
 from kenshin.store.log import Log
 from kenshin.store.readmodels.markers import marker
 from kenshin.store.store import Store, empty_store
@@ -36,22 +36,24 @@ def cut_short(log: Log) -> Fault | None:
     return Fault(position=log.position + 1, message=message)
 
 
+def first_difference(table: Table, live: Transaction, fresh: Transaction) -> Row | None:
+    pairs = zip_longest(live.scan(table), fresh.scan(table))
+    return next((built or stored for stored, built in pairs if stored != built), None)
+
+
 def differing_tables(log: Log, progress: Progress) -> Iterator[Fault]:
     with empty_store() as scratch, scratch.rehearse() as fresh:
-        project_all(fresh.tx, log, "projecting", progress)
+        readmodels.project_log(fresh.tx, log, "projecting", progress)
         for table in readmodels.TABLES:
-            columns = list(table.columns)
-            for live, built in zip_longest(log.tx.scan(table), fresh.tx.scan(table)):
-                if live != built:
-                    row = built or live
-                    key = ", ".join(str(row[columns.index(name)]) for name in table.key)
-                    position = row[columns.index("position")] if "position" in columns else None
-                    yield Fault(
-                        position=position if isinstance(position, int) else None,
-                        message=Text(
-                            f"the read model {table.name} differs from the log at ({key});"
-                            " `kenshin rebuild` repairs it",
-                            f"読取りモデル {table.name} がログと異なります（{key}）",
-                        ),
-                    )
-                    break
+            if row := first_difference(table, log.tx, fresh.tx):
+                values = dict(zip(table.columns, row, strict=True))
+                key = ", ".join(str(values[name]) for name in table.key)
+                position = values.get("position")
+                yield Fault(
+                    position=position if isinstance(position, int) else None,
+                    message=Text(
+                        f"the read model {table.name} differs from the log at ({key});"
+                        " `kenshin rebuild` repairs it",
+                        f"読取りモデル {table.name} がログと異なります（{key}）",
+                    ),
+                )

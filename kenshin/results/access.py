@@ -7,7 +7,8 @@ from pydantic import Field
 
 from kenshin.results.base import Result
 
-TokenRole: TypeAlias = Literal["reader", "operator"]
+# Each may do all that those before it may.
+TokenRole: TypeAlias = Literal["accounting", "reader", "operator"]
 
 
 class Token(Result):

@@ -1,5 +1,7 @@
 """What a check of the ledger reports."""
 
+from typing import Self
+
 from pydantic import Field, computed_field
 
 from kenshin.results.base import Message, Result
@@ -8,6 +10,10 @@ from kenshin.results.base import Message, Result
 class Head(Result):
     position: int
     head: str
+
+    @classmethod
+    def of(cls, position: int, head: bytes) -> Self:
+        return cls(position=position, head=head.decode("ascii", "replace"))  # It may be damaged.
 
 
 class Fault(Result):

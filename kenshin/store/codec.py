@@ -5,7 +5,6 @@ from functools import cache, partial
 from typing import Any, TypeAlias
 
 import msgspec
-from msgspec.structs import asdict
 from pydantic import BaseModel, ConfigDict, create_model
 
 from domain.bills import Bill
@@ -15,8 +14,9 @@ from domain.facts import Fact
 from domain.people import PersonalDetails
 from domain.runs import CalculationAdopted, ContractsCaughtUp
 from kenshin.errors import StoreError
-from kenshin.store.chain import open_envelope
 from kenshin.store.database import EventRow
+from kenshin.store.omissions import fill_in, leave_out, meanings
+from kenshin.store.unchecked import builder
 from tariffs.text import Text
 
 BILL_ISSUED = "bill_issued"
@@ -59,8 +59,7 @@ def encode(body: object) -> bytes:
     """A fact's personal fields are left out: they go in the event after it."""
     if isinstance(body, Fact):
         personal = set(body.personal) if body.personal else None
-        write = body.__pydantic_serializer__.to_json
-        return write(body, by_alias=True, exclude_defaults=True, exclude=personal)
+        return to_json(leave_out(body.topic, body.model_dump(mode="json", exclude=personal)))
     if isinstance(body, Retraction):
         return to_json(body.as_json())
     return to_json(body)
@@ -92,35 +91,29 @@ def _stored(data: Any) -> Callable[[bytes], Any]:
 
 
 def _unchecked(kind: type[Fact]) -> Reader:
-    """Reads a flat fact by its fields' types alone, as it was checked when it was recorded.
-
-    It builds what `model_construct` would, in a third of the time that validating takes.
-    """
+    """Reads a flat fact by its fields' types alone, as it was checked when it was recorded."""
     fields: list[Any] = []
+    omitted = meanings(kind.topic)
     for name, field in kind.model_fields.items():
-        default = msgspec.NODEFAULT if field.is_required() else field.default
-        fields.append((name, field.annotation, msgspec.field(default=default, name=field.alias)))
-    names, assign = set(kind.model_fields), object.__setattr__
-
-    def build(data: msgspec.Struct) -> Fact:
-        fact = object.__new__(kind)
-        assign(fact, "__dict__", asdict(data))
-        assign(fact, "__pydantic_fields_set__", names)
-        assign(fact, "__pydantic_extra__", None)
-        assign(fact, "__pydantic_private__", None)
-        return fact
-
-    return _stored(msgspec.defstruct(kind.__name__, fields, kw_only=True, gc=False)), build
+        if (stored_as := field.alias or name) in omitted:
+            default = msgspec.convert(omitted[stored_as], field.annotation)
+        else:
+            default = msgspec.NODEFAULT if field.is_required() else field.default
+        fields.append((name, field.annotation, msgspec.field(default=default, name=stored_as)))
+    return _stored(msgspec.defstruct(kind.__name__, fields, kw_only=True, gc=False)), builder(kind)
 
 
 def _checked(kind: type[Fact]) -> Reader:
+    def whole(data: dict[str, Any]) -> bytes:
+        return to_json(fill_in(kind.topic, data))
+
     # A required personal field is empty until its details are put back.
     if empty := {name: "" for name in kind.personal if kind.model_fields[name].is_required()}:
-        stored = _part_of(kind, kind.model_fields.keys() - empty).model_validate_json
-        return open_envelope, lambda data: kind.model_construct(
-            None, **dict(stored(bytes(data))), **empty
+        rest = _part_of(kind, kind.model_fields.keys() - empty).model_validate_json
+        return _stored(dict), lambda data: kind.model_construct(
+            None, **dict(rest(whole(data))), **empty
         )
-    return open_envelope, lambda data: kind.model_validate_json(bytes(data))
+    return _stored(dict), lambda data: kind.model_validate_json(whole(data))
 
 
 @cache

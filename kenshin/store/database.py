@@ -1,19 +1,25 @@
 """What the ledger asks of a database. Its SQL is plain enough for SQLite and PostgreSQL alike."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from typing import Any, Literal, TypeAlias
 
-from eventsourcing.persistence import ApplicationRecorder, PersistenceError
+from eventsourcing.persistence import ApplicationRecorder
 
 from kenshin.errors import StoreError
+from kenshin.progress import announce
 from tariffs.text import Text
 
 Row: TypeAlias = tuple[Any, ...]
 EventRow: TypeAlias = tuple[int, str, int, str, bytes]  # position, stream, version, topic, state
 EVENTS = "stored_events"  # The library's table, in the library's shape.
+NOT_BY_KENSHIN = "the event log is append-only, and only Kenshin appends to it"
+
+
+class BusyError(Exception):
+    """Another writer has its turn, and the caller would not wait."""
 
 
 @dataclass(frozen=True)
@@ -53,6 +59,10 @@ class Transaction(ABC):
     def append_events(self, rows: Sequence[EventRow]) -> None: ...
 
     @abstractmethod
+    def overwrite_states(self, states: dict[int, bytes]) -> None:
+        """By position. Only an erasure does this."""
+
+    @abstractmethod
     def events_between(self, ranges: Sequence[tuple[str, str]], position: int) -> list[EventRow]:
         """Up to a position, the events of the streams from each low to before each high.
 
@@ -63,8 +73,16 @@ class Transaction(ABC):
     def create(self, table: Table) -> None: ...
 
     @abstractmethod
-    def reset(self, table: Table) -> None:
-        """Leaves the table there and empty, whether or not it was there before."""
+    def columns(self) -> dict[str, list[str]]:
+        """Of every table, ours or not. Anything else that takes up a table's name is here too."""
+
+    @abstractmethod
+    def guard_events(self) -> None:
+        """Makes the event table refuse every change but those made through this class."""
+
+    @abstractmethod
+    def share(self, table: Table, *, like: str) -> None:
+        """Gives users the rights on a new table that they have on an old one."""
 
     def value(self, sql: str, *parameters: object) -> Any:
         """The first column of the first row, or None."""
@@ -96,38 +114,58 @@ class Database(ABC):
     def recorder(self) -> ApplicationRecorder:
         """The library's own view of the event table."""
 
-    def events(self, after: int, limit: int) -> list[EventRow]:
-        try:
-            found = self.recorder.select_notifications(after, limit, inclusive_of_start=False)
-        except PersistenceError as error:
-            raise self.failure(type(error).__name__) from None
-        return [(n.id, str(n.originator_id), n.originator_version, n.topic, n.state) for n in found]
-
     @abstractmethod
     def read(self) -> AbstractContextManager[Transaction]:
         """A snapshot, which writers neither block nor disturb."""
 
     @abstractmethod
-    def write(self) -> AbstractContextManager[Transaction]:
-        """The one writer's turn. It commits durably, or not at all."""
+    def write(self, *, wait: bool = True) -> AbstractContextManager[Transaction]:
+        """The one writer's turn. It commits durably, or not at all. Unless `wait`, BusyError."""
+
+    @abstractmethod
+    def aside(self, tables: Sequence[Table], *, write: bool) -> AbstractContextManager[Transaction]:
+        """For the few tables whose writers must not wait behind the log's."""
+
+    @abstractmethod
+    def found(self) -> AbstractContextManager[Transaction]:
+        """The writer's turn where there may be no ledger yet. If it fails, it leaves nothing."""
 
     @abstractmethod
     def run_lock(self) -> AbstractContextManager[object]:
         """Held through a run, so that a second waits. It dies with its process."""
 
     @abstractmethod
+    def listen(self) -> AbstractContextManager[Callable[[float], object]]:
+        """Gives a function that waits up to some seconds for an event to be appended."""
+
+    @abstractmethod
     def table_names(self) -> set[str]: ...
 
     @abstractmethod
-    def prepare(self) -> None:
-        """Whatever must be settled before the first table is made."""
+    def may_alter(self) -> bool:
+        """Whether this user may change the ledger's tables."""
 
     @abstractmethod
-    def create_event_table(self, tx: Transaction) -> None:
-        """The library's table, with triggers that refuse UPDATE and DELETE."""
+    def create_event_table(self, tx: Transaction) -> None: ...
+
+    @abstractmethod
+    def scrub(self) -> None:
+        """Removes what deleted rows have left in the files."""
+
+    @abstractmethod
+    def shelve(self) -> None:
+        """Closes it, in a state in which it can be read from read-only media."""
 
     @abstractmethod
     def close(self) -> None: ...
+
+    def say_waiting(self) -> None:
+        announce(
+            Text(
+                f"Waiting for another writer of {self.name} to finish. Ctrl-C gives up.",
+                f"{self.name} へのほかの書き込みが終わるのを待っています。Ctrl-C で中止できます。",
+            )
+        )
 
     def failure(self, cause: str) -> StoreError:
         if any(sign in cause for sign in ("no such table", 'relation "')):

@@ -1,9 +1,9 @@
 """The store on PostgreSQL, through the library's connection pool. Bulk writes use COPY."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, ExitStack, closing, contextmanager
 from functools import cached_property
-from threading import Lock
+from threading import Lock, Timer
 from typing import Any
 
 import msgspec
@@ -15,11 +15,22 @@ from psycopg.rows import tuple_row
 from psycopg_pool import PoolTimeout
 
 from kenshin.errors import StoreError
-from kenshin.store.database import EVENTS, Database, EventRow, Row, Table, Transaction
+from kenshin.store.database import (
+    EVENTS,
+    NOT_BY_KENSHIN,
+    BusyError,
+    Database,
+    EventRow,
+    Row,
+    Table,
+    Transaction,
+)
 from tariffs.text import Text
 
 _TYPES = {"text": "text", "integer": "bigint"}
-_WRITE_LOCK, _RUN_LOCK = 0x4B454E01, 0x4B454E02  # Advisory locks, which are each database's own.
+# Advisory locks, which are each database's own.
+_WRITE_LOCK, _RUN_LOCK, _ASIDE_LOCK = 0x4B454E01, 0x4B454E02, 0x4B454E03
+_TIMEOUTS = ("statement_timeout", "lock_timeout")  # Waiting one's turn is not what they guard.
 # Compiling a query would cost more than any of ours takes to run. The library keeps its table in
 # `public`, so ours go there too, even if the user has a schema of their own.
 # A table that was just filled has no statistics, and would be scanned whole for every shard.
@@ -62,9 +73,22 @@ class PostgresTransaction(Transaction):
                 sql += f" ON CONFLICT ({', '.join(table.key)}) {on_conflict}"
             self.execute(sql, msgspec.json.encode(rows).decode())
 
+    @contextmanager
+    def _permitted(self) -> Iterator[None]:
+        self._cursor.execute("SET LOCAL kenshin.permit = held", prepare=False)
+        yield
+        # The library's subscriptions listen on the table's name.
+        self._cursor.execute(f"SET LOCAL kenshin.permit = ''; NOTIFY {EVENTS}", prepare=False)
+
     def append_events(self, rows: Sequence[EventRow]) -> None:
         target = f"{EVENTS} (notification_id, originator_id, originator_version, topic, state)"
-        self._copy(target, ["bigint", "text", "bigint", "text", "bytea"], rows)
+        with self._permitted():
+            self._copy(target, ["bigint", "text", "bigint", "text", "bytea"], rows)
+
+    def overwrite_states(self, states: dict[int, bytes]) -> None:
+        with self._permitted():
+            sql = f"UPDATE {EVENTS} SET state = %s WHERE notification_id = %s"
+            self._cursor.executemany(sql, [(state, at) for at, state in states.items()])
 
     def events_between(self, ranges: Sequence[tuple[str, str]], position: int) -> list[EventRow]:
         # The inner ORDER BY keeps each range a probe of the stream index, whatever the statistics.
@@ -90,10 +114,35 @@ class PostgresTransaction(Transaction):
         for statement in table.index_statements():
             self.execute(statement)
 
-    def reset(self, table: Table) -> None:
-        # DROP and TRUNCATE would block readers, and then show their snapshots an empty table.
-        self.create(table)
-        self.execute(f"DELETE FROM {table.name}")
+    def columns(self) -> dict[str, list[str]]:
+        return dict(
+            self.query(
+                "SELECT relname, ARRAY(SELECT attname::text FROM pg_attribute WHERE attrelid = c.oid"
+                " AND attnum > 0 AND NOT attisdropped AND relkind = 'r' ORDER BY attnum)"
+                " FROM pg_class c WHERE relnamespace = 'public'::regnamespace"
+            )
+        )
+
+    def guard_events(self) -> None:
+        self.execute(
+            "CREATE OR REPLACE FUNCTION kenshin_refuse_change() RETURNS trigger LANGUAGE plpgsql AS"
+            " $$ BEGIN IF TG_OP IN ('INSERT', 'UPDATE') AND current_setting('kenshin.permit', true)"
+            f" = 'held' THEN RETURN NULL; END IF; RAISE EXCEPTION '{NOT_BY_KENSHIN}'; END $$"
+        )
+        self.execute(f"DROP TRIGGER IF EXISTS {EVENTS}_refuse_change ON {EVENTS}")
+        self.execute(
+            f"CREATE TRIGGER {EVENTS}_refuse_change BEFORE INSERT OR UPDATE OR DELETE OR TRUNCATE"
+            f" ON {EVENTS} FOR EACH STATEMENT EXECUTE FUNCTION kenshin_refuse_change()"
+        )
+
+    def share(self, table: Table, *, like: str) -> None:
+        for right, role in self.query(
+            "SELECT privilege_type, CASE grantee WHEN 0 THEN 'PUBLIC' ELSE grantee::regrole::text END"
+            " FROM pg_class, aclexplode(coalesce(relacl, acldefault('r', relowner)))"
+            " WHERE oid = ?::regclass",
+            like,
+        ):
+            self._cursor.execute(f"GRANT {right} ON {table.name} TO {role}")
 
 
 class PostgresDatabase(Database):
@@ -171,21 +220,70 @@ class PostgresDatabase(Database):
         return self._transaction("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ READ ONLY")
 
     @contextmanager
-    def write(self) -> Iterator[Transaction]:
-        # One writer at a time keeps positions in commit order. Unlike a table lock, this one
-        # can be taken before the table exists, and leaves autovacuum alone.
-        begin = "SET TRANSACTION ISOLATION LEVEL READ COMMITTED"
-        with (
-            self._writing,
-            self._transaction(f"{begin}; SELECT pg_advisory_xact_lock({_WRITE_LOCK})") as tx,
-        ):
+    def _slow_wait_announced(self) -> Iterator[None]:
+        timer = Timer(1, self.say_waiting)
+        timer.start()
+        try:
+            yield
+        finally:
+            timer.cancel()
+
+    @contextmanager
+    def _taking_turns(self, lock: int, *, wait: bool = True) -> Iterator[Transaction]:
+        with self._transaction("SET TRANSACTION ISOLATION LEVEL READ COMMITTED") as tx:
+            if not tx.value(f"SELECT pg_try_advisory_xact_lock({lock})"):
+                if not wait:
+                    raise BusyError
+                tx.execute("; ".join(f"SET LOCAL {name} = 0" for name in _TIMEOUTS))
+                with self._slow_wait_announced():
+                    tx.execute(f"SELECT pg_advisory_xact_lock({lock})")
+                tx.execute("; ".join(f"SET LOCAL {name} TO DEFAULT" for name in _TIMEOUTS))
             yield tx
 
     @contextmanager
+    def write(self, *, wait: bool = True) -> Iterator[Transaction]:
+        # One writer at a time keeps positions in commit order. Unlike a table lock, this one
+        # can be taken before the table exists, and leaves autovacuum alone.
+        if not self._writing.acquire(wait):
+            raise BusyError
+        try:
+            with self._taking_turns(_WRITE_LOCK, wait=wait) as tx:
+                yield tx
+        finally:
+            self._writing.release()
+
+    def aside(self, tables: Sequence[Table], *, write: bool) -> AbstractContextManager[Transaction]:
+        return self._taking_turns(_ASIDE_LOCK) if write else self.read()
+
+    @contextmanager
+    def found(self) -> Iterator[Transaction]:
+        with self.write() as tx:
+            if (encoding := tx.value("SHOW server_encoding")) not in ("UTF8", "SQL_ASCII"):
+                raise self.failure(f"its encoding is {encoding}; create the database as UTF8")
+            yield tx
+
+    @contextmanager
+    def _own_connection(self) -> Iterator[psycopg.Connection[Row]]:
+        """One that may wait, or lie idle, for as long as it must."""
+        with self._reporting(), closing(psycopg.connect(autocommit=True, **self._settings)) as own:
+            own.execute(
+                "SELECT set_config(name, '0', false) FROM pg_settings WHERE name = ANY(%s)",
+                ([*_TIMEOUTS, "idle_session_timeout", "transaction_timeout"],),
+            )
+            yield own
+
+    @contextmanager
     def run_lock(self) -> Iterator[None]:
-        with self._reporting(), closing(psycopg.connect(autocommit=True, **self._settings)) as held:
-            held.execute("SELECT pg_advisory_lock(%s)", (_RUN_LOCK,))
+        with self._own_connection() as held:
+            with self._slow_wait_announced():
+                held.execute("SELECT pg_advisory_lock(%s)", (_RUN_LOCK,))
             yield
+
+    @contextmanager
+    def listen(self) -> Iterator[Callable[[float], object]]:
+        with self._own_connection() as listener:
+            listener.execute(f"LISTEN {EVENTS}")
+            yield lambda seconds: list(listener.notifies(timeout=seconds, stop_after=1))
 
     def table_names(self) -> set[str]:
         # Not through the pool, which would answer a wrong password with a timeout.
@@ -193,14 +291,18 @@ class PostgresDatabase(Database):
             rows = connection.execute("SELECT tablename FROM pg_tables WHERE schemaname = 'public'")
             return {name for (name,) in rows}
 
-    def prepare(self) -> None:
+    def may_alter(self) -> bool:
         with self.read() as tx:
-            if (encoding := tx.value("SHOW server_encoding")) not in ("UTF8", "SQL_ASCII"):
-                raise self.failure(f"its encoding is {encoding}; create the database as UTF8")
+            return bool(
+                tx.value(
+                    "SELECT pg_has_role(relowner, 'USAGE') AND has_schema_privilege('public', 'CREATE')"
+                    " AND NOT pg_is_in_recovery()"
+                    " AND current_setting('default_transaction_read_only') = 'off'"
+                    f" FROM pg_class WHERE oid = '{EVENTS}'::regclass"
+                )
+            )
 
     def create_event_table(self, tx: Transaction) -> None:
-        if tx.value("SELECT to_regclass(?)", EVENTS):
-            return
         for statement in self.recorder.sql_create_statements:
             # Only the table and its index: events are written by COPY, not the library's function.
             if (sql := statement.as_string()).startswith(("CREATE TABLE", "CREATE UNIQUE INDEX")):
@@ -208,14 +310,12 @@ class PostgresDatabase(Database):
         tx.execute(f'ALTER TABLE {EVENTS} ALTER originator_id TYPE text COLLATE "C"')
         # A bill is just over the size at which PostgreSQL would spend time compressing each one.
         tx.execute(f"ALTER TABLE {EVENTS} SET (toast_tuple_target = 8160)")
-        tx.execute(
-            "CREATE OR REPLACE FUNCTION refuse_change() RETURNS trigger LANGUAGE plpgsql"
-            " AS $$ BEGIN RAISE EXCEPTION 'the event log is append-only'; END $$"
-        )
-        tx.execute(
-            f"CREATE TRIGGER {EVENTS}_refuse_change BEFORE UPDATE OR DELETE OR TRUNCATE"
-            f" ON {EVENTS} FOR EACH STATEMENT EXECUTE FUNCTION refuse_change()"
-        )
+
+    def scrub(self) -> None:
+        """Dead rows are autovacuum's to remove: rewriting a table would stop every reader."""
+
+    def shelve(self) -> None:
+        self.close()
 
     def close(self) -> None:
         self._datastore.close()

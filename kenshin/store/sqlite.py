@@ -2,19 +2,27 @@
 
 import sqlite3
 import time
-from collections.abc import Iterator, Sequence
-from contextlib import AbstractContextManager, closing, contextmanager
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import AbstractContextManager, closing, contextmanager, nullcontext
 from pathlib import Path
-from threading import Lock
 
 import msgspec
 from eventsourcing.persistence import PersistenceError
-from eventsourcing.sqlite import SQLiteApplicationRecorder, SQLiteDatastore
+from eventsourcing.sqlite import SQLiteApplicationRecorder
 
-from kenshin.store.database import EVENTS, Database, EventRow, Row, Table, Transaction
+from kenshin.store.database import (
+    EVENTS,
+    NOT_BY_KENSHIN,
+    Database,
+    EventRow,
+    Row,
+    Table,
+    Transaction,
+)
+from kenshin.store.sqlite_file import SqliteFile
 
-WAIT_SECONDS = 3600  # A writer waits its turn behind even a very large import.
-_SETTINGS = ("PRAGMA synchronous = FULL", "PRAGMA cache_size = -65536")
+# It has a row only inside a transaction of ours, while that changes the event table.
+_PERMIT = Table("ledger_permit", {"held": "integer"}, key=("held",))
 
 
 class SqliteTransaction(Transaction):
@@ -44,9 +52,23 @@ class SqliteTransaction(Transaction):
         if rows:
             self._cursor.executemany(sql, rows)
 
+    @contextmanager
+    def _permitted(self) -> Iterator[None]:
+        self._cursor.execute(f"INSERT INTO {_PERMIT.name} VALUES (1)")
+        yield
+        self._cursor.execute(f"DELETE FROM {_PERMIT.name}")
+
     def append_events(self, rows: Sequence[EventRow]) -> None:
+        # OR FAIL spares SQLite a journal for each row: any failure undoes the whole transaction.
         columns = "rowid, originator_id, originator_version, topic, state"
-        self._cursor.executemany(f"INSERT INTO {EVENTS} ({columns}) VALUES (?, ?, ?, ?, ?)", rows)
+        with self._permitted():
+            sql = f"INSERT OR FAIL INTO {EVENTS} ({columns}) VALUES (?, ?, ?, ?, ?)"
+            self._cursor.executemany(sql, rows)
+
+    def overwrite_states(self, states: dict[int, bytes]) -> None:
+        with self._permitted():
+            sql = f"UPDATE {EVENTS} SET state = ?2 WHERE rowid = ?1"
+            self._cursor.executemany(sql, states.items())
 
     def events_between(self, ranges: Sequence[tuple[str, str]], position: int) -> list[EventRow]:
         # CROSS JOIN fixes the order of the loops, and so of the rows. The + keeps the planner
@@ -70,9 +92,28 @@ class SqliteTransaction(Transaction):
         for statement in table.index_statements():
             self.execute(statement)
 
-    def reset(self, table: Table) -> None:
-        self.execute(f"DROP TABLE IF EXISTS {table.name}")
-        self.create(table)
+    def columns(self) -> dict[str, list[str]]:
+        found: dict[str, list[str]] = {}
+        for table, column in self.query(
+            "SELECT t.name, c.name FROM sqlite_master t, pragma_table_info(t.name) c"
+            " WHERE t.type IN ('table', 'view') ORDER BY c.cid"
+        ):
+            found.setdefault(table, []).append(column)
+        return found
+
+    def guard_events(self) -> None:
+        self.create(_PERMIT)
+        unless_ours = f"WHEN NOT EXISTS (SELECT 1 FROM {_PERMIT.name})"
+        for action, when in (("INSERT", unless_ours), ("UPDATE", unless_ours), ("DELETE", "")):
+            trigger = f"{EVENTS}_refuse_{action.lower()}"
+            self.execute(f"DROP TRIGGER IF EXISTS {trigger}")
+            self.execute(
+                f"CREATE TRIGGER {trigger} BEFORE {action} ON {EVENTS} {when}"
+                f" BEGIN SELECT RAISE(FAIL, '{NOT_BY_KENSHIN}'); END"
+            )
+
+    def share(self, table: Table, *, like: str) -> None:
+        """Rights are the file's."""
 
 
 def _json(value: object) -> str:
@@ -83,54 +124,86 @@ class SqliteDatabase(Database):
     def __init__(self, path: Path) -> None:
         self.name = str(path)
         self.path = path.resolve()
-        self._datastore = SQLiteDatastore(
-            self.path.as_uri(),
-            lock_timeout=WAIT_SECONDS,
-            pool_timeout=WAIT_SECONDS,
-            pool_size=8,
-            max_overflow=256,
-            originator_id_type="text",
-        )
-        # Writers queue here. One that waited in the pool's own queue would stop every reader.
-        self._writing = Lock()
+        self._file = SqliteFile(self.path, self.say_waiting)
+        # A file has one writer at a time, so what must not wait has a file of its own.
+        self._aside = SqliteFile(Path(f"{self.path}-access"), self.say_waiting)
+        self._aside_is_made = False
 
     @property
     def recorder(self) -> SQLiteApplicationRecorder:
-        return SQLiteApplicationRecorder(self._datastore, EVENTS)
+        return SQLiteApplicationRecorder(self._file.datastore, EVENTS)
 
     @contextmanager
-    def _transaction(self, *, write: bool) -> Iterator[Transaction]:
+    def _reporting(self) -> Iterator[None]:
         try:
-            with self._datastore.get_connection(commit=False) as connection:
-                cursor = connection.cursor().sqlite_cursor
-                try:
-                    for setting in _SETTINGS if write else ():
-                        cursor.execute(setting)
-                    # The library's own BEGIN is deferred, which would let two writers both
-                    # read the head of the log before either had the lock.
-                    cursor.execute("BEGIN IMMEDIATE" if write else "BEGIN")
-                    yield SqliteTransaction(cursor)
-                    connection.commit()
-                finally:
-                    connection.rollback()
+            yield
         except (sqlite3.Error, PersistenceError) as error:
             raise self.failure(str(error)) from error
 
-    def read(self) -> AbstractContextManager[Transaction]:
-        return self._transaction(write=False)
+    @contextmanager
+    def read(self) -> Iterator[Transaction]:
+        with self._reporting(), self._file.read() as cursor:
+            yield SqliteTransaction(cursor)
 
     @contextmanager
-    def write(self) -> Iterator[Transaction]:
-        with self._writing, self._transaction(write=True) as tx:
-            yield tx
+    def write(self, *, wait: bool = True) -> Iterator[Transaction]:
+        with self._reporting(), self._file.write(wait=wait) as cursor:
+            yield SqliteTransaction(cursor)
+
+    @contextmanager
+    def aside(self, tables: Sequence[Table], *, write: bool) -> Iterator[Transaction]:
+        with self._reporting():
+            if not (write or self._aside.path.exists() or self._file.is_writable):
+                transaction = _in_memory(tables)  # On read-only media there is nothing aside.
+            else:
+                self._make_aside(tables)
+                transaction = self._aside.write() if write else self._aside.read()
+            with transaction as cursor:
+                yield SqliteTransaction(cursor)
+
+    def _make_aside(self, tables: Sequence[Table]) -> None:
+        if self._aside_is_made or not self._file.is_writable:
+            return
+        self._create(self._aside)
+        with self._aside.write() as cursor:
+            for table in tables:
+                SqliteTransaction(cursor).create(table)
+        self._aside_is_made = True
+
+    def _create(self, file: SqliteFile) -> None:
+        try:
+            file.create()
+        except OSError as error:
+            raise self.failure(error.strerror or str(error)) from error
+
+    @contextmanager
+    def found(self) -> Iterator[Transaction]:
+        if not self.path.parent.is_dir():
+            raise self.failure("there is no such folder")
+        # Under the lock no other founder has the file open, so removing it loses nothing.
+        with self._reporting(), self.run_lock():
+            if not self.table_names():
+                self._aside.remove()  # An earlier ledger's sign-ins.
+                self._create(self._file)
+            try:
+                with self.write() as tx:
+                    yield tx
+            except BaseException:
+                if not self.table_names():
+                    self._file.remove()
+                raise
 
     @contextmanager
     def run_lock(self) -> Iterator[None]:
-        from filelock import FileLock  # Only runs need it, and it is slow to load.
+        from filelock import FileLock, Timeout  # Few calls need it, and it is slow to load.
 
         lock = FileLock(f"{self.path}-run")
         try:
-            lock.acquire()
+            try:
+                lock.acquire(timeout=1)
+            except Timeout:
+                self.say_waiting()
+                lock.acquire()
         except OSError as error:
             raise self.failure(str(error)) from error
         try:
@@ -138,42 +211,41 @@ class SqliteDatabase(Database):
         finally:
             lock.release()
 
+    def listen(self) -> AbstractContextManager[Callable[[float], object]]:
+        return nullcontext(time.sleep)  # SQLite tells no other process of a commit.
+
     def table_names(self) -> set[str]:
-        # Not through the pool: that would create the file, or switch a stranger's to WAL.
         if not self.path.exists():
             return set()
-        try:
-            address = f"{self.path.as_uri()}?mode=rw"
-            with closing(sqlite3.connect(address, uri=True, timeout=WAIT_SECONDS)) as connection:
-                rows = connection.execute("SELECT name FROM sqlite_master WHERE type = 'table'")
-                return {name for (name,) in rows}
-        except sqlite3.Error as error:
-            raise self.failure(str(error)) from error
+        with self._reporting():
+            rows = self._file.ask("SELECT name FROM sqlite_master WHERE type = 'table'")
+        return {name for (name,) in rows}
 
-    def prepare(self) -> None:
-        # A bill takes about 2 KB, which would leave much of a 4 KB page empty. The size is fixed
-        # by the switch to WAL, which does not wait for a lock if another process is making it too.
-        if not self.path.parent.is_dir():
-            raise self.failure("there is no such folder")
-        for attempts_left in reversed(range(100)):
-            try:
-                with closing(sqlite3.connect(self.path, timeout=WAIT_SECONDS)) as new:
-                    new.execute("PRAGMA page_size = 16384")
-                    new.execute("PRAGMA journal_mode = WAL")
-                return
-            except sqlite3.Error as error:
-                if error.sqlite_errorcode != sqlite3.SQLITE_BUSY or not attempts_left:
-                    raise self.failure(str(error)) from error
-            time.sleep(0.05)
+    def may_alter(self) -> bool:
+        return self._file.is_writable
 
     def create_event_table(self, tx: Transaction) -> None:
         for statement in self.recorder.create_table_statements:
             tx.execute(statement)
-        for action in ("UPDATE", "DELETE"):
-            tx.execute(
-                f"CREATE TRIGGER IF NOT EXISTS {EVENTS}_refuse_{action.lower()} BEFORE {action}"
-                f" ON {EVENTS} BEGIN SELECT RAISE(ABORT, 'the event log is append-only'); END"
-            )
+
+    def scrub(self) -> None:
+        with self._reporting():
+            self._file.scrub()
+
+    def shelve(self) -> None:
+        self.close()
+        with self._reporting():
+            self._file.ask("PRAGMA journal_mode = DELETE")
 
     def close(self) -> None:
-        self._datastore.close()
+        self._file.close()
+        self._aside.close()
+
+
+@contextmanager
+def _in_memory(tables: Sequence[Table]) -> Iterator[sqlite3.Cursor]:
+    with closing(sqlite3.connect(":memory:")) as connection:
+        cursor = connection.cursor()
+        for table in tables:
+            SqliteTransaction(cursor).create(table)
+        yield cursor

@@ -1,23 +1,19 @@
-"""One ledger's store: opening it, creating it, and the version of its format."""
+"""One ledger's store: opening it, and the kinds of transaction on it."""
 
 from collections.abc import Iterator
-from contextlib import closing, contextmanager, suppress
+from contextlib import AbstractContextManager, closing, contextmanager, suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from domain.market import Market
 from kenshin.errors import NotFoundError, StoreError
-from kenshin.store import readmodels
-from kenshin.store.database import EVENTS, Database, Table
-from kenshin.store.kept import ANSWERS, TOKENS
+from kenshin.progress import Progress, announce, announcing
+from kenshin.store.database import EVENTS, Database, Transaction
+from kenshin.store.format import FORMAT, FORMAT_VERSION, lay_out, migrate, version_in
+from kenshin.store.kept import ACCESS_TABLES
 from kenshin.store.log import Log, shelf
 from kenshin.store.readmodels.markers import marker
 from tariffs.text import Text
-
-FORMAT_VERSION = 1
-FORMAT = Table("ledger_format", {"version": "integer"}, key=("version",))
-# Neither events nor read models: a rebuild leaves them alone, and a copy takes them along.
-KEPT_TABLES: tuple[Table, ...] = (TOKENS, ANSWERS)
 
 
 def _connect(location: str) -> Database:
@@ -38,19 +34,19 @@ def _connect(location: str) -> Database:
 
 
 class Store:
-    """Nothing is opened until it is used, and nothing created except by `create`."""
+    """Nothing is opened until it is used, and nothing created except by `founding`."""
 
     def __init__(self, location: str | Path) -> None:
         self.database = _connect(str(location))
         # What another process opens, wherever it was started.
         self.location = str(getattr(self.database, "path", location))
-        self._checked = False
+        self._is_current = False
         self._market = Market([], 0)
 
-    def exists(self) -> bool:
-        """Whether there is a ledger here. Refuses something else, or one of a newer format."""
-        if self._checked:
-            return True
+    def format_version(self) -> int:
+        """0 if there is no ledger here. Refuses something else, or a ledger of a newer format."""
+        if self._is_current:
+            return FORMAT_VERSION
         name, tables = self.database.name, self.database.table_names()
         if FORMAT.name not in tables:
             if EVENTS in tables or (tables and "://" not in name):
@@ -60,43 +56,68 @@ class Store:
                         f"{name} は Kenshin の台帳ではありません。--db を確認してください。",
                     )
                 )
-            return False
+            return 0
         with self.database.read() as tx:
-            version = tx.value("SELECT max(version) FROM ledger_format")
-        if not isinstance(version, int) or version < 1:
-            raise self.database.failure("its format version is damaged")
-        if version > FORMAT_VERSION:
+            version = version_in(self.database, tx)
+        self._is_current = version == FORMAT_VERSION
+        return version
+
+    def exists(self) -> bool:
+        return self.format_version() > 0
+
+    def require_any_format(self) -> int:
+        """For reading the log alone, which every format holds alike."""
+        if version := self.format_version():
+            return version
+        name = self.database.name
+        raise NotFoundError(
+            Text(
+                f"There is no ledger at {name}. Check --db, or start one with `kenshin import`.",
+                f"{name} に台帳がありません。--db を確認するか、取り込みで作成してください。",
+            )
+        )
+
+    def require(self, progress: Progress | None = None) -> None:
+        """A ledger of an older format is upgraded here, on its first use."""
+        if (version := self.require_any_format()) == FORMAT_VERSION:
+            return
+        name = self.database.name
+        if not self.database.may_alter():
             raise StoreError(
                 Text(
-                    f"{name} has format version {version}, which is newer than this Kenshin"
-                    f" reads ({FORMAT_VERSION}); upgrade Kenshin.",
-                    f"{name} の形式（{version}）はこの Kenshin（{FORMAT_VERSION}）より新しいものです。"
-                    "Kenshin を更新してください。",
+                    f"{name} has format {version} and must be upgraded to {FORMAT_VERSION}, but you"
+                    " may only read it. Ask its owner to run `kenshin upgrade`, or make an upgraded"
+                    " copy of your own with `kenshin copy FILE`.",
+                    f"{name} は形式 {version} のため更新が必要ですが、書き込む権限がありません。所有者に"
+                    " kenshin upgrade の実行を依頼するか、kenshin copy で更新済みの複製を作ってください。",
                 )
             )
-        self._checked = True
-        return True
+        work = Text(
+            f"Upgrading {name} from format {version} to {FORMAT_VERSION}",
+            f"{name} を形式 {version} から {FORMAT_VERSION} へ更新しています",
+        )
+        announce(work)
+        with self.database.write() as tx:
+            migrate(self.database, tx, progress or announcing(work))
+        self._is_current = True
 
     def create(self) -> None:
         """Makes an empty ledger, unless there is one."""
-        if self.exists():
-            return
-        self.database.prepare()
-        with self.database.write() as tx:
-            self.database.create_event_table(tx)
-            for table in (FORMAT, *KEPT_TABLES, *readmodels.TABLES):
-                tx.create(table)
-            tx.insert(FORMAT, [(FORMAT_VERSION,)], on_conflict="DO NOTHING")
-
-    def require(self) -> None:
         if not self.exists():
-            name = self.database.name
-            raise NotFoundError(
-                Text(
-                    f"There is no ledger at {name}. Check --db, or start one with `kenshin import`.",
-                    f"{name} に台帳がありません。--db を確認するか、取り込みで作成してください。",
-                )
-            )
+            with self.founding():
+                pass
+        self.require()
+
+    @contextmanager
+    def founding(self) -> Iterator[Log]:
+        """A write that makes the ledger if there is none. If it fails, there is still none."""
+        if self.exists():
+            with self.write() as log:
+                yield log
+            return
+        with self.database.found() as tx:
+            lay_out(self.database, tx)
+            yield Log(tx)
 
     @contextmanager
     def read(self) -> Iterator[Log]:
@@ -106,14 +127,24 @@ class Store:
 
     @contextmanager
     def write(self) -> Iterator[Log]:
-        self.require()
-        with self.database.write() as tx:
+        with self.keep() as tx:
+            version_in(self.database, tx)  # A newer release may have upgraded it meanwhile.
             log = Log(tx)
             if marker(tx, "position") != log.position:  # Numbers could be used twice.
                 raise self.database.failure(
                     "the log and its read models disagree; `kenshin verify` says how"
                 )
             yield log
+
+    def keep(self, *, wait: bool = True) -> AbstractContextManager[Transaction]:
+        """The writer's turn, for the kept tables: the read models need not be sound."""
+        self.require()
+        return self.database.write(wait=wait)
+
+    def access(self, *, write: bool = True) -> AbstractContextManager[Transaction]:
+        """For the access tables alone. It never waits behind an import or a run."""
+        self.require()
+        return self.database.aside(ACCESS_TABLES, write=write)
 
     @contextmanager
     def rehearse(self) -> Iterator[Log]:

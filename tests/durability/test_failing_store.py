@@ -3,7 +3,6 @@
 import subprocess
 import sys
 from contextlib import suppress
-from pathlib import Path
 from traceback import format_exception_only
 
 import psutil
@@ -21,15 +20,15 @@ needs_limits = pytest.mark.skipif(sys.platform != "linux", reason="needs Linux's
 @pytest.fixture
 def own_server(unbilled):
     server = start_postgres()
-    unbilled.copy(server.get_uri())
+    unbilled.copy(server.url())
     yield server
-    server.cleanup()
+    server.remove()
 
 
 def crash(server):
     """As in a power cut: no checkpoint, so the restart must recover from the write-ahead log."""
     try:
-        postmaster = psutil.Process(server.get_pid())
+        postmaster = psutil.Process(server.pid)
         processes = [postmaster, *postmaster.children()]
     except psutil.NoSuchProcess:
         return
@@ -37,15 +36,6 @@ def crash(server):
         with suppress(psutil.NoSuchProcess):
             process.kill()
     psutil.wait_procs(processes, timeout=3)
-
-
-def restart(server):
-    for stale in (
-        server.pgdata / "postmaster.pid",
-        f"{server.get_postmaster_info().socket_path}.lock",
-    ):
-        Path(stale).unlink(missing_ok=True)
-    server.ensure_postgres_running()
 
 
 def assert_refused_then_finished(process, db, undisturbed, repair):
@@ -62,30 +52,29 @@ def assert_refused_then_finished(process, db, undisturbed, repair):
 
 
 def test_postgresql_stopped_in_mid_run(own_server, undisturbed):
-    db = own_server.get_uri()
+    db = own_server.url()
     running = paused(db, "run", "--date", DATE)
     with Ledger(db) as ledger:
         acknowledged = ledger.status().bills
     crash(own_server)
 
-    committed = assert_refused_then_finished(running, db, undisturbed, lambda: restart(own_server))
+    committed = assert_refused_then_finished(running, db, undisturbed, own_server.start)
     assert committed == acknowledged > 0
 
 
 @needs_limits
 def test_a_full_disk_under_postgresql(own_server, undisturbed):
     """The server takes a write past its file size limit as it takes a full disk."""
-    db = own_server.get_uri()
+    db = own_server.url()
     running = paused(db, "run", "--date", DATE)
-    as_owner = {"user": own_server.system_user} if own_server.system_user else {}
-    for process in psutil.Process(own_server.get_pid()).children():
+    for process in psutil.Process(own_server.pid).children():
         subprocess.run(
-            ["prlimit", f"--pid={process.pid}", "--fsize=8192:"], check=False, **as_owner
+            ["prlimit", f"--pid={process.pid}", "--fsize=8192:"], check=False, **own_server.as_owner
         )
 
     def repair():
         crash(own_server)
-        restart(own_server)
+        own_server.start()
 
     assert assert_refused_then_finished(running, db, undisturbed, repair) > 0
 
@@ -144,7 +133,7 @@ def test_commits_are_synchronous(ledger):
 def test_a_password_appears_in_no_message(url, postgres):
     with (
         pytest.raises(KenshinError) as refusal,
-        Ledger(url.format(socket=postgres.get_postmaster_info().socket_dir)) as ledger,
+        Ledger(url.format(socket=postgres.folder)) as ledger,
     ):
         ledger.status()
     assert "hunter2" not in "".join([*refusal.value.text, *format_exception_only(refusal.value)])

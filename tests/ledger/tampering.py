@@ -56,7 +56,8 @@ def write_log(db, log):
     if on_postgres(db):
         sql(db, "ALTER TABLE stored_events DISABLE TRIGGER USER")
     else:
-        sql(db, "DROP TRIGGER IF EXISTS stored_events_refuse_delete")
+        for action in ("delete", "insert"):
+            sql(db, f"DROP TRIGGER IF EXISTS stored_events_refuse_{action}")
     sql(db, "DELETE FROM stored_events")
     rows = [(position, *event) for position, event in log.items()]
     sql(db, f"INSERT INTO stored_events ({_columns(db)}) VALUES (?, ?, ?, ?, ?)", *rows)

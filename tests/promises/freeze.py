@@ -7,7 +7,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from kenshin import Ledger
-from kenshin.store.store import FORMAT_VERSION
+from kenshin.store.format import FORMAT_VERSION
 from tests.bank import files as bank
 from tests.support import indices, reading, readings, started, step
 

@@ -8,7 +8,7 @@ import pytest
 
 from domain.catalogue import FACT_TYPES
 from kenshin import Ledger
-from kenshin.store.store import FORMAT_VERSION
+from kenshin.store.format import FORMAT_VERSION
 from tests.promises.freeze import FOLDER, what_it_says
 from tests.support import reading
 

@@ -10,6 +10,8 @@ from typing import get_args
 
 from domain.events import Event
 from domain.facts import Shelf
+from kenshin.progress import Progress
+from kenshin.store.codec import decode
 from kenshin.store.database import Table, Transaction
 from kenshin.store.log import Log
 from kenshin.store.readmodels import bank, bills, contracts, journal, keys, markers, names, progress
@@ -46,3 +48,10 @@ def record(log: Log, events: Sequence[Event[object]], data: Sequence[bytes] | No
     """Appends events and projects them."""
     log.append(events, data)
     project(log.tx, log, events)
+
+
+def project_log(tx: Transaction, log: Log, step: str, progress: Progress) -> None:
+    """Brings the tables in `tx` up to the end of the log, from wherever they are."""
+    for rows in log.pages(markers.marker(tx, "position")):
+        project(tx, log, list(map(decode, rows)))
+        progress(step, rows[-1][0], log.position)
