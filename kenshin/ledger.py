@@ -304,7 +304,7 @@ class Ledger:
         """A contract's events, bills included, in the order in which they were recorded."""
         with self._store.read() as log:
             events = log.read([under(find_contract(log, contract))], position_of(log, as_of))
-        return sorted(map(EventView.of, with_details(events)), key=lambda event: event.position)
+        return EventView.by_day(with_details(events))
 
     def events(self, *, after: int = 0, limit: int = 100) -> list[EventView]:
         """The log itself, in order."""

@@ -11,6 +11,7 @@ from domain.bills import Bill
 from domain.catalogue import FACT_TYPES
 from domain.events import SEPARATOR, Event, Retraction, Stamp
 from domain.facts import Fact
+from domain.half_hours import PackedDays
 from domain.people import PersonalDetails
 from domain.runs import CalculationAdopted, ContractsCaughtUp
 from kenshin.errors import StoreError
@@ -26,6 +27,7 @@ _READ_IN_BULK = ("terms", "meter", "money")
 # What the ledger itself records, beside the facts that it is given.
 _RECORDS: dict[type, str] = {
     Bill: BILL_ISSUED,
+    PackedDays: PackedDays.topic,
     PersonalDetails: PERSONAL_DETAILS,
     ContractsCaughtUp: "contracts_caught_up",
     CalculationAdopted: "calculation_adopted",
