@@ -22,7 +22,7 @@ _MODELS = {
     contracts: {"terms", "person"},
     names: {"person"},
     bills: {"bill"},
-    journal: {"bill", "money"},
+    journal: {"bill", "money", "run"},
     bank: {"bank", "money", "person", "office"},
     progress: {"terms", "meter", "money", "market", "run"},
     markers: set(get_args(Shelf)),
