@@ -1,11 +1,16 @@
 """What a ledger refuses, and why. Each error says what to do, in English and in Japanese."""
 
+import re
 from collections import Counter
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from tariffs.text import Text
 
 MOST_PROBLEMS_LISTED = 200
+MOST_ALIKE_SHOWN = 3
+_PARTICULARS = re.compile(r"'[^']*'|\S*[0-9]\S*")  # What two problems of one kind differ in.
 
 
 class KenshinError(Exception):
@@ -45,20 +50,60 @@ class Problem(NamedTuple):
         return ": ".join(str(part) for part in (self.place, self.field, self.text) if part)
 
 
+@dataclass
+class Repeated:
+    """Problems of one kind in one column of a file: the first few, and how many there are."""
+
+    first: list[Problem]
+    count: int = 0
+    last_row: int | None = None
+
+    @property
+    def rest(self) -> Text | None:
+        """What to say after the first few, if there are more."""
+        if not (more := self.count - len(self.first)):
+            return None
+        (file, _), field, _ = self.first[0]
+        where = f"{file}: {field}" if field else file
+        row = self.last_row
+        return Text(
+            f"{where}: {more:,} more like this" + (f", down to row {row}" if row else ""),
+            f"{where}: 同様のエラーがほかに{more:,}件" + (f"（{row}行目まで）" if row else ""),
+        )
+
+
+class TakenFor(NamedTuple):
+    """How a file, or a sheet of it, was understood."""
+
+    file: str
+    format: Text
+    unknown_headers: tuple[str, ...]  # They gave no field. `Ledger.headers.map` can name them.
+
+
 class Problems:
     """Collects every problem of an import. Past the first few hundred, it only counts them."""
 
     def __init__(self) -> None:
         self.listed: list[Problem] = []
         self.unlisted: Counter[tuple[str, str | None]] = Counter()  # By file and field.
+        self.groups: dict[tuple[str, str | None, str], Repeated] = {}
+        self.taken_for: Callable[[], list[TakenFor]] = list
 
     def add(self, place: Place, field: str | None, text: Text) -> None:
-        if len(self.listed) < MOST_PROBLEMS_LISTED:
-            # One record of a grid file is many facts, which would all say the same.
-            if (problem := Problem(place, field, text)) not in self.listed[-50:]:
-                self.listed.append(problem)
-        else:
+        problem = Problem(place, field, text)
+        if len(self.listed) >= MOST_PROBLEMS_LISTED:
             self.unlisted[place.file, field] += 1
+        elif problem in self.listed[-50:]:
+            return  # One record of a grid file is many facts, which would all say the same.
+        else:
+            self.listed.append(problem)
+        kind = place.file, field, _PARTICULARS.sub("", text.en[:300])
+        if kind in self.groups or len(self.groups) < MOST_PROBLEMS_LISTED:
+            group = self.groups.setdefault(kind, Repeated([]))
+            group.count += 1
+            group.last_row = max(group.last_row or 0, place.row or 0) or None
+            if len(group.first) < MOST_ALIKE_SHOWN:
+                group.first.append(problem)
 
     def __len__(self) -> int:
         return len(self.listed) + self.unlisted.total()
@@ -79,12 +124,37 @@ class InputError(KenshinError):
                 f"{count:,}件のエラーがあるため、何も記録していません。",
             )
         )
-        self.problems = sorted(problems.listed, key=lambda p: (p.place.file, p.place.row or 0))
+        self.problems = sorted(problems.listed, key=_in_order)
         self.unlisted = problems.unlisted
+        self.groups = sorted(problems.groups.values(), key=lambda group: _in_order(group.first[0]))
+        self._ungrouped = count - sum(group.count for group in self.groups)
+        refused = {group.first[0].place.file for group in self.groups}
+        self.files = [
+            each for each in problems.taken_for() if not refused.isdisjoint(_names_of(each.file))
+        ]
 
     def __str__(self) -> str:
-        more = [
-            f"{file}: {count:,} more" + (f" in {field}" if field else "")
-            for (file, field), count in self.unlisted.most_common(20)
-        ]
-        return "\n".join([*map(str, self.problems), *more, self.text.en])
+        return "\n".join(self._lines())
+
+    def _lines(self) -> Iterator[str]:
+        for group in self.groups:
+            yield from map(str, group.first)
+            if group.rest:
+                yield group.rest.en
+        if self._ungrouped:
+            yield f"{self._ungrouped:,} more errors are not shown."
+        for file, taken_for, unknown in self.files:
+            unread = f"; its columns {', '.join(unknown)} were not read" if unknown else ""
+            yield f"{file} was taken for {taken_for.en}{unread}."
+        if any(each.unknown_headers for each in self.files):
+            yield "`kenshin headers map HEADER=FIELD` says once what a column of your own is."
+        yield self.text.en
+
+
+def _in_order(problem: Problem) -> tuple[str, int]:
+    return problem.place.file, problem.place.row or 0
+
+
+def _names_of(file: str) -> tuple[str, str]:
+    """A sheet's own, and its workbook's."""
+    return file, file.rpartition("[")[0]
