@@ -5,6 +5,7 @@ from datetime import date
 from functools import cached_property
 from typing import Any, NamedTuple, TypeVar
 
+from domain.bills import Bill
 from domain.events import Event
 from domain.market import Market, Offer
 from domain.terms import (
@@ -16,8 +17,8 @@ from domain.terms import (
     SupplySuspended,
     TermsChanged,
 )
-from tariffs.dates import ONE_DAY, Period, month_read_after, nominal_date
-from tariffs.model import Cause, Rule
+from tariffs.dates import ONE_DAY, Month, Period, add_months, month_read_after, nominal_date
+from tariffs.sections import Cause, Rule
 from tariffs.text import Text
 
 F = TypeVar("F")
@@ -42,15 +43,20 @@ class Ending(NamedTuple):
 
 
 class Contract:
-    """`relatives` share its application or supply point, or are paired with it. Terms only."""
+    """`relatives` share its application or supply point, or are paired with it. Terms only.
+
+    `history` has its events of every position, for the bills that an older calculation issued.
+    """
 
     def __init__(
         self,
         facts: Mapping[type, Sequence[Event[Any]]],
         market: Market,
         relatives: Sequence["Contract"],
+        history: Sequence[Event[object]] = (),
     ) -> None:
         self._facts = facts
+        self.history = history
         self.market = market
         self.relatives = relatives
         self.start: Event[ContractStarted] = facts[ContractStarted][0]
@@ -63,17 +69,21 @@ class Contract:
 
     @classmethod
     def of(
-        cls, events: Iterable[Event[object]], market: Market, relatives: Sequence["Contract"] = ()
+        cls,
+        events: Iterable[Event[object]],
+        market: Market,
+        relatives: Sequence["Contract"] = (),
+        history: Sequence[Event[object]] = (),
     ) -> "Contract | None":
         """From current events in the order of their streams. None unless it has a start."""
         facts: dict[type, list[Event[object]]] = {}
         for event in events:
             facts.setdefault(type(event.body), []).append(event)
-        return cls(facts, market, relatives) if ContractStarted in facts else None
+        return cls(facts, market, relatives, history) if ContractStarted in facts else None
 
     def among(self, relatives: Sequence["Contract"]) -> "Contract":
         """The same contract, knowing of these: a set plan's end can depend on one of them."""
-        return Contract(self._facts, self.market, relatives)
+        return Contract(self._facts, self.market, relatives, self.history)
 
     def facts(self, kind: type[F]) -> Sequence[Event[F]]:
         """In the order of their keys: by date, for those that are keyed by one."""
@@ -86,7 +96,7 @@ class Contract:
                 return value, change.position
         return getattr(self.terms, name), self.start.position
 
-    def offer_on(self, day: date) -> Offer | None:
+    def plan_on(self, day: date) -> str:
         """The plan on a day, taking periods to open on their nominal dates."""
         plan, reading_day = self.terms.plan, self.terms.reading_day
         for change in self.facts(PlanChanged):
@@ -95,7 +105,22 @@ class Contract:
             )
             if opens <= day or change.body.date <= self.terms.start_date:
                 plan = change.body.plan
-        return self.market.offer(plan, month_read_after(day, reading_day))
+        return plan
+
+    def offer_on(self, day: date) -> Offer | None:
+        month = month_read_after(day, self.terms.reading_day)
+        return self.market.offer(self.plan_on(day), month, day, self.nominal_opening)
+
+    def nominal_opening(self, month: Month) -> date:
+        return nominal_date(add_months(month, -1), self.terms.reading_day)
+
+    def was_billed_by(self, calculation: int, period: Period) -> bool:
+        """Whether that version of the rules issued a bill for these days, then or since."""
+        bills = (event.body for event in self.history if type(event.body) is Bill)
+        return any(
+            bill.calculation == calculation and bill.supply and bill.supply.period == period
+            for bill in bills
+        )
 
     @property
     def lighting_contract(self) -> "Contract | None":

@@ -17,10 +17,10 @@ from tariffs.capacity import (
     refuse_load_factor,
     rounded_demand,
     unit_of,
-    unit_price,
 )
 from tariffs.dates import Month, Period, anniversary, months_between
-from tariffs.model import Plan, Unit
+from tariffs.model import Plan
+from tariffs.sections import Unit
 from tariffs.text import Text
 from tariffs.usage import Carry
 
@@ -43,14 +43,20 @@ class Standing(Struct, array_like=True, omit_defaults=True, gc=False):
     ratchet_date: date | None = None  # and the day that it takes, or took, effect.
     demands: tuple[Decimal, ...] = ()  # The latest, oldest first, if demand sets the capacity.
     carry: Carry = Carry()
+    first_month: Month | None = None  # Of the period that opens on the start date.
+    # A month that revised the tariff, and the day that its period opened: a revision by day
+    # replaces that version only from then on.
+    revised: tuple[Month, date] | None = None
 
 
 class Stretch(Struct, frozen=True, gc=False):
-    """From start_date until the next stretch, one capacity and one basic price hold."""
+    """From start_date until the next stretch, one capacity, basic price and version hold."""
 
     start_date: date
     capacity: Decimal | None
     load_factor: Decimal | None
+    offer: Offer
+    by_revision: bool = False  # Nothing but the version differs from the stretch before.
 
 
 class Course:
@@ -76,7 +82,10 @@ class Course:
     def open(
         self, period: Period, month: Month, demand: Decimal | None = None
     ) -> tuple[Offer, list[Stretch]] | None:
-        """The period's plan and its stretches. None, with an objection, if there is no such plan."""
+        """The plan on the period's last day, and its stretches.
+
+        None, with an objection, if there is no such plan.
+        """
         standing, contract, opening = self.standing, self.contract, period.start_date
         self.sources, self.notes = [], []
         agreed = standing.capacity
@@ -88,20 +97,37 @@ class Course:
                 standing.plan, standing.plan_date = change.body.plan, opening
                 standing.plan_source = change.position
                 entries.append(change)
-        offer = contract.market.offer(standing.plan, month)
-        if offer is None:
+        offers = self._offers(period, month)
+        if offers is None:
             self._object(standing.plan_source, opening, "plan", self._no_such_plan(month))
             return None
+        offer = offers[max(offers)]
         if entries:
-            agreed = self._enter(offer, entries, opening)
+            agreed = self._enter(offers[opening], entries, opening)
         if standing.ratchet_month and not any(each.body.gives_capacity for each in entries):
             self._yearly_reset(offer.plan, month)
         if self.by_demand(offer.plan) and demand is not None:
             standing.capacity = max((rounded_demand(demand), *standing.demands))
             earlier = f"と前{len(standing.demands)}か月" if standing.demands else ""
             self.notes.append(f"契約電力は当月{earlier}の最大需要電力です")
-        self.sources += [offer.source, standing.plan_source]
-        return offer, self._stretches(offer.plan, period, agreed)
+        self.sources += [standing.plan_source, *[each.source for each in offers.values()]]
+        return offer, self._stretches(offers, period, agreed)
+
+    def _offers(self, period: Period, month: Month) -> dict[date, Offer] | None:
+        """Each version of the plan that the period has, by its first day there."""
+        standing, market, opening = self.standing, self.contract.market, period.start_date
+        if not market.is_revised_by_day(standing.plan):
+            offer = market.offer(standing.plan, month)
+            return {opening: offer} if offer else None
+        if any(each.first_month == month for each in market.versions_of(standing.plan)):
+            standing.revised = month, opening
+
+        def opened(revised: Month) -> date:
+            if standing.revised and standing.revised[0] == revised:
+                return standing.revised[1]
+            return self.contract.nominal_opening(revised)
+
+        return market.offers_during(standing.plan, month, period, opened)
 
     def close(
         self,
@@ -222,28 +248,35 @@ class Course:
             )
             self._object(position, day, "paired_with", text)
 
-    def _stretches(self, plan: Plan, period: Period, agreed: Decimal | None) -> list[Stretch]:
-        """Cuts the period wherever the capacity or its basic price changes."""
-        standing, contract = self.standing, self.contract
-        by_load_factor = plan.basic is not None and bool(plan.basic.by_load_factor)
-        if not (contract.has_changes or by_load_factor):
+    def _stretches(
+        self, offers: dict[date, Offer], period: Period, agreed: Decimal | None
+    ) -> list[Stretch]:
+        """Cuts the period wherever the capacity, its basic price or the tariff's version changes."""
+        standing, contract, offer = self.standing, self.contract, offers[period.start_date]
+        if not (contract.has_changes or len(offers) > 1 or _by_load_factor(offer.plan)):
             self.sources.append(standing.capacity_source)
-            return [Stretch(period.start_date, standing.capacity, None)]
+            return [Stretch(period.start_date, standing.capacity, None, offer)]
         changes = {e.body.date: e for e in contract.facts(CapacityChanged) if e.body.date in period}
-        days = {period.start_date, *changes}
-        if by_load_factor:
+        days = {*offers, *changes}
+        if any(_by_load_factor(each.plan) for each in offers.values()):
             days |= {e.body.date for e in contract.facts(TermsChanged) if e.body.date in period}
         stretches: list[Stretch] = []
-        last_priced = None
         for day in sorted(days):
+            offer = offers.get(day, offer)
+            plan, basic = offer.plan, offer.plan.basic
             if change := changes.get(day):
                 self._change_capacity(plan, change, agreed if day == period.start_date else None)
             self.sources.append(standing.capacity_source)
-            load_factor = self._load_factor(plan, day) if by_load_factor else None
-            priced = standing.capacity, plan.basic and unit_price(plan.basic, load_factor)
-            if priced != last_priced:
-                stretches.append(Stretch(day, standing.capacity, load_factor))
-            last_priced = priced
+            load_factor = self._load_factor(plan, day) if _by_load_factor(plan) else None
+            same = any(
+                last.capacity == standing.capacity
+                and not (
+                    basic and basic.unit_price(last.load_factor) != basic.unit_price(load_factor)
+                )
+                for last in stretches[-1:]
+            )
+            if day in offers or not same:
+                stretches.append(Stretch(day, standing.capacity, load_factor, offer, same))
         return stretches
 
     def _load_factor(self, plan: Plan, day: date) -> Decimal | None:
@@ -287,6 +320,10 @@ class Course:
             f"{day} の変更: {when.ja}{size} から下げるには負荷設備の減設が必要です（{clause}）。"
             "減設を記録するか、変更を取り消してください",
         )
+
+
+def _by_load_factor(plan: Plan) -> bool:
+    return plan.basic is not None and bool(plan.basic.by_load_factor)
 
 
 def _set_by_demand(plan: Plan) -> Text:

@@ -38,6 +38,8 @@ def objections(contract: Contract) -> list[Objection]:
     found = []
     if contract.has_changes:
         found += [*_steps_outside_the_contract(contract), *_switches_out_of_turn(contract)]
+    if contract.terms.options or contract.has_changes:
+        found += _unknown_options(contract)
     if contract.ending:
         found += _bad_ending(contract)
     if contract.relatives or contract.terms.paired_with:
@@ -83,6 +85,27 @@ def _switches_out_of_turn(contract: Contract) -> Iterator[Objection]:
             )
             yield Objection(later_recorded, day, "date", text)
         stopped, previous = stops, switch.position
+
+
+def _unknown_options(contract: Contract) -> Iterator[Objection]:
+    """An option may be given ahead of a change to the plan that has it."""
+    lists = [(contract.start.position, contract.terms.start_date, contract.terms.options)]
+    lists += [(e.position, e.body.date, e.body.options or ()) for e in contract.facts(TermsChanged)]
+    for position, day, options in lists:
+        if not options:
+            continue
+        plan, changes = contract.plan_on(day), contract.facts(PlanChanged)
+        # A change takes effect with the next period, so the latest before the day may be to come.
+        earlier = [change.body.plan for change in changes if change.body.date <= day]
+        plans = {plan, *earlier[-1:], *(change.body.plan for change in changes[len(earlier) :])}
+        offers = [offer for each in plans for offer in contract.market.versions_of(each)]
+        known = sorted({d.option for offer in offers for d in offer.plan.discounts if d.option})
+        if offers and (option := next((each for each in options if each not in known), None)):
+            text = Text(
+                f"{plan} has no option {option}; it has {', '.join(known) or 'none'}",
+                f"料金プラン {plan} にオプション {option} はありません（{'、'.join(known) or 'なし'}）",
+            )
+            yield Objection(position, day, "options", text)
 
 
 def _bad_ending(contract: Contract) -> Iterator[Objection]:
@@ -156,7 +179,7 @@ def agreed_kw(contract: Contract, day: date) -> tuple[Decimal, int]:
         if fact.date > day:
             break
         if isinstance(fact, PlanChanged):
-            offer = contract.market.offer(fact.plan, month_of(day))
+            offer = contract.market.offer(fact.plan, month_of(day), day)
         if fact.gives_capacity or (offer and not offer.plan.capacity):
             capacity, position = given_capacity(fact), change.position
     if offer is None or (capacity is None and offer.plan.capacity):

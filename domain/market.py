@@ -1,32 +1,19 @@
 """What had been published as of one position: tariffs, and the indices that they draw on."""
 
 from bisect import bisect_right
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from copy import copy
-from decimal import Decimal
+from datetime import date
 from functools import lru_cache, partial
-from typing import TypeVar
 
-from domain.events import Event, current, of_type, stream_name
-from domain.meter import SLOTS_A_DAY, figures
-from domain.publications import (
-    CapacityPrice,
-    CapacityReconciliation,
-    FuelPrices,
-    FuelUnitPrice,
-    Levy,
-    Publication,
-    SpotAverage,
-    Subsidy,
-    TariffPublished,
-)
-from tariffs.dates import Month, add_months, levy_year
-from tariffs.indices import Figure, ImportPrices, Indices, Mean, Missing, Spot
+from domain.events import Event, current, of_type
+from domain.indices import RecordedIndices
+from domain.publications import TariffPublished
+from tariffs.dates import Month, Period, add_months, nominal_date
+from tariffs.indices import Missing
 from tariffs.model import Plan, Tariff
+from tariffs.parts import Version
 from tariffs.prices import PriceSheet, price_sheet
-
-P = TypeVar("P", bound=Publication)
-_AFTERNOON = range(26, 44)  # Time codes 27 to 44: 13:00 to 22:00.
 
 
 def tariff_id(plan_id: str) -> str:
@@ -39,9 +26,18 @@ class Offer:
     def __init__(self, version: Event[TariffPublished], key: str) -> None:
         self.tariff: Tariff = version.body.content
         self.plan: Plan = self.tariff.plans[key]
+        self.version = Version(self.tariff, self.plan)
         self.id = f"{self.tariff.id}/{key}"
-        self.applies_from = version.body.first_bill_month
+        self.first_month, self.first_day = version.body.from_month, version.body.from_day
         self.source = version.position
+
+    def is_in_force(self, month: Month, day: date) -> bool:
+        """False before a tariff's first version, which stands in for whatever came earlier."""
+        return day >= self.first_day if self.first_day else month >= self.first_month
+
+
+def _first_of_the_month_before(month: Month) -> date:
+    return nominal_date(add_months(month, -1), 1)
 
 
 class Market:
@@ -50,13 +46,18 @@ class Market:
         self.position = position
         self._positions = sorted(event.position for event in history)
         self._view = lru_cache(maxsize=64)(partial(Market, history))
-        self._current = {event.stream: event for event in current(history, position)}
+        latest = {event.stream: event for event in current(history, position)}
+        self.indices = RecordedIndices(latest)
         self._versions: dict[str, list[Event[TariffPublished]]] = {}
-        versions = of_type(self._current.values(), TariffPublished)
-        for version in sorted(versions, key=lambda event: event.body.first_bill_month):
+        self._revision_days: dict[str, list[date]] = {}
+        versions = of_type(latest.values(), TariffPublished)
+        for version in sorted(versions, key=lambda event: event.body.applies_from or ""):
             self._versions.setdefault(version.body.tariff, []).append(version)
-        self._offers: dict[tuple[str, Month], Offer | None] = {}
-        self._sheets: dict[tuple[int, Month], PriceSheet | list[Missing]] = {}
+            if day := version.body.from_day:
+                self._revision_days.setdefault(version.body.tariff, []).append(day)
+        self._offers: dict[tuple[int, str], Offer | None] = {}
+        self._monthly: dict[tuple[str, Month], Offer | None] = {}
+        self._sheets: dict[tuple[int, int | None, Month], PriceSheet | list[Missing]] = {}
 
     def as_of(self, position: int) -> "Market":
         """Positions with the same publications share their worked-out prices."""
@@ -69,81 +70,75 @@ class Market:
     def tariff_ids(self) -> list[str]:
         return sorted(self._versions)
 
-    def _version(self, tariff: str, month: Month) -> Event[TariffPublished] | None:
-        """The version in force for a bill month; before the first, the first."""
+    def is_revised_by_day(self, plan_id: str) -> bool:
+        return bool(self._revision_days) and tariff_id(plan_id) in self._revision_days
+
+    def offers_during(
+        self, plan_id: str, month: Month, period: Period, opening: Callable[[Month], date]
+    ) -> dict[date, Offer] | None:
+        """Each version of a plan by its first day in a period. None if one lacks the plan."""
+        revised = [day for day in self._revision_days.get(tariff_id(plan_id), ()) if day in period]
+        offers = {}
+        for day in (period.start_date, *revised):
+            if (offer := self.offer(plan_id, month, day, opening)) is None:
+                return None
+            offers[day] = offer
+        return offers
+
+    def offer(
+        self,
+        plan_id: str,
+        month: Month,
+        day: date | None = None,
+        opening: Callable[[Month], date] = _first_of_the_month_before,
+    ) -> Offer | None:
+        """The plan on a day of a bill month's period; without a day, as that month ends.
+
+        A version by month counts from the first day of that month's period, which `opening` gives.
+        """
+        if (plan_id, month) in self._monthly:
+            return self._monthly[plan_id, month]
+        tariff, _, key = plan_id.partition("/")
+        version = self._version(tariff, month, day or nominal_date(month, 31), opening)
+        offer = self._offer(version, key) if version else None
+        if tariff not in self._revision_days:
+            self._monthly[plan_id, month] = offer
+        return offer
+
+    def _version(
+        self, tariff: str, month: Month, day: date, opening: Callable[[Month], date]
+    ) -> Event[TariffPublished] | None:
+        """The one in force; before the first, the first."""
         versions = self._versions.get(tariff, [])
-        in_force = [event for event in versions if event.body.first_bill_month <= month]
-        return in_force[-1] if in_force else next(iter(versions), None)
+        by_month = by_day = None
+        for version in versions:
+            if version.body.from_day is None:
+                by_month = version if version.body.from_month <= month else by_month
+            elif version.body.from_day <= day:
+                by_day = version
+        if by_day and by_month and (revised := by_month.body.from_month):
+            return by_month if opening(revised) > by_day.body.first_day_of_use else by_day
+        return by_day or by_month or next(iter(versions), None)
 
-    def offers(self, month: Month) -> list[Offer]:
-        versions = filter(None, (self._version(tariff, month) for tariff in self.tariff_ids))
-        return [Offer(version, key) for version in versions for key in version.body.content.plans]
+    def _offer(self, version: Event[TariffPublished], key: str) -> Offer | None:
+        if (version.position, key) not in self._offers:
+            offered = key in version.body.content.plans
+            self._offers[version.position, key] = Offer(version, key) if offered else None
+        return self._offers[version.position, key]
 
-    def offer(self, plan_id: str, month: Month) -> Offer | None:
-        if (plan_id, month) not in self._offers:
-            tariff, _, key = plan_id.partition("/")
-            version = self._version(tariff, month)
-            offered = version and key in version.body.content.plans
-            self._offers[plan_id, month] = Offer(version, key) if version and offered else None
-        return self._offers[plan_id, month]
+    def versions_of(self, plan_id: str) -> list[Offer]:
+        tariff, _, key = plan_id.partition("/")
+        offers = (self._offer(version, key) for version in self._versions.get(tariff, ()))
+        return [offer for offer in offers if offer]
+
+    def offers(self, month: Month, day: date | None = None) -> list[Offer]:
+        day, opening = day or nominal_date(month, 31), _first_of_the_month_before
+        versions = (self._version(tariff, month, day, opening) for tariff in self.tariff_ids)
+        offers = (self._offer(v, key) for v in versions if v for key in v.body.content.plans)
+        return [offer for offer in offers if offer]
 
     def prices(self, offer: Offer, month: Month) -> PriceSheet | list[Missing]:
-        key = offer.source, month
+        key = offer.source, offer.plan.block_kwh, month
         if key not in self._sheets:
-            self._sheets[key] = price_sheet(offer.tariff, month, self._indices(offer.tariff, month))
+            self._sheets[key] = price_sheet(offer.tariff, offer.plan, month, self.indices)
         return self._sheets[key]
-
-    def _find(self, kind: type[P], *key: object) -> Event[P] | None:
-        event = self._current.get(stream_name("", "market", *map(str, key), kind.topic))
-        return of_type([event], kind)[0] if event else None
-
-    def _indices(self, tariff: Tariff, month: Month) -> Indices:
-        spot_month, window_end, year = (
-            add_months(month, -1),
-            add_months(month, -3),
-            levy_year(month),
-        )
-        spot = self._find(SpotAverage, tariff.area, spot_month)
-        imports = self._find(FuelPrices, window_end)
-        fuel = self._find(FuelUnitPrice, tariff.area, month)
-        subsidy = self._find(Subsidy, month)
-        levy = self._find(Levy, year)
-        price = self._find(CapacityPrice, tariff.id, year)
-        notices = [
-            (str(notice.body.notice_date), Figure(notice.body.yen_per_kw, notice.position))
-            for notice in of_type(self._current.values(), CapacityReconciliation)
-            if notice.body.tariff == tariff.id and notice.body.first_bill_month == month
-        ]
-        return Indices(
-            spot_month=spot_month,
-            spot=_spot(spot) if spot else None,
-            window_end=window_end,
-            import_prices=_import_prices(imports) if imports else None,
-            utility_fuel=Figure(fuel.body.yen_per_kwh, fuel.position) if fuel else None,
-            utility_fuel_includes_subsidy=bool(fuel and fuel.body.includes_subsidy),
-            subsidy=Figure(subsidy.body.yen_per_kwh, subsidy.position) if subsidy else None,
-            levy=Figure(levy.body.yen_per_kwh, levy.position) if levy else None,
-            capacity_price=Figure(price.body.yen_per_kw, price.position) if price else None,
-            reconciliations=tuple(sorted(notices)),
-        )
-
-
-def _import_prices(event: Event[FuelPrices]) -> ImportPrices:
-    return ImportPrices(event.body.crude, event.body.lng, event.body.coal, event.position)
-
-
-def _spot(event: Event[SpotAverage]) -> Spot | None:
-    """None until the month is whole, or if the area had no afternoon price in it."""
-    fact = event.body
-    if fact.all_day is not None and fact.afternoon is not None:
-        return Spot(Mean(fact.all_day), Mean(fact.afternoon), event.position)
-    if fact.awaited_days:
-        return None
-    prices = figures(fact.half_hours or "")
-    afternoon = _mean([yen for slot, yen in enumerate(prices) if slot % SLOTS_A_DAY in _AFTERNOON])
-    return Spot(_mean(prices), afternoon, event.position) if afternoon.slots else None
-
-
-def _mean(prices: list[Decimal | None]) -> Mean:
-    priced = [yen for yen in prices if yen is not None]
-    return Mean(sum(priced, Decimal(0)), len(priced), len(prices) - len(priced))

@@ -9,8 +9,19 @@ from domain.facts import Fact
 from domain.meter import SLOTS_A_DAY, Series
 from tariffs.areas import Area, SpotArea
 from tariffs.dates import Month, Period, add_months, days_in, month_of, nominal_date
-from tariffs.fields import Day, Name, Number, Quantity, ReadingDay, Year, YearMonth, expected
-from tariffs.model import Slug, Tariff
+from tariffs.fields import (
+    Day,
+    MonthOrDay,
+    Name,
+    Number,
+    Quantity,
+    ReadingDay,
+    Year,
+    YearMonth,
+    expected,
+)
+from tariffs.model import Tariff
+from tariffs.sections import Slug
 
 AreaField = Annotated[Area, Field(title="エリア")]
 TariffId = Annotated[Slug, Field(title="料金表")]
@@ -132,7 +143,7 @@ class FuelPrices(Publication):
 class FuelUnitPrice(Publication):
     topic = "fuel_unit_price"
     title = "燃料費調整単価"
-    key = ("area", "month")
+    key = ("area", "month", "series")
 
     area: AreaField
     month: YearMonth = Field(title="請求月")
@@ -215,7 +226,9 @@ class TariffPublished(Publication):
     key = ("tariff", "applies_from")
 
     tariff: TariffId
-    applies_from: YearMonth | None = Field(default=None, title="適用開始の請求月")
+    applies_from: MonthOrDay | None = Field(
+        default=None, title="適用開始の請求月", description="A bill month, or a day of use."
+    )
     content: Tariff = Field(title="内容")
 
     @model_validator(mode="after")
@@ -225,5 +238,18 @@ class TariffPublished(Publication):
         return self
 
     @property
+    def from_day(self) -> date | None:
+        text = self.applies_from or ""
+        return date.fromisoformat(text) if text.count("-") == 2 else None
+
+    @property
+    def from_month(self) -> Month:
+        return "" if self.from_day else self.applies_from or ""
+
+    @property
     def first_bill_month(self) -> Month:
-        return self.applies_from or ""
+        return month_of(date.max) if self.from_day else self.from_month
+
+    @property
+    def first_day_of_use(self) -> date:
+        return self.from_day or date.max

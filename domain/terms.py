@@ -1,6 +1,6 @@
 """Facts in the life of a contract (需給契約)."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Self
 
 from pydantic import Field, StringConstraints, model_validator
 
@@ -18,12 +18,12 @@ from tariffs.fields import (
     Year,
     expected,
 )
-from tariffs.model import Cause, Unit
+from tariffs.sections import Cause, Unit
+from tariffs.sections import PaymentMethod as PaymentMethod
 
 PlanId = Annotated[
     str, StringConstraints(pattern=r"^[^/\s]{1,31}/[^/\s]{1,31}$"), Field(title="料金プラン")
 ]
-PaymentMethod = Literal["direct_debit", "credit_card", "bank_transfer", "convenience_store"]
 CONTACT = ("postcode", "mailing_address", "mailing_postcode", "phone", "email")
 
 

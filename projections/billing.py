@@ -1,5 +1,6 @@
 """What each period of a contract costs, given all that is known: the one calculation of a bill."""
 
+from collections.abc import Sequence
 from copy import copy
 from datetime import date
 
@@ -7,7 +8,7 @@ from msgspec import Struct
 
 from domain.bills import Supply
 from domain.contract import Contract, Objection
-from domain.course import Course, Standing
+from domain.course import Course, Standing, Stretch
 from domain.lifecycle import agreed_kw, objections, pair_limit_text
 from domain.market import Market, Offer
 from domain.meter import Outage
@@ -17,18 +18,20 @@ from projections.outlook import close_period, objections_ahead, pass_through
 from projections.periods import (
     Metered,
     Schedule,
+    bill_month,
+    expected_periods,
     schedule,
     unbillable,
 )
-from projections.splits import cut_into_parts
+from projections.splits import measured_in, parts_of
 from tariffs.capacity import LOW_VOLTAGE_LIMIT_KW, describe, in_kw, refuse_capacity
-from tariffs.dates import Month, levy_year
-from tariffs.indices import Missing
+from tariffs.dates import Month, Period, add_months, levy_year, months_between
+from tariffs.indices import Missing, UnpricedError
 from tariffs.money import exact
 from tariffs.prices import PriceSheet
 from tariffs.rating import Rating, rate
 from tariffs.text import Text
-from tariffs.usage import Interruption, Leaving, Part, Reduction, Usage
+from tariffs.usage import Interruption, Leaving, Measured, Part, Reduction, Usage
 
 
 class Priced(Struct, frozen=True, gc=False):
@@ -37,6 +40,7 @@ class Priced(Struct, frozen=True, gc=False):
     usage: Usage
     rating: Rating
     supply: Supply
+    offers: tuple[Offer, ...]  # For each part. `offer` is the last.
 
 
 class Calculation(Struct, gc=False):
@@ -71,7 +75,9 @@ def calculate(
         if metered.period.end_date > until and metered.month > also:
             return Calculation(contract, found, priced, None, course.standing)
         before = copy(course.standing)
-        outcome = unbillable(metered, previous_month) or _price(course, metered, forbidden)
+        outcome = unbillable(contract, metered, previous_month) or _price(
+            course, metered, forbidden
+        )
         if not isinstance(outcome, Priced):
             hold = _hold(contract, found.periods[len(priced) :], outcome, until)
             return Calculation(contract, found, priced, hold, before)
@@ -98,7 +104,7 @@ def _hold(
     for later in waiting[1:]:
         offer = contract.offer_on(later.period.start_date)
         if offer and later.period.end_date <= until:
-            prices = prices_for(contract.market, offer, later.month)
+            prices = prices_for(contract.market, offer, later.month, later.period.start_date)
             missing += prices if isinstance(prices, list) else []
     return Hold(from_date, to_record(cause), tuple(dict.fromkeys(missing)))
 
@@ -125,19 +131,24 @@ def _price(
             f"the demand for {period} is unknown; give the reading's demand_kw, or its half hours",
             f"{period.in_japanese()} の最大需要電力がありません。検針に追記するか30分値を取り込んでください",
         )
-    stoppages = contract.stoppages(period)
-    parts = cut_into_parts(metered, stretches, tuple([stopped for stopped, _ in stoppages]))
+    stopped = contract.stoppages(period)
+    stoppages, measured = tuple([days for days, _ in stopped]), measured_in(metered, offer.id)
+    parts = parts_of(metered, stretches, stoppages, measured)
     if isinstance(parts, Text):
         return parts
-    prices = _refuse_size(contract, offer, parts) or prices_for(contract.market, offer, month)
-    if not isinstance(prices, PriceSheet):
-        return prices
+    if why := _refuse_size(contract, stretches):
+        return why
 
     sources = [contract.start.position, *course.sources, *metered.sources]
-    sources += [position for _, bounds in stoppages for position in bounds]
-    usage = _usage(course, metered, parts, sources)
-    rating = rate(prices, offer.plan, usage)
-    notes = (*metered.notes, *course.notes)
+    sources += [position for _, bounds in stopped for position in bounds]
+    if metered.agreed and metered.recorded and offer.plan.by_time:
+        sources += metered.recorded.sources(period)
+    usage = _usage(course, metered, offer, parts, stoppages, measured, sources)
+    offers = tuple([stretch.offer for stretch in stretches])
+    rating = rate_on(contract.market, offers, usage)
+    if not isinstance(rating, Rating):
+        return rating
+    notes = (*metered.notes, *course.notes, *((rating.note,) if rating.note else ()))
     if usage.leaving and contract.ending:
         sources.append(contract.ending.source)
         notes += (contract.ending.note,) if contract.ending.note else ()
@@ -155,30 +166,46 @@ def _price(
     )
     close_period(course, metered, offer)
     course.standing.carry = rating.carry
-    return Priced(month, offer, usage, rating, supply)
+    return Priced(month, offer, usage, rating, supply, offers)
 
 
-def prices_for(market: Market, offer: Offer, month: Month) -> PriceSheet | list[Missing]:
-    if month < offer.applies_from:
+def rate_on(market: Market, offers: Sequence[Offer], usage: Usage) -> Rating | Text | list[Missing]:
+    """The lines, given the plan's version in each part; or why there can be none."""
+    first, last = offers[0], offers[-1]
+    prices = prices_for(market, last, usage.month, usage.period.start_date, first)
+    if not isinstance(prices, PriceSheet):
+        return prices
+    try:
+        return rate(prices, last.plan, usage, [offer.version for offer in offers])
+    except UnpricedError as error:
+        return error.why
+
+
+def prices_for(
+    market: Market, offer: Offer, month: Month, opening: date, first: Offer | None = None
+) -> PriceSheet | list[Missing]:
+    """`first` is the version on the day that the period opens, if that is another."""
+    if not (first or offer).is_in_force(month, opening):
         tariff = offer.tariff
         what = Text(f"{tariff.id} tariff for {month}", f"{month}分に適用する{tariff.name}の料金表")
         return [Missing(what, "tariff")]
     return market.prices(offer, month)
 
 
-def _refuse_size(contract: Contract, offer: Offer, parts: tuple[Part, ...]) -> Text | None:
+def _refuse_size(contract: Contract, stretches: list[Stretch]) -> Text | None:
     """Demand can raise a capacity past low voltage, and a tariff's revision can drop one."""
-    for part in parts:
-        kw, day = in_kw(offer.plan, part.capacity), part.period.start_date
+    for stretch in stretches:
+        plan, capacity, day = stretch.offer.plan, stretch.capacity, stretch.start_date
+        kw = in_kw(plan, capacity)
         if kw >= LOW_VOLTAGE_LIMIT_KW:
-            size = describe(offer.plan, part.capacity)
+            size = describe(plan, capacity)
             return Text(
                 f"demand raised the capacity to {size} on {day}, and low voltage ends below"
                 f" {LOW_VOLTAGE_LIMIT_KW}; correct the demand, or record a change or the end",
                 f"最大需要電力により {day} から {size} となり、低圧（{LOW_VOLTAGE_LIMIT_KW}未満）を"
                 "超えます。最大需要電力を訂正するか、契約の変更か終了を記録してください",
             )
-        if why := refuse_capacity(offer.plan, part.capacity):
+        if why := refuse_capacity(plan, capacity):
             return why
         for other in contract.paired if contract.relatives else ():
             together = kw + agreed_kw(other, day)[0]
@@ -187,25 +214,41 @@ def _refuse_size(contract: Contract, offer: Offer, parts: tuple[Part, ...]) -> T
     return None
 
 
-def _usage(course: Course, metered: Metered, parts: tuple[Part, ...], sources: list[int]) -> Usage:
+def _usage(
+    course: Course,
+    metered: Metered,
+    offer: Offer,
+    parts: tuple[Part, ...],
+    stoppages: tuple[Period, ...],
+    measured: Measured,
+    sources: list[int],
+) -> Usage:
     """Gathers what the rating rules ask for, and adds the terms that it used to the sources."""
-    contract, period = course.contract, metered.period
+    contract, period, standing = course.contract, metered.period, course.standing
     terms = contract.terms
     power_factor, paper_statement = terms.power_factor, terms.paper_statement
+    options, payment_method = terms.options, terms.payment_method
     if contract.has_changes:
         power_factor, factor_source = contract.term("power_factor", period.last_date)
         paper_statement, paper_source = contract.term("paper_statement", period.last_date)
+        options, options_source = contract.term("options", period.last_date)
+        payment_method, method_source = contract.term("payment_method", period.last_date)
         sources += [factor_source, paper_source]
+        sources += [options_source, method_source] if offer.plan.discounts else []
     leaving = None
     if contract.ending and period.end_date == contract.end_date:
-        plan_date = course.standing.plan_date
+        plan_date = standing.plan_date
         leaving = Leaving(terms.start_date, plan_date, contract.end_date, contract.ending.cause)
+    standing.first_month = standing.first_month or _first_month(contract, metered)
     return Usage(
         month=metered.month,
         period=period,
         cycle_days=metered.cycle.days,
         kwh=metered.kwh,
         parts=parts,
+        supplied_days=sum([part.supplied_days for part in parts]),
+        stoppages=stoppages,
+        measured=measured,
         power_factor=power_factor,
         interruptions=tuple(
             [
@@ -215,11 +258,23 @@ def _usage(course: Course, metered: Metered, parts: tuple[Part, ...], sources: l
             ]
         ),
         levy_reduction=_levy_reduction(contract, metered),
-        carry=course.standing.carry,
+        carry=standing.carry,
         paper_statement=paper_statement,
         pays_contract_fee=period.start_date == terms.start_date and contract.starts_its_application,
         leaving=leaving,
+        options=options,
+        payment_method=payment_method,
+        bill_number=months_between(standing.first_month, metered.month) + 1,
     )
+
+
+def _first_month(contract: Contract, metered: Metered) -> Month:
+    """That of bill 1, which an earlier system may have issued."""
+    start = contract.terms.start_date
+    if metered.period.start_date == start:
+        return metered.month
+    first = next(expected_periods(contract, start, metered.period.start_date))
+    return min(bill_month(contract, first), add_months(metered.month, -1))
 
 
 def _levy_reduction(contract: Contract, metered: Metered) -> Reduction | None:

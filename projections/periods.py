@@ -22,6 +22,8 @@ from tariffs.money import whole
 from tariffs.text import Text
 
 LONGEST_PERIOD_DAYS = 45
+SHORTEST_PERIOD_DAYS = 21
+_BILLED_SHORT_PERIODS = 1  # The last version of the calculation that did. Its bills stand.
 
 
 class Metered(Struct, kw_only=True, gc=False):
@@ -35,6 +37,7 @@ class Metered(Struct, kw_only=True, gc=False):
     reading: Event[Reading] | None = None
     agreed: bool = False
     half_hours: HalfHourData | None = None  # Only if it has every one of the period's.
+    recorded: HalfHourData | None = None  # Even if some are missing, or its kWh were agreed.
     notes: tuple[str, ...] = ()
     fault: Text | None = None  # Why it cannot be billed.
 
@@ -139,6 +142,7 @@ def _from_reading(
     data: HalfHourData | None,
 ) -> Metered:
     metered = _place(contract, period, reading.body if reading else None)
+    metered.recorded = data
     if reading:
         metered.reading, metered.kwh = reading, whole(reading.body.kwh)
         metered.sources = (reading.position,)
@@ -163,8 +167,9 @@ def _from_half_hours(contract: Contract, period: Period, data: HalfHourData) -> 
             f"{missing} からの30分値がありません。30分値か、この期間の検針を取り込んでください",
         )
     else:
-        metered.half_hours, metered.kwh = data, whole(data.kwh(period))
-        metered.sources = data.sources(period)
+        span = data.span(period)
+        metered.half_hours = metered.recorded = data
+        metered.kwh, metered.sources = whole(span.kwh(span.units.sum())), span.sources
     return metered
 
 
@@ -210,7 +215,35 @@ def _misplaced(contract: Contract, period: Period, expected_start: date) -> Text
     return None
 
 
-def unbillable(metered: Metered, previous_month: Month | None) -> Text | None:
+def is_short(contract: Contract, metered: Metered) -> bool:
+    """Whether a few days would bear a whole month's basic charge, with nothing to say why."""
+    period, reading = metered.period, metered.reading
+    return (
+        period.days < SHORTEST_PERIOD_DAYS
+        and period.start_date != contract.terms.start_date
+        and period.end_date != contract.end_date
+        and not (reading and (reading.body.cycle_from or reading.body.cycle_to))
+    )
+
+
+def too_short(contract: Contract, period: Period) -> Text:
+    """The usual cause is a last reading dated a day early."""
+    remedy = Text("record the end date if supply ended", "供給が終了していれば終了日を記録する")
+    if contract.ending:
+        end = contract.end_date
+        remedy = Text(
+            f"if it is the last reading, correct its `to` to the end date, {end}",
+            f"最後の検針であれば今回検針日を終了日 {end} に訂正する",
+        )
+    return Text(
+        f"the period {period} has only {period.days} days, yet would bear a whole month's basic"
+        f" charge; {remedy.en}, or else give the reading's cycle_from and cycle_to",
+        f"{period.in_japanese()} は{period.days}日間ですが、1か月分の基本料金がかかります。"
+        f"{remedy.ja}か、検針に計量期間を入力してください",
+    )
+
+
+def unbillable(contract: Contract, metered: Metered, previous_month: Month | None) -> Text | None:
     """Why a period cannot be billed, whatever its plan."""
     period = metered.period
     if metered.fault:
@@ -232,4 +265,6 @@ def unbillable(metered: Metered, previous_month: Month | None) -> Text | None:
             f"{period.in_japanese()} の請求月 {metered.month} が前回の {previous_month} に続きません。"
             "検針の請求月か日付を訂正してください",
         )
+    if is_short(contract, metered) and not contract.was_billed_by(_BILLED_SHORT_PERIODS, period):
+        return too_short(contract, period)
     return None

@@ -3,16 +3,20 @@
 from decimal import Decimal
 from typing import Literal
 
+from tariffs.indices import UnpricedError
 from tariffs.lines import remembered
-from tariffs.model import Basic, Plan, Unit
+from tariffs.model import Plan
 from tariffs.money import plain, whole
+from tariffs.sections import Unit
 from tariffs.text import Text
+from tariffs.usage import Usage
 
 Wiring = Literal["single_phase_100", "single_phase_200", "single_phase_3_wire", "three_phase"]
 
 LOW_VOLTAGE_LIMIT_KW = 50
 HALF_KW = Decimal("0.5")
 MINIMUM_CHARGE_KW = Decimal(4)  # What a plan without a capacity counts as.
+_AMPERES = (5, 10, 15, 20, 30, 40, 50, 60)  # The sizes in which limiters are made.
 _LEAST = {"kVA": Decimal(6), "kW": HALF_KW}
 _VOLTS: dict[Wiring, Decimal] = {
     "single_phase_100": Decimal(100),
@@ -47,6 +51,37 @@ def in_kw(plan: Plan, capacity: Decimal | None) -> Decimal:
     return capacity.scaleb(-1) if unit_of(plan) == "A" else capacity
 
 
+def billed_kw(plan: Plan, usage: Usage) -> Decimal:
+    """That of the period's last day, for a charge by the kW."""
+    capacity = usage.parts[-1].capacity
+    if capacity is None and not plan.minimum_charge:
+        raise UnpricedError(
+            Text(
+                f"{plan.name} has a charge by the kW, but the contract has no capacity; record it"
+                + ("" if plan.capacity else ", once the tariff gives the plan a capacity unit"),
+                f"{plan.name}には kW あたりの料金がありますが、契約容量がありません。"
+                + ("" if plan.capacity else "料金表に capacity を加えてから、")
+                + "契約容量を記録してください",
+            )
+        )
+    return in_kw(plan, capacity)
+
+
+def amperes_offered(plan: Plan) -> list[int]:
+    if not plan.capacity or plan.capacity.unit != "A":
+        return []
+    if plan.basic and plan.basic.by_amperes:
+        return list(plan.basic.by_amperes)
+    return [each for each in _AMPERES if (plan.capacity.least or 0) <= each <= _most(plan, each)]
+
+
+def _most(plan: Plan, otherwise: int) -> int:
+    """Steps without a price for further units end with the last."""
+    basic = plan.basic
+    closed = basic and basic.steps and basic.per_unit is None
+    return min(int(basic.steps[-1].up_to), otherwise) if basic and closed else otherwise
+
+
 @remembered
 def describe(plan: Plan, capacity: Decimal | None) -> str:
     return "" if capacity is None else f"{plain(capacity)}{unit_of(plan)}"
@@ -55,21 +90,21 @@ def describe(plan: Plan, capacity: Decimal | None) -> str:
 @remembered
 def refuse_capacity(plan: Plan, capacity: Decimal | None) -> Text | None:
     """Why the plan cannot have this capacity, if it cannot."""
-    if plan.capacity is None or plan.basic is None:
-        if capacity is None:
-            return None
+    if capacity is None and not (plan.basic or plan.by_demand):
+        return None
+    if plan.capacity is None:
         return Text(
             f"{plan.name} has no capacity; leave it out",
             f"{plan.name}に契約容量はありません。空欄にしてください",
         )
     unit, clause = plan.capacity.unit, plan.capacity.clause
     if unit == "A":
-        if capacity in plan.basic.by_amperes:
+        if capacity in amperes_offered(plan):
             return None
-        listed = ", ".join(map(str, plan.basic.by_amperes))
+        listed = ", ".join(map(str, amperes_offered(plan)))
         offer = Text(f"one of {listed} A", f"{listed} A のいずれか")
     else:
-        least, most = least_capacity(plan), LOW_VOLTAGE_LIMIT_KW - 1
+        least, most = least_capacity(plan), _most(plan, LOW_VOLTAGE_LIMIT_KW - 1)
         if capacity and least <= capacity <= most and capacity in (least, int(capacity)):
             return None
         offer = Text(
@@ -83,18 +118,9 @@ def refuse_capacity(plan: Plan, capacity: Decimal | None) -> Text | None:
     )
 
 
-def unit_price(basic: Basic, load_factor: Decimal | None) -> Decimal | None:
-    """The monthly price of one kVA or kW. None if no band holds the load factor (負荷率)."""
-    if load_factor is not None:
-        for band in basic.by_load_factor:
-            if load_factor <= band.up_to_percent:
-                return band.per_unit
-    return basic.per_unit
-
-
 def refuse_load_factor(plan: Plan, load_factor: Decimal | None) -> Text | None:
     basic = plan.basic
-    if not basic or not basic.by_load_factor or unit_price(basic, load_factor) is not None:
+    if not basic or not basic.by_load_factor or basic.unit_price(load_factor) is not None:
         return None
     most = plain(basic.by_load_factor[-1].up_to_percent)
     return Text(

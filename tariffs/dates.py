@@ -10,6 +10,7 @@ from msgspec import Struct
 
 Month: TypeAlias = str  # "2024-05": sorts, prints and stores as it is.
 ONE_DAY = timedelta(days=1)
+SLOTS_A_DAY = 48
 JAPAN = timezone(timedelta(hours=9), "JST")  # It has no daylight saving.
 
 
@@ -42,6 +43,12 @@ class Period(Struct, frozen=True, array_like=True, gc=False):
     def in_japanese(self) -> str:
         """As customers read it: through the last day of use."""
         return f"{self.start_date}〜{self.last_date}"
+
+
+def half_hour_of(day: date, slot: int) -> str:
+    """When a half hour starts, counting from the day's midnight: "2024-05-15 13:30"."""
+    days, slot = divmod(slot, SLOTS_A_DAY)
+    return f"{day + timedelta(days=days)} {slot // 2:02}:{slot % 2 * 30:02}"
 
 
 def month_of(day: date) -> Month:

@@ -92,6 +92,17 @@ def _month(value: object) -> str:
     return value
 
 
+def _month_or_day(value: object) -> str:
+    if isinstance(value, date) or (isinstance(value, str) and _DATE.fullmatch(value)):
+        return str(_day(value))
+    if isinstance(value, str) and _MONTH.fullmatch(value):
+        return _month(value)
+    raise expected(
+        'expected a bill month such as "2024-05", or a day of use such as "2024-05-01"',
+        '請求月は "2024-05"、使用日は "2024-05-01" の形で入力してください',
+    )
+
+
 _EXACT = BeforeValidator(_number)
 _WHOLE = BeforeValidator(_integer)
 
@@ -109,6 +120,11 @@ YearMonth = Annotated[
     str,
     BeforeValidator(_month),
     WithJsonSchema({"type": "string", "pattern": f"^{_MONTH.pattern}$", "examples": ["2024-05"]}),
+]
+MonthOrDay = Annotated[
+    str,
+    BeforeValidator(_month_or_day),
+    WithJsonSchema({"type": "string", "pattern": f"^{_MONTH.pattern}(-[0-9]{{2}})?$"}),
 ]
 
 # No control characters: they part the keys of events, and PostgreSQL stores no NUL.

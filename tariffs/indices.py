@@ -1,9 +1,15 @@
-"""The published indices that one tariff's bills of one month can draw on."""
+"""The published figures that a bill draws on, and what it means for one to be missing."""
 
+from collections.abc import Hashable, Sequence
+from datetime import date
 from decimal import Decimal
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
+from msgspec import Struct
+
+from tariffs.areas import Area, SpotArea
 from tariffs.dates import Month
+from tariffs.lines import LABELS, Kind, Line
 from tariffs.money import cut, plain
 from tariffs.text import Text
 
@@ -28,9 +34,14 @@ class Mean(NamedTuple):
         return f"約{about}円（{self.total:,}円 ÷ {self.slots}コマ{blanks}）"
 
 
-class Spot(NamedTuple):
+class SpotMeans(NamedTuple):
     all_day: Mean
     afternoon: Mean  # 13:00 to 22:00.
+    sources: tuple[int, ...]
+
+
+class SpotDay(NamedTuple):
+    prices: Sequence[Decimal | None]  # From midnight. None where nothing was traded.
     source: int
 
 
@@ -41,19 +52,24 @@ class ImportPrices(NamedTuple):
     source: int
 
 
-class Indices(NamedTuple):
-    """None where nothing is recorded. M is the bill month."""
+class UtilityFuel(NamedTuple):
+    yen_per_kwh: Decimal
+    first_block_yen: Decimal | None
+    includes_subsidy: bool
+    source: int
 
-    spot_month: Month  # M − 1
-    spot: Spot | None
-    window_end: Month  # M − 3
-    import_prices: ImportPrices | None
-    utility_fuel: Figure | None
-    utility_fuel_includes_subsidy: bool
-    subsidy: Figure | None
-    levy: Figure | None
-    capacity_price: Figure | None
-    reconciliations: tuple[tuple[str, Figure], ...]  # Each with the date of its notice.
+
+class Indices(Hashable, Protocol):
+    """What had been published as of one position. None where nothing is recorded."""
+
+    def spot_means(self, area: SpotArea, month: Month) -> SpotMeans | None: ...
+    def spot_day(self, area: SpotArea, day: date) -> SpotDay | None: ...
+    def import_prices(self, window_end: Month) -> ImportPrices | None: ...
+    def utility_fuel(self, area: Area, month: Month, series: str | None) -> UtilityFuel | None: ...
+    def subsidy(self, month: Month) -> Figure | None: ...
+    def levy(self, year: int) -> Figure | None: ...
+    def capacity_price(self, tariff: str, year: int) -> Figure | None: ...
+    def reconciliations(self, tariff: str, month: Month) -> list[tuple[date, Figure]]: ...
 
 
 class Missing(NamedTuple):
@@ -61,3 +77,29 @@ class Missing(NamedTuple):
 
     what: Text
     type: str  # The type of fact that would supply it.
+
+
+class UnpricedError(Exception):
+    """A period cannot be priced: why, or all that must be recorded first."""
+
+    def __init__(self, why: Text | list[Missing]) -> None:
+        super().__init__(why)
+        self.why = why
+
+
+def lacking(fact_type: str, en: str, ja: str) -> UnpricedError:
+    return UnpricedError([Missing(Text(en, ja), fact_type)])
+
+
+class UnitPrice(Struct, frozen=True, eq=False):
+    """Yen for each kWh or kW, and where they came from."""
+
+    yen: Decimal
+    sources: tuple[int, ...]
+    basis: str = ""
+
+    def __str__(self) -> str:
+        return f"{self.yen:,}円"
+
+    def line(self, kind: Kind, amount: Decimal, clause: str, arithmetic: str) -> Line:
+        return Line(kind, LABELS[kind], amount, clause, arithmetic, self.sources, self.basis)

@@ -1,144 +1,39 @@
-"""What a tariff file can say. A rule that a file leaves out does not apply to its plans."""
+"""What a tariff file can say. A rule that a file leaves out does not apply to its plans.
 
-from collections.abc import Sequence
-from decimal import Decimal
-from itertools import pairwise
-from typing import Annotated, Literal, Self
+Each kind of price has its keys in its own module, in `charges`. Here they are put together.
+"""
 
-from pydantic import BaseModel, ConfigDict, Field, StringConstraints, model_validator
+from functools import cached_property
+from typing import Literal, Self
+
+from pydantic import Field, model_validator
 
 from tariffs.areas import Area
-from tariffs.fields import (
-    Count,
-    Percent,
-    Positive,
-    PositiveInteger,
-    Quantity,
-    Words,
-    YearMonth,
-    expected,
-)
-from tariffs.money import Rounding
-
-Slug = Annotated[str, StringConstraints(pattern=r"^[a-z0-9][a-z0-9_-]{0,30}$")]
-Unit = Literal["A", "kVA", "kW"]
-Cause = Literal["customer", "moving", "rebuilding", "no_fault", "breach", "vacated"]
-
-
-class Section(BaseModel):
-    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
-
-
-class Rule(Section):
-    """Every rule names the clause (条項) that it comes from."""
-
-    clause: Words
-
-
-def _check_rising(limits: Sequence[Decimal | int], name: str) -> None:
-    if any(lower >= upper for lower, upper in pairwise(limits)):
-        raise expected(f"list the {name} from the lowest up", f"{name} は昇順に並べてください")
+from tariffs.charges.bands import check_against
+from tariffs.charges.basic import Basic
+from tariffs.charges.calendar import NO_HOLIDAYS, Calendar
+from tariffs.charges.capacity_fee import CapacityFee
+from tariffs.charges.discounts import Discount
+from tariffs.charges.energy import Energy
+from tariffs.charges.fuel import Fuel
+from tariffs.charges.levy import Levy
+from tariffs.charges.minimum import MinimumCharge, MinimumMonthly
+from tariffs.charges.procurement import Procurement
+from tariffs.charges.rounding import TotalRounding
+from tariffs.charges.spot import Spot
+from tariffs.charges.standing_discounts import LoadFactor, OutageDiscount, PowerFactor
+from tariffs.charges.surcharges import Surcharge
+from tariffs.fields import Count, Percent, Positive, PositiveInteger, Words, expected
+from tariffs.proration import Proration
+from tariffs.sections import Cause as Cause
+from tariffs.sections import Rule, Section, Slug, Unit, check_one_of, wrong
 
 
 class Capacity(Rule):
-    """契約電流・契約容量・契約電力. An ampere plan offers the values that it has prices for."""
+    """契約電流・契約容量・契約電力."""
 
     unit: Unit
     least: Positive | None = None
-
-
-class LoadFactorPrice(Section):
-    up_to_percent: Percent
-    per_unit: Quantity
-
-
-class Basic(Rule):
-    """基本料金 a month, priced in exactly one of three ways."""
-
-    by_amperes: dict[PositiveInteger, Quantity] = {}
-    per_unit: Quantity | None = None
-    by_load_factor: tuple[LoadFactorPrice, ...] = ()
-
-    @model_validator(mode="after")
-    def _priced_one_way(self) -> Self:
-        if bool(self.by_amperes) + (self.per_unit is not None) + bool(self.by_load_factor) != 1:
-            raise expected(
-                "give exactly one of by_amperes, per_unit and by_load_factor",
-                "by_amperes・per_unit・by_load_factor のいずれか1つを指定してください",
-            )
-        _check_rising([band.up_to_percent for band in self.by_load_factor], "by_load_factor")
-        return self
-
-
-class MinimumCharge(Rule):
-    """最低料金: stands in for the basic charge, and covers the first block of kWh."""
-
-    yen: Quantity
-    kwh: Count
-    levy_on_whole_block: bool = False
-
-
-class MinimumMonthly(Rule):
-    """最低月額料金: a floor under the basic and energy charges together."""
-
-    yen: Quantity
-
-
-class Tier(Section):
-    """A tier ends at up_to kWh, or at up_to_per_kw for each contracted kW. The last has no end."""
-
-    up_to: PositiveInteger | None = None
-    up_to_per_kw: PositiveInteger | None = None
-    price: Quantity
-    summer_price: Quantity | None = None
-
-
-class Energy(Rule):
-    """電力量料金."""
-
-    tiers: tuple[Tier, ...] = Field(min_length=1)
-
-    @model_validator(mode="after")
-    def _tiers_cover_every_kwh(self) -> Self:
-        *bounded, last = self.tiers
-        fixed = [tier.up_to for tier in bounded if tier.up_to]
-        scaled = [tier.up_to_per_kw for tier in bounded if tier.up_to_per_kw]
-        if (
-            sorted((len(fixed), len(scaled))) != [0, len(bounded)]
-            or last.up_to
-            or last.up_to_per_kw
-        ):
-            raise expected(
-                "give every tier but the last an up_to, or every one but the last an up_to_per_kw",
-                "最後以外のすべての段階に up_to か up_to_per_kw の一方を指定してください",
-            )
-        _check_rising(fixed or scaled, "tiers")
-        return self
-
-
-class PowerFactor(Rule):
-    """力率割引・割増."""
-
-    standard: Count
-    percent: Percent
-    at_zero_kwh: bool = False
-
-
-class LoadFactorBand(Section):
-    up_to_per_kw: PositiveInteger
-    percent: Percent
-
-
-class LoadFactor(Rule):
-    """負荷率割引."""
-
-    bands: tuple[LoadFactorBand, ...] = Field(min_length=1)
-    at_zero_kwh: bool = True
-
-    @model_validator(mode="after")
-    def _bands_rise(self) -> Self:
-        _check_rising([band.up_to_per_kw for band in self.bands], "bands")
-        return self
 
 
 class Ratchet(Rule):
@@ -154,7 +49,10 @@ class Plan(Section):
     capacity: Capacity | None = None
     basic: Basic | None = None
     minimum_charge: MinimumCharge | None = None
-    energy: Energy
+    energy: Energy | None = None
+    spot: Spot | None = None
+    surcharges: tuple[Surcharge, ...] = ()
+    discounts: tuple[Discount, ...] = ()
     minimum_monthly: MinimumMonthly | None = None
     power_factor: PowerFactor | None = None
     load_factor: LoadFactor | None = None
@@ -162,119 +60,59 @@ class Plan(Section):
     demand_based: Rule | None = None
     set_with_lighting: Rule | None = None
 
-    __hash__ = object.__hash__  # For remembering lines: an equal copy just works them out again.
+    @cached_property
+    def by_time(self) -> bool:
+        """Whether it matters when a kWh was used."""
+        return bool(self.spot or (self.energy and self.energy.bands))
+
+    @cached_property
+    def block_kwh(self) -> int | None:
+        return self.minimum_charge.kwh if self.minimum_charge else None
+
+    @cached_property
+    def by_demand(self) -> bool:
+        """Whether it has a rule that goes by the contract's kW."""
+        per_kw = self.energy and any(tier.up_to_per_kw for tier in self.energy.tiers)
+        return bool(self.ratchet or self.demand_based or self.load_factor or per_kw)
 
     @model_validator(mode="after")
     def _parts_fit(self) -> Self:
-        sized = self.capacity is not None
-        if (self.basic is not None) != sized or (self.minimum_charge is not None) == sized:
-            raise expected(
-                "give capacity with basic, or minimum_charge alone",
-                "capacity と basic の組か、minimum_charge の一方を指定してください",
-            )
         unit = self.capacity.unit if self.capacity else None
-        if self.basic and bool(self.basic.by_amperes) != (unit == "A"):
+        if not (self.energy or self.spot):
+            raise wrong("energy", "give energy, or spot", "energy か spot を指定してください")
+        if (self.basic and not unit) or (self.minimum_charge and unit):
+            raise expected(
+                "give capacity with basic, or minimum_charge alone, or neither charge",
+                "basic には capacity が必要です。minimum_charge は単独で指定してください",
+            )
+        if self.basic and not self.basic.steps and bool(self.basic.by_amperes) != (unit == "A"):
             raise expected(
                 'by_amperes and unit = "A" go together', 'by_amperes は unit = "A" と組で使います'
             )
-        first = self.energy.tiers[0]
-        by_demand = self.ratchet or self.demand_based or self.load_factor or first.up_to_per_kw
-        if by_demand and unit not in ("kVA", "kW"):
+        if self.by_demand and unit not in ("kVA", "kW"):
             raise expected(
                 "ratchet, demand_based, load_factor and up_to_per_kw need a unit of kVA or kW",
                 "ratchet・demand_based・load_factor・up_to_per_kw は kVA か kW のプラン用です",
             )
-        if self.minimum_charge and first.up_to and first.up_to <= self.minimum_charge.kwh:
+        if self.minimum_charge and self.energy:
+            self._check_block(self.minimum_charge, self.energy)
+        return self
+
+    @staticmethod
+    def _check_block(block: MinimumCharge, energy: Energy) -> None:
+        if block.kwh and (energy.bands or energy.tiers[0].yen is not None):
+            raise wrong(
+                "minimum_charge.kwh",
+                "a minimum charge can cover kWh only of tiers with prices, not of bands or a flat"
+                " block; give 0, and make those kWh a first tier with yen = 0",
+                "時間帯別料金や定額の段階がある場合、最低料金の kwh は 0 にしてください。"
+                "含まれる kWh は yen = 0 の第1段階で表します",
+            )
+        if energy.tiers and (up_to := energy.tiers[0].up_to) and up_to <= block.kwh:
             raise expected(
                 "the first tier must end above the minimum charge's kWh",
                 "第1段階の上限は最低料金の kWh より大きくしてください",
             )
-        return self
-
-
-class Proration(Rule):
-    """日割計算. Without month_days, the days are divided by those of the reading cycle."""
-
-    month_days: PositiveInteger | None = None
-
-
-class TotalRounding(Rule):
-    mode: Rounding = "cut"
-
-
-class FuelConstants(Section):
-    crude: Quantity
-    lng: Quantity
-    coal: Quantity
-    base_price: Quantity
-    base_unit: Quantity
-
-
-class DeltaBand(Section):
-    at_least: Quantity
-    refund: Quantity
-    charge: Quantity
-
-
-class FuelFormula(Section):
-    constants: dict[Area, FuelConstants]
-    cap: Quantity | None = None
-    rounding: Rounding
-    delta: tuple[DeltaBand, ...] = ()
-
-    @model_validator(mode="after")
-    def _delta_covers_every_mean(self) -> Self:
-        _check_rising([band.at_least for band in self.delta], "delta bands")
-        if self.delta and self.delta[0].at_least:
-            raise expected("start the delta bands at 0", "delta は at_least = 0 から始めてください")
-        return self
-
-
-class Fuel(Rule):
-    """燃料費調整. Without a formula, the unit price is that of the area's utility."""
-
-    formula: FuelFormula | None = None
-    rebased_from: YearMonth | None = None
-
-
-class Procurement(Rule):
-    """調達調整費."""
-
-    refund_below: Quantity
-    charge_above: Quantity
-    from_month: YearMonth | None = None
-    add_tax: bool = False
-
-    @model_validator(mode="after")
-    def _thresholds_in_order(self) -> Self:
-        if self.refund_below > self.charge_above:
-            raise expected(
-                "refund_below must not be above charge_above",
-                "refund_below は charge_above 以下にしてください",
-            )
-        return self
-
-
-class CapacityFee(Rule):
-    """供給能力維持費, with its yearly reconciliation (年次再算定調整金)."""
-
-    from_month: YearMonth | None = None
-    reconciliation_clause: Words
-    carry_clause: Words
-
-
-class Levy(Rule):
-    """再生可能エネルギー発電促進賦課金."""
-
-    reduction_clause: Words
-
-
-class OutageDiscount(Rule):
-    """制限・中止割引."""
-
-    percent_per_day: Percent
-    least_minutes: Count
-    free_planned_days: Count
 
 
 class Fee(Rule):
@@ -292,11 +130,7 @@ class CancellationFee(Fee):
 
     @model_validator(mode="after")
     def _timed_one_way(self) -> Self:
-        if (self.term_months is None) == (self.within_years is None):
-            raise expected(
-                "give exactly one of term_months and within_years",
-                "term_months か within_years の一方を指定してください",
-            )
+        check_one_of(self, "term_months", "within_years")
         return self
 
 
@@ -328,6 +162,7 @@ class Tariff(Section):
     prices_include_tax_percent: Count = 10
     proration: Proration
     rounding: TotalRounding
+    calendar: Calendar | None = None
     suspension: Rule | None = None
     fuel: Fuel | None = None
     procurement: Procurement | None = None
@@ -347,13 +182,36 @@ class Tariff(Section):
     small_bills: SmallBills | None = None
     plans: dict[Slug, Plan] = Field(min_length=1)
 
-    __hash__ = object.__hash__  # As for a plan.
+    @property
+    def days(self) -> Calendar:
+        return self.calendar or NO_HOLIDAYS
 
     @model_validator(mode="after")
-    def _fuel_covers_own_area(self) -> Self:
-        if self.fuel and self.fuel.formula and self.area not in self.fuel.formula.constants:
-            raise expected(
-                f"add fuel.formula.constants.{self.area}, the tariff's own area",
-                f"fuel.formula.constants.{self.area} を追加してください",
+    def _plans_fit(self) -> Self:
+        if self.fuel:
+            has_blocks = any(plan.minimum_charge for plan in self.plans.values())
+            self.fuel.check_for(self.area, has_blocks=has_blocks)
+        for key, plan in self.plans.items():
+            if plan.energy and plan.energy.bands:
+                check_against(plan.energy.bands, self.days, f"plans.{key}.energy.bands")
+        return self
+
+    @model_validator(mode="after")
+    def _area_has_a_price(self) -> Self:
+        if self.area != "okinawa":
+            return self
+        if self.fuel and self.fuel.formula and self.fuel.formula.delta:
+            raise wrong(
+                "fuel.formula.delta",
+                "δ goes by the area's JEPX price, and 沖縄 has none",
+                "δはエリアプライスで決まりますが、沖縄にはエリアプライスがありません",
             )
+        spots = {f"plans.{key}.spot": plan.spot for key, plan in self.plans.items()}
+        for key, rule in {"procurement": self.procurement, **spots}.items():
+            if rule and rule.price == "area":
+                raise wrong(
+                    f"{key}.price",
+                    '沖縄 has no JEPX area price; give price = "system"',
+                    '沖縄にはエリアプライスがありません。price = "system" を指定してください',
+                )
         return self

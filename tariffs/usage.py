@@ -1,18 +1,20 @@
 """What the rating rules need to know of a period, and how they report its splits."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from datetime import date
 from decimal import Decimal
 
+import numpy as np
 from msgspec import Struct
+from numpy.typing import NDArray
 
 from tariffs.dates import Month, Period
-from tariffs.model import Cause
 from tariffs.money import ZERO
+from tariffs.sections import Cause, PaymentMethod
 
 
 class Part(Struct, frozen=True, gc=False):
-    """Days of a period with one capacity and one basic price."""
+    """Days of a period with one capacity, one basic price and one version of the tariff."""
 
     period: Period
     capacity: Decimal | None
@@ -21,6 +23,18 @@ class Part(Struct, frozen=True, gc=False):
     summer_days: int  # Of the supplied days.
     metered_kwh: Decimal | None = None  # What was measured in this part, if anything was.
     summer_share: tuple[Decimal, Decimal] | None = None  # Half hours: in summer, and in all.
+    by_revision: bool = False  # Only a revision of the tariff parts it from the one before.
+
+
+class Measured(Struct, frozen=True, gc=False):
+    """What the meter says of when a period's kWh were used."""
+
+    kwh: int | None = None  # The figure that this belongs to. None if the meter's was set aside.
+    plan: str = ""  # The plan whose bands a reading would give.
+    bands_kwh: Mapping[str, int] | None = None
+    half_hours: NDArray[np.int64] | None = None  # A row a day, if none is missing,
+    places: int = 0  # in units of 10**-places kWh.
+    first_missing: str | None = None
 
 
 class Interruption(Struct, frozen=True):
@@ -56,6 +70,9 @@ class Usage(Struct, frozen=True, kw_only=True, gc=False):
     cycle_days: int
     kwh: int
     parts: tuple[Part, ...]
+    supplied_days: int
+    stoppages: tuple[Period, ...] = ()
+    measured: Measured = Measured()
     power_factor: Decimal | None = None
     interruptions: tuple[Interruption, ...] = ()
     levy_reduction: Reduction | None = None
@@ -63,6 +80,14 @@ class Usage(Struct, frozen=True, kw_only=True, gc=False):
     paper_statement: bool = False
     pays_contract_fee: bool = False
     leaving: Leaving | None = None  # On the final bill.
+    options: tuple[str, ...] = ()
+    payment_method: PaymentMethod | None = None
+    bill_number: int = 1  # The period that opens on the start date is the first.
+
+    @property
+    def is_estimated(self) -> bool:
+        """Whether its kWh were agreed or supposed, and not what the meter gave."""
+        return self.kwh != self.measured.kwh
 
 
 class BandUse(Struct, frozen=True, array_like=True, gc=False):

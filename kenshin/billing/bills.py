@@ -143,7 +143,7 @@ def explain(log: Log, bill: Bill) -> Explanation:
     events = log.at({*common, *(source for line in bill.lines for source in line.sources)})
     shelves = {event.position: event.shelf for event in events}
     explanation = Explanation.of(bill)
-    explanation.events = EventView.behind(events, bill.supply and bill.supply.period)
+    explanation.events = EventView.behind(events, bill.supply.period if bill.supply else None)
     for line, view in zip(bill.lines, explanation.lines, strict=True):
         wanted = _shelves_behind(line)
         view.sources = sorted({*line.sources, *(p for p in common if shelves[p] in wanted)})

@@ -13,7 +13,7 @@ from kenshin.results.contracts import Comparison, LeavingCost, PlanView, Quote, 
 from projections.billing import calculate
 from projections.comparison import cost_of_leaving, cost_on, equivalent, is_open_to, price_on
 from projections.splits import count_days
-from tariffs.capacity import describe, unit_of
+from tariffs.capacity import amperes_offered, describe, unit_of
 from tariffs.dates import Month, Period, add_months, month_of, nominal_date
 from tariffs.fees import fee_line, total_and_tax
 from tariffs.model import Cause
@@ -43,9 +43,9 @@ def list_plans(market: Market, day: date) -> list[PlanView]:
             area=offer.tariff.area,
             supply=offer.plan.supply,
             unit=unit_of(offer.plan),
-            amperes=list(offer.plan.basic.by_amperes) if offer.plan.basic else [],
+            amperes=amperes_offered(offer.plan),
         )
-        for offer in market.offers(month_of(day))
+        for offer in market.offers(month_of(day), day)
     ]
 
 
@@ -71,6 +71,7 @@ def quote(
         cycle_days=period.days,
         kwh=whole(kwh),
         parts=(Part(period, capacity, load_factor, *count_days(period, ())),),
+        supplied_days=period.days,
         power_factor=power_factor,
         paper_statement=paper_statement,
     )
@@ -112,7 +113,7 @@ def compare(contract: Contract, day: date) -> Comparison:
     latest, market = months[-1], contract.market
     own_cost = cost_on(market, latest.offer, months)
     ranked = []
-    for offer in market.offers(latest.month):
+    for offer in market.offers(latest.month, latest.usage.period.last_date):
         if not is_open_to(contract, latest, offer):
             continue
         cost = cost_on(market, offer, months)

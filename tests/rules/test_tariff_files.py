@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from kenshin import InputError, Upload
-from tariffs import model
+from tariffs.model import Tariff
 from tests.rules.billing import (
     assert_bill,
     bill,
@@ -63,10 +63,9 @@ def test_a_sixth_retailer_needs_only_the_file_in_the_manual(sqlite_ledger):
 
 
 def test_the_manual_names_every_key():
-    sections = [each for each in vars(model).values() if isinstance(each, type)]
     keys = {
-        key for each in sections if issubclass(each, model.Section) for key in each.model_fields
-    }
+        key for table in Tariff.model_json_schema()["$defs"].values() for key in table["properties"]
+    } | set(Tariff.model_fields)
     assert keys - set(re.findall(r"\w+", " ".join(re.findall(r"`[^`\n]+`", MANUAL)))) == set()
 
 

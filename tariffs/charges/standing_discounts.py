@@ -1,56 +1,48 @@
-"""The charges for being connected (基本料金・最低料金), and the discounts on them."""
+"""Percentages of the standing charges: the power factor, the load factor and outages."""
 
 from decimal import Decimal
-from typing import TypeAlias
+from typing import Self
 
-from tariffs.capacity import describe, in_kw, unit_price
+from pydantic import Field, model_validator
+
+from tariffs.fields import Count, Percent, PositiveInteger
 from tariffs.lines import LABELS, Kind, Line, remembered
-from tariffs.model import LoadFactor, OutageDiscount, Plan, PowerFactor, Tariff
 from tariffs.money import plain, to_sen, whole
-from tariffs.proration import Share
+from tariffs.sections import Rule, Section, check_rising
 from tariffs.usage import Usage
 
-HALF = Decimal("0.5")
-# What a month's standing charge depends on within a plan: the capacity and the load factor.
-Size: TypeAlias = tuple[Decimal | None, Decimal | None]
+
+class PowerFactor(Rule):
+    """力率割引・割増."""
+
+    standard: Count
+    percent: Percent
+    at_zero_kwh: bool = False
 
 
-def _monthly(plan: Plan, size: Size, *, used: bool) -> tuple[Decimal, str, str]:
-    """A month's charge, its arithmetic and its clause. With no use, a basic charge is halved."""
-    if plan.minimum_charge:
-        yen = plan.minimum_charge.yen
-        return yen, f"{yen:,}円", plan.minimum_charge.clause
-    basic, (capacity, load_factor) = plan.basic, size
-    assert basic
-    assert capacity
-    if basic.by_amperes:
-        yen = basic.by_amperes[int(capacity)]
-        shown = f"{yen:,}円（{describe(plan, capacity)}）"
-    else:
-        price = unit_price(basic, load_factor)
-        assert price is not None
-        yen, shown = price * capacity, f"{price:,}円 × {describe(plan, capacity)}"
-    return (yen, shown, basic.clause) if used else (yen * HALF, f"{shown} × 1/2", basic.clause)
+class LoadFactorBand(Section):
+    up_to_per_kw: PositiveInteger
+    percent: Percent
 
 
-@remembered
-def standing_charge(
-    tariff: Tariff, plan: Plan, size: Size, share: Share, used: bool, when: str
-) -> Line:
-    """The basic or minimum charge for a part's supplied days."""
-    kind: Kind = "basic" if plan.basic else "minimum_charge"
-    yen, shown, clause = _monthly(plan, size, used=used)
-    if share.shown:
-        clause += f"、{tariff.proration.clause}"
-    amount, steps = share.of_yen(yen)
-    return Line(kind, LABELS[kind] + when, amount, clause, shown + steps)
+class LoadFactor(Rule):
+    """負荷率割引."""
+
+    bands: tuple[LoadFactorBand, ...] = Field(min_length=1)
+    at_zero_kwh: bool = True
+
+    @model_validator(mode="after")
+    def _bands_rise(self) -> Self:
+        check_rising([band.up_to_per_kw for band in self.bands], "bands")
+        return self
 
 
-def suspension_charge(plan: Plan, size: Size, share: Share, *, clause: str, when: str) -> Line:
-    """Stopped days cost what a month without use would."""
-    yen, shown, _ = _monthly(plan, size, used=False)
-    amount, steps = share.of_yen(yen)
-    return Line("suspension", LABELS["suspension"] + when, amount, clause, shown + steps)
+class OutageDiscount(Rule):
+    """制限・中止割引."""
+
+    percent_per_day: Percent
+    least_minutes: Count
+    free_planned_days: Count
 
 
 @remembered
@@ -83,11 +75,10 @@ def power_factor(rule: PowerFactor, usage: Usage, standing: Decimal) -> Line | N
     )
 
 
-def load_factor(rule: LoadFactor, plan: Plan, usage: Usage, standing: Decimal) -> Line | None:
+def load_factor(rule: LoadFactor, kw: Decimal, usage: Usage, standing: Decimal) -> Line | None:
     """The thresholds are not prorated, and go by the kW of the period's last day."""
     if not (usage.kwh or rule.at_zero_kwh):
         return None
-    kw = in_kw(plan, usage.parts[-1].capacity)
     for band in rule.bands:
         if usage.kwh <= band.up_to_per_kw * kw:
             return _percent_of(
