@@ -4,6 +4,7 @@ from domain import (
     arrears,
     bank,
     books,
+    invoicing,
     issuer,
     meter,
     money,
@@ -15,7 +16,19 @@ from domain import (
 from domain.facts import Fact
 
 # A fact is a class of one of these modules that names a topic of its own.
-_MODULES = (terms, meter, publications, money, issuer, books, bank, ways_to_pay, stores, arrears)
+_MODULES = (
+    terms,
+    meter,
+    publications,
+    money,
+    issuer,
+    invoicing,
+    books,
+    bank,
+    ways_to_pay,
+    stores,
+    arrears,
+)
 
 FACT_TYPES: dict[str, type[Fact]] = {
     kind.topic: kind
