@@ -54,6 +54,7 @@ from tariffs.model import Cause
 if TYPE_CHECKING:
     from kenshin.access.access import Access
     from kenshin.accounting.bookkeeper import Bookkeeper
+    from kenshin.billing.review import Review
     from kenshin.collecting.bank import Bank
     from kenshin.invoicing.invoices import Invoices
 
@@ -126,11 +127,13 @@ class Ledger:
         workers: int | None = 1,
         scheduler: str | None = None,
         previewed_at: int | None = None,
+        hold_flagged: bool = False,
         progress: Progress = silent,
     ) -> RunResult:
         """Issues every bill whose period closed by the date, and every correction due.
 
         With `previewed_at`, a preview's position, it refuses if anything was recorded since.
+        With `hold_flagged`, a bill that the review flags waits until its flag is accepted.
         More workers than one are spawned processes: guard your script's `__main__`.
         """
         return run(
@@ -139,6 +142,7 @@ class Ledger:
             actor=self.actor,
             workers=Workers(workers, scheduler),
             previewed_at=previewed_at,
+            hold_flagged=hold_flagged,
             progress=progress,
         )
 
@@ -148,13 +152,19 @@ class Ledger:
         *,
         workers: int | None = 1,
         scheduler: str | None = None,
+        hold_flagged: bool = False,
         limit: int | None = None,
         progress: Progress = silent,
     ) -> Preview:
         """What `run` would do. `limit` shortens its lists of bills and causes."""
         pool = Workers(workers, scheduler)
         return preview(
-            self._store, day_or_today(date), workers=pool, limit=limit, progress=progress
+            self._store,
+            day_or_today(date),
+            workers=pool,
+            hold_flagged=hold_flagged,
+            limit=limit,
+            progress=progress,
         )
 
     # Bills
@@ -330,6 +340,13 @@ class Ledger:
 
     def _desk(self) -> Desk:
         return Desk(self._store, self.actor, self.record)
+
+    @property
+    def review(self) -> "Review":
+        """Accepting a run's flags, and its preview as a sheet."""
+        from kenshin.billing.review import Review
+
+        return Review(self._desk())
 
     @property
     def books(self) -> "Bookkeeper":

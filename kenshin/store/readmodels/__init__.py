@@ -14,7 +14,17 @@ from kenshin.progress import Progress
 from kenshin.store.codec import decode
 from kenshin.store.database import Table, Transaction
 from kenshin.store.log import Log
-from kenshin.store.readmodels import bank, bills, contracts, journal, keys, markers, names, progress
+from kenshin.store.readmodels import (
+    acceptances,
+    bank,
+    bills,
+    contracts,
+    journal,
+    keys,
+    markers,
+    names,
+    progress,
+)
 
 # Each with the shelves that it reads, so that it is spared a batch that has none of them.
 _MODELS = {
@@ -25,6 +35,7 @@ _MODELS = {
     journal: {"bill", "money", "run"},
     bank: {"bank", "money", "person", "office"},
     progress: {"terms", "meter", "money", "market", "run"},
+    acceptances: {"run"},
     markers: set(get_args(Shelf)),
 }
 TABLES: tuple[Table, ...] = tuple(table for model in _MODELS for table in model.TABLES)
