@@ -20,6 +20,7 @@ from tariffs.text import Text
 
 P = ParamSpec("P")
 R = TypeVar("R")
+S = TypeVar("S")
 Submit = Callable[..., Any]  # Returns a future: concurrent.futures and Dask agree on `result`.
 CONTRACTS_A_WORKER = 5000  # Fewer are rated sooner than a process starts.
 
@@ -35,8 +36,8 @@ class Workers:
         self,
         store: Store,
         contracts: int,
-        work: Callable[Concatenate[Store, list[str], P], R],
-        shards: Iterable[list[str]],
+        work: Callable[Concatenate[Store, list[S], P], R],
+        shards: Iterable[list[S]],
         *args: P.args,
         **kwargs: P.kwargs,
     ) -> Iterator[R]:
