@@ -1,4 +1,4 @@
-"""import and template."""
+"""import, template and headers."""
 
 from pathlib import Path
 from typing import Annotated
@@ -22,6 +22,10 @@ from kenshin.results.imports import FileView, ImportResult
 from tariffs.text import Text
 
 commands = typer.Typer()
+headers = typer.Typer(
+    help="Say once what your own sheets' headers stand for.", no_args_is_help=True
+)
+commands.add_typer(headers, name="headers")
 
 
 @commands.command("import")
@@ -51,6 +55,9 @@ def print_import(result: ImportResult) -> None:
     for file in result.files if result.dry_run else ():
         _print_understanding(file)
     say(*(f"Warning: {warning}" for warning in result.warnings))
+    say(*(each.message.en for each in result.replaced))
+    if more := result.replaced_count - len(result.replaced):
+        say(f"{counted(more, 'more fact')} replaced.")
     facts, skipped = counted(result.recorded, "fact"), f"{result.skipped:,} already known"
     if result.dry_run:
         say(f"Would record {facts} and skip {skipped}. Nothing was written.")
@@ -64,6 +71,41 @@ def _print_understanding(file: FileView) -> None:
     say(*(f"  column {header} is ignored" for header in file.ignored_columns))
     say(*(f"  row {row} is a total or a note, and is skipped" for row in file.skipped_rows))
     say(*(f"  {count:,} {kind}" for kind, count in file.facts.items()))
+
+
+@headers.command("map")
+def map_headers(
+    context: typer.Context,
+    pairs: Annotated[
+        list[str],
+        typer.Argument(
+            metavar="HEADER=FIELD...", help="As ご利用量=kwh, 収納日=入金日 or 担当=ignore."
+        ),
+    ],
+    as_json: Json = False,
+) -> None:
+    """Remember what headers stand for, in every later import."""
+    parted = [pair.replace("＝", "=").rpartition("=") for pair in pairs]
+    if not all(header and means for header, _, means in parted):
+        raise typer.BadParameter("expected a header, = and a field, as ご利用量=kwh")
+    result = open_ledger(context).headers.map({header: means for header, _, means in parted})
+    (print_json if as_json else print_import)(result)
+
+
+@headers.command("list")
+def list_headers(context: typer.Context, as_json: Json = False) -> None:
+    """List the headers that are mapped."""
+    mapped = open_ledger(context).headers.all()
+    if as_json:
+        print_json(*mapped)
+    else:
+        print_table(["header", "means"], [(each.header, each.means) for each in mapped])
+
+
+@headers.command("forget")
+def forget_header(context: typer.Context, header: str, as_json: Json = False) -> None:
+    """Read a header as if it had never been mapped."""
+    (print_json if as_json else print_import)(open_ledger(context).headers.forget(header))
 
 
 @commands.command()

@@ -13,6 +13,7 @@ from api.web import status_of
 from kenshin import errors
 from kenshin.arguments import ArgumentError
 from kenshin.importing.sources import GIVEN_DIRECTLY
+from kenshin.results.refusals import RefusedFile
 from kenshin.validation import encodable, remedy
 
 MEDIA_TYPE = "application/problem+json"
@@ -41,6 +42,7 @@ class Problem(BaseModel):
     status: int
     detail: str
     errors: list[Mistake] | None = Field(default=None, description="The first 200.")
+    files: list[RefusedFile] | None = Field(default=None, description="Those that were refused.")
 
 
 def problem(
@@ -48,8 +50,10 @@ def problem(
     detail: str,
     mistakes: list[Mistake] | None = None,
     headers: Mapping[str, str] | None = None,
+    files: list[RefusedFile] | None = None,
 ) -> Response:
-    body = Problem(title=HTTPStatus(status).phrase, status=status, detail=detail, errors=mistakes)
+    title = HTTPStatus(status).phrase
+    body = Problem(title=title, status=status, detail=detail, errors=mistakes, files=files)
     return Response(body.model_dump_json(exclude_none=True), status, headers, MEDIA_TYPE)
 
 
@@ -61,7 +65,8 @@ async def refusal(request: Request, error: Exception) -> Response:
         case HTTPException():
             return problem(error.status_code, encodable(error.detail), headers=error.headers)
         case errors.InputError():
-            return problem(422, error.text.en, list(map(_in_the_facts, error.problems)))
+            mistakes = list(map(_in_the_facts, error.problems))
+            return problem(422, error.text.en, mistakes, files=RefusedFile.all_of(error) or None)
         case ArgumentError():
             detail = encodable(error.text.en)
             return problem(422, detail, [Mistake(detail=detail, parameter=error.name)])

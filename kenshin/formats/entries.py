@@ -4,7 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from kenshin.errors import Place, Problems
+from kenshin.errors import Place, Problems, TakenFor
+from kenshin.formats.office import Office
 from tariffs.text import Text
 
 
@@ -40,3 +41,13 @@ class Findings:
     warnings: list[Text] = field(default_factory=list)
     files: list[Understanding] = field(default_factory=list)
     refused_contracts: set[str] = field(default_factory=set)  # Their start had a problem.
+    office: Office = field(default_factory=Office)
+    unnumbered: dict[str, str] = field(default_factory=dict)  # Derived ids, and the file of each.
+    unread: list[Understanding] = field(default_factory=list)  # Tables refused by their headers.
+
+    def __post_init__(self) -> None:
+        self.problems.taken_for = self._taken_for
+
+    def _taken_for(self) -> list[TakenFor]:
+        files = (*self.files, *self.unread)
+        return [TakenFor(each.file, each.format, tuple(each.ignored_columns)) for each in files]

@@ -4,12 +4,15 @@ import io
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from datetime import date, datetime, time, timedelta
+from functools import cache
+from typing import Any, NamedTuple
 
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from kenshin.formats.entries import Entry, Findings
 from kenshin.formats.recognising import NoTableError, read_table
 from kenshin.formats.sheets import excel_marks
+from kenshin.formats.sheets.layout import Layout, Merge, Show, struck_out, telling_format
 from kenshin.formats.sheets.tables import Row, blocks_of
 from kenshin.formats.source import Source, UnreadableError, shortened
 from kenshin.validation import shown
@@ -18,7 +21,12 @@ from tariffs.text import Text
 HALF_SECOND = timedelta(milliseconds=500)
 LAST_SERIAL = 2_900_000  # Near the year 9999. A number past it is no date, whatever its format.
 ENCRYPTED_XLSX = "EncryptedPackage".encode("utf-16-le")  # Its wrapper looks like an .xls.
-Sheet = tuple[str, Iterable[Iterable[object]] | None]  # Its name, and its rows unless it is hidden.
+
+
+class Sheet(NamedTuple):
+    name: str
+    rows: Iterable[list[Any]] | None  # None if it is hidden.
+    layout: Layout
 
 
 def looks_like_xls(content: bytes) -> bool:
@@ -26,11 +34,18 @@ def looks_like_xls(content: bytes) -> bool:
 
 
 def looks_like_xlsx(parts: dict[str, bytes]) -> bool:
-    return "xl/workbook.xml" in parts
+    return excel_marks.WORKBOOK in parts
 
 
 def read_xlsx(name: str, parts: dict[str, bytes], findings: Findings) -> Iterator[Entry]:
-    return _read(name, _xlsx_sheets(excel_marks.prepared_xlsx(parts)), findings)
+    if excel_marks.may_be_stale(parts):
+        raise UnreadableError(
+            "its formulas may be out of date, as calculation is set to manual; press F9 in Excel,"
+            " set calculation to automatic, and save it",
+            "計算方法が手動のため、数式の値が古いおそれがあります。Excel で計算方法を自動にして"
+            "保存し直してください",
+        )
+    return _read(name, _xlsx_sheets(parts), findings)
 
 
 def read_xls(name: str, content: bytes, findings: Findings) -> Iterator[Entry]:
@@ -41,13 +56,13 @@ def _read(name: str, sheets: Iterable[Sheet], findings: Findings) -> Iterator[En
     no_table: UnreadableError | None = UnreadableError(
         "has no visible sheet with anything in it", "データのあるシートがありません"
     )
-    for title, values in sheets:
+    for title, values, layout in sheets:
         source = Source(f"{name}[{shortened(title)}]", findings, Text("Excel", "Excel"))
         if values is None:
             source.warn("passed over this hidden sheet", "非表示のシートは読み込んでいません")
             continue
         try:
-            entries = read_table(blocks_of(_rows(values)), source, title)
+            entries = read_table(blocks_of(_rows(values, layout)), source, title, layout)
         except NoTableError as error:
             no_table = no_table and UnreadableError(*error.text)
             source.warn(
@@ -64,22 +79,32 @@ def _read(name: str, sheets: Iterable[Sheet], findings: Findings) -> Iterator[En
         raise no_table
 
 
-def _xlsx_sheets(content: bytes) -> Iterator[Sheet]:
+def _xlsx_sheets(parts: dict[str, bytes]) -> Iterator[Sheet]:
+    content = excel_marks.prepared_xlsx(parts)
     with _refusing_damage():
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+        layouts = excel_marks.layouts(parts)
         for sheet in book.sheets_metadata:
             if sheet.typ != SheetTypeEnum.WorkSheet:
                 continue
             if sheet.visible != SheetVisibleEnum.Visible:
-                yield sheet.name, None
+                yield Sheet(sheet.name, None, Layout())
             elif (cells := book.get_sheet_by_name(sheet.name)).start:
                 # calamine starts at row 1, but at the first column that is used.
-                yield sheet.name, map(([""] * cells.start[1]).__add__, cells.iter_rows())
+                rows = map(([""] * cells.start[1]).__add__, cells.iter_rows())
+                yield Sheet(sheet.name, rows, layouts.get(sheet.name) or Layout())
 
 
 def _xls_sheets(content: bytes) -> Iterator[Sheet]:
     """Not by calamine, which takes an error for a blank, and gigabytes for one damaged cell."""
     import xlrd  # Seldom needed.
+
+    @cache
+    def style(index: int) -> Show | None:
+        found = book.xf_list[index]
+        if book.font_list[found.font_index].struck_out:
+            return struck_out
+        return telling_format(book.format_map[found.format_key].format_str or "")
 
     def value_of(cell: xlrd.sheet.Cell) -> object:
         if cell.ctype == xlrd.XL_CELL_ERROR:
@@ -93,13 +118,25 @@ def _xls_sheets(content: bytes) -> Iterator[Sheet]:
             return moment.date() if days.is_integer() else moment
         return cell.value
 
+    def as_shown(cell: xlrd.sheet.Cell) -> object:
+        show = style(cell.xf_index) if cell.value != "" else None
+        return show(value_of(cell)) if show else value_of(cell)
+
     with _refusing_damage(encrypted=ENCRYPTED_XLSX in content):
-        book = xlrd.open_workbook(file_contents=content, ragged_rows=True, logfile=io.StringIO())
+        book = xlrd.open_workbook(
+            file_contents=content, formatting_info=True, ragged_rows=True, logfile=io.StringIO()
+        )
     for sheet in book.sheets():
         if sheet.visibility:
-            yield sheet.name, None
+            yield Sheet(sheet.name, None, Layout())
         elif sheet.nrows:
-            yield sheet.name, (map(value_of, row) for row in sheet.get_rows())
+            hidden = {row + 1 for row, info in sheet.rowinfo_map.items() if info.hidden}
+            merges = [
+                Merge(first + 1, last, column) for first, last, column, _ in sheet.merged_cells
+            ]
+            margin = [""] * min(max((m.column + 1 for m in merges), default=0), sheet.ncols)
+            rows = ([*map(as_shown, row), *margin[len(row) :]] for row in sheet.get_rows())
+            yield Sheet(sheet.name, rows, Layout(hidden, merges))
 
 
 @contextmanager
@@ -121,9 +158,12 @@ def _refusing_damage(*, encrypted: bool = False) -> Iterator[None]:
         ) from None
 
 
-def _rows(values: Iterable[Iterable[object]]) -> Iterator[Row]:
+def _rows(values: Iterable[list[Any]], layout: Layout) -> Iterator[Row]:
     with _refusing_damage():
         for number, row in enumerate(values, 1):
+            for column, show in layout.shown.get(number, ()):
+                if column < len(row):
+                    row[column] = show(row[column])
             yield number, [value if type(value) is str else _text(value) for value in row]
 
 

@@ -4,7 +4,7 @@ from typing import Self
 
 from pydantic import Field
 
-from kenshin.errors import InputError, KenshinError
+from kenshin.errors import InputError, KenshinError, Problem
 from kenshin.results.base import Message, Result
 
 
@@ -14,18 +14,48 @@ class ProblemView(Result):
     field: str | None
     message: Message
 
+    @classmethod
+    def of(cls, problem: Problem) -> Self:
+        (file, row), field, text = problem
+        return cls(file=file, row=row, field=field, message=text)
+
+
+class RepeatedView(Result):
+    """Errors of one kind in one column."""
+
+    first: ProblemView
+    count: int
+    last_row: int | None
+
+
+class RefusedFile(Result):
+    file: str
+    format: Message = Field(description="What it was taken for.")
+    unknown_headers: list[str] = Field(description="Those that gave no field, and can be mapped.")
+
+    @classmethod
+    def all_of(cls, error: InputError) -> list[Self]:
+        return [cls(**each._asdict()) for each in error.files]
+
 
 class Refusal(Result):
     error: Message
     errors: list[ProblemView] = Field(
         default=[], description="The first few hundred, of bad input."
     )
+    groups: list[RepeatedView] = Field(default=[], description="All of them, by their kind.")
+    files: list[RefusedFile] = []
 
     @classmethod
     def of(cls, error: KenshinError) -> Self:
-        problems = error.problems if isinstance(error, InputError) else []
-        views = [
-            ProblemView(file=p.place.file, row=p.place.row, field=p.field, message=p.text)
-            for p in problems
-        ]
-        return cls(error=error.text, errors=views)
+        if not isinstance(error, InputError):
+            return cls(error=error.text)
+        return cls(
+            error=error.text,
+            errors=list(map(ProblemView.of, error.problems)),
+            groups=[
+                RepeatedView(first=ProblemView.of(g.first[0]), count=g.count, last_row=g.last_row)
+                for g in error.groups
+            ],
+            files=RefusedFile.all_of(error),
+        )

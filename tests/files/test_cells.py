@@ -18,6 +18,7 @@ ROWS = {
 APRIL_FIFTH = (
     "2024/4/5|20240405|2024年4月5日|令和6年4月5日|R6.4.5|r06/04/05|令和６年４月５日（金）|㋿6年4月5日"
     "|2024.4.5|２０２４－０４－０５|2024/04/05 0:00:00|45387|2024-04-04T15:00:00Z"
+    "|R060405|2024年4月5日 金曜日|2024/4/5(金曜)|令和六年四月五日|5-Apr-2024|April 5, 2024"
 )
 READ = [
     *(("reading", "from", text, "2024-04-05") for text in APRIL_FIFTH.split("|")),
@@ -36,7 +37,19 @@ READ = [
         ("fuel_unit_price", "yen_per_kwh", text, "-1.25")
         for text in ("▲1.25", "△1.25円", "−1.25", "－１．２５", "(1.25)", "¥-1.25")
     ),
-    ("payment", "yen", "￥12,000", "12000"),
+    *(("fuel_unit_price", "yen_per_kwh", text, "-1.05") for text in ("▲1円5銭", "マイナス1.05")),
+    ("fuel_unit_price", "yen_per_kwh", "45銭", "0.45"),
+    *(
+        ("payment", "yen", text, "12000")
+        for text in ("￥12,000", "¥12,000-", "\\12,000.-", "金12,000円也")
+    ),
+    ("reading", "from", "令和元年十二月二十日", "2019-12-20"),
+    ("reading", "month", "2024年5月検針分", "2024-05"),
+    ("reading", "bands_kwh", "昼間=1;夜間=1,200", {"昼間": "1", "夜間": "1200"}),
+    *(("contract_started", "reading_day", text, "31") for text in ("末日", "毎月末", "毎月31日")),
+    ("contract_started", "options", "all_electric、gas", ["all_electric", "gas"]),
+    ("contract_started", "options", "なし", []),
+    ("contract_started", "payment_method", "コンビニ払い", "convenience_store"),
     ("fuel_unit_price", "area", "北陸", "hokuriku"),
     ("fuel_unit_price", "area", "Hokuriku", "hokuriku"),
     ("contract_terminated", "cause", "転居", "moving"),
@@ -58,6 +71,9 @@ READ = [
 REFUSED = [
     *(("reading", "from", text, "ambiguous") for text in ("4/5/24", "05/04/2024", "6.4.5")),
     *(("reading", "from", text, "expected a date") for text in ("4月5日", "240405", "R0.4.5")),
+    ("reading", "from", "2023/4/5(金)", "that day is a Wednesday"),
+    ("reading", "month", "2024年5月使用分", "expected a month"),
+    ("payment", "yen", "12,000-", "expected a number"),
     ("reading", "from", "2023/2/29", "no such date; found"),
     ("reading", "from", "0024-04-05", "expected a year from"),
     *(("reading", "month", text, "expected a month") for text in ("2024/5/15", "2024.1")),
@@ -74,7 +90,7 @@ REFUSED = [
     ("contract_started", "power_factor", "0.85", "0.85% or 85%"),
     ("contract_started", "capacity", "30V", "expected a number"),
     ("contract_started", "paper_statement", "たぶん", "expected one of"),
-    ("fuel_unit_price", "area", "沖縄", "expected one of hokkaido"),
+    ("fuel_unit_price", "area", "関東", "expected one of hokkaido"),
 ]
 
 

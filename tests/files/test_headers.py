@@ -52,7 +52,6 @@ def test_a_sheets_name_or_title_settles_what_its_headers_do_not():
     ("content", "cause"),
     [
         (f"contract,from,to\n{PERIOD}", "lack kwh"),
-        ("契約番号,日付,契約名義,金額\nC1,2024/4/5,山田,100", "lack id"),
         ("month,yen\n2024-05,3.5", "but lack"),
         ("id,contract,date,sum\n1,C1,2024/4/5,100", "nearest to payment, but lack yen"),
         ("tariff,year,yen_per_kwh\na,2024,1", "lack yen_per_kw"),
@@ -92,11 +91,19 @@ def test_every_bad_cell_is_named_at_the_line_where_its_row_starts():
         ("使用期間（自）,使用期間（至）,検針日", "2024/4/5,2024/5/4,2024/5/7"),
         ("from,to,使用期間終了日", "2024/4/5,2024/5/5,2024/5/4"),
         ("ご使用期間", "2024/4/5～2024/5/4"),
+        ("使用期間", "2024/4/5～5/4"),
+        ("使用期間", "2024年4月5日から5月4日まで"),
+        ("使用期間", "2024/04/05-2024/05/04（30日間）"),
     ],
 )
 def test_the_last_day_of_use_is_inclusive_and_the_reading_day_is_not(headers, cells):
     (fact,) = facts(f"契約番号,{headers},使用量\nC1,{cells},1")
     assert (fact["from"], fact["to"]) == ("2024-04-05", "2024-05-05")
+
+
+def test_days_of_use_run_into_the_new_year_but_not_backwards():
+    assert facts("契約番号,使用期間,使用量\nC1,2024/12/15～1/14,1")[0]["to"] == "2025-01-15"
+    assert "with its year" in refusal("契約番号,使用期間,使用量\nC1,2024/5/15～5/14,1")
 
 
 def test_a_termination_by_its_last_day_of_use():

@@ -117,7 +117,7 @@ def test_says_how_the_file_was_understood(form):
 class TestWorkbooks:
     def test_every_sheet_is_read_and_one_of_notes_is_named(self, save):
         book = save(
-            [["メモ"], ["4月分"]], 検針=READINGS, 空=[], 単価=[["年度", "単価"], [2024, 3.49]]
+            [["メモ"], ["4月分"]], 検針=READINGS, 空=[], 賦課金=[["年度", "単価"], [2024, 3.49]]
         )
         assert [fact["type"] for fact in facts(book)] == ["reading", "levy"]
         assert "file[Sheet1]: passed over" in warnings(book)

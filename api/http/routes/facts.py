@@ -2,7 +2,7 @@
 
 from typing import Annotated
 
-from fastapi import File, Query, Response, UploadFile
+from fastapi import Body, File, Query, Response, UploadFile
 
 from api.downloads import download, file_of
 from api.http.fact_schema import FactsBody
@@ -10,6 +10,7 @@ from api.http.guard import routers
 from api.http.service import TheLedger, TheService
 from kenshin import Upload
 from kenshin.formats.facts.templates import template
+from kenshin.results.headers import HeaderView
 from kenshin.results.imports import ImportResult
 
 reader, operator = routers("facts")
@@ -40,6 +41,27 @@ async def import_files(
     """Whatever `kenshin import` reads. The files are checked together, and recorded all or none."""
     uploads = [Upload(each.filename or "(upload)", await each.read()) for each in file]
     return await service.write(ledger.import_files, *uploads, reason=reason, dry_run=dry_run)
+
+
+@reader.get("/headers")
+def list_headers(ledger: TheLedger) -> list[HeaderView]:
+    """What the office's own headers stand for."""
+    return ledger.headers.all()
+
+
+@operator.post("/headers")
+async def map_headers(
+    ledger: TheLedger,
+    service: TheService,
+    meanings: Annotated[dict[str, str], Body(examples=[{"ご利用量": "kwh", "担当": "ignore"}])],
+) -> ImportResult:
+    """From each header to a field, a header known for one, or `ignore`. Later imports use them."""
+    return await service.write(ledger.headers.map, meanings)
+
+
+@operator.delete("/headers")
+async def forget_header(ledger: TheLedger, service: TheService, header: str) -> ImportResult:
+    return await service.write(ledger.headers.forget, header)
 
 
 @reader.get("/templates/{type}", **file_of("text/csv"))

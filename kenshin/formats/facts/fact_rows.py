@@ -1,134 +1,234 @@
-"""A table with one fact a row."""
+"""A table with one fact a row; or, in a customer master (顧客台帳), a contract's several facts."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from decimal import Decimal
 from typing import Any
 
+from domain.catalogue import FACT_TYPES
 from kenshin.errors import Place
 from kenshin.formats.entries import Entry, Findings
-from kenshin.formats.facts import registers
-from kenshin.formats.facts.fields import TYPE, converter, fields_of
-from kenshin.formats.facts.headers import Column, match, near_misses
-from kenshin.formats.sheets.cells import Convert, Remembered
-from kenshin.formats.sheets.tables import Table
-from kenshin.formats.source import Source, UnreadableError
-from kenshin.validation import shown
+from kenshin.formats.facts import doubts, vocabulary
+from kenshin.formats.facts.fields import TYPE, UNIT, converter, fields_of, keyword_in_japanese
+from kenshin.formats.facts.headers import filled_by, match, near_misses
+from kenshin.formats.facts.inference import derives_its_id
+from kenshin.formats.facts.master import companions_of
+from kenshin.formats.facts.row_reader import RowReader
+from kenshin.formats.facts.titles import Titles, plain
+from kenshin.formats.facts.unnumbered import Numbering
+from kenshin.formats.sheets import asides
+from kenshin.formats.sheets.cells import DASHES, POWERS, Remembered
+from kenshin.formats.sheets.tables import Row, Table
+from kenshin.formats.source import Source, UnreadableError, unexpected
 from tariffs.text import Text
 
+_DITTO = frozenset(vocabulary.DITTO.split())
 
-class RowReader:
+
+class FactReader:
     """Reads the rows of one type under one header."""
 
-    def __init__(self, table: Table, topic: str) -> None:
-        self.table, self.topic = table, topic
-        self.columns = match(table.headers, topic)
-        fields = fields_of(topic)
-        columns = [column for column in self.columns if column.field is not TYPE]
-        self.headers = {c.field.name: c.header for c in columns}
-        for column in columns:
-            for name in column.field.gives:
-                self.headers.setdefault(name, column.header)
-        self._required = {name for name, field in fields.items() if field.required}
-        self._has_registers = not registers.TITLES.keys().isdisjoint(self.headers)
-        # Most columns give one field that no other column gives, and take the quick way.
-        self._simple: list[tuple[int, str, Convert]] = []
-        self._shared: list[tuple[Column, str, Convert]] = []
-        for column in columns:
-            field = column.field
-            name = field.gives[0] if field.kind == "last_day" else field.name
-            read = converter(field, column.unit)
-            if field.kind not in ("code", "words", "supply_point"):
-                read = Remembered(read).__getitem__
-            if field.kind in ("capacity", "days_of_use") or name in (s[1] for s in self._simple):
-                self._shared.append((column, name, read))
-            else:
-                self._simple.append((column.position, name, read))
+    def __init__(self, table: Table, topic: str, titles: Titles, *, mixed: bool = False) -> None:
+        self._table, self._topic, self._titles = table, topic, titles
+        self._columns = match(table.headers, topic)
+        self._reader = RowReader(table, topic, self._columns, titles.units())
+        self._by_unit = Remembered(self._reader_in)
+        self._unit_at = next((c.position for c in self._columns if c.field is UNIT), None)
+        given = filled_by(self._columns)
+        self._numbering = (
+            Numbering(table.source) if derives_its_id(topic) and "id" not in given else None
+        )
+        self._stated = self._stated_in_titles(given)
+        self._required = {name for name, f in fields_of(topic).items() if f.required}
+        self._required -= {*self._stated, *(["id"] if self._numbering else [])}
+        self.read = {c.position: c.field.name for c in self._columns}
+        self.read |= {at: name for name, parts in self._reader.parts.items() for at in parts}
+        self._companions = [] if mixed else companions_of(table, topic, self._columns)
+        for companion in self._companions:
+            self.read |= companion.read
+        self._watch = doubts.Watch(table.headers, self.read, topic)
+        self._amount = next((name for name in ("yen", "kwh") if name in given), "")
+        self._sum = self._subtotal = Decimal(0)
+        self._last_row = 0
+        table.source.understood.columns |= {
+            table.headers[at]: "bands_kwh"
+            if name not in fields_of(topic) and topic == "reading"
+            else name
+            for at, name in sorted(self.read.items())
+        }
 
-    def entry(self, number: int, cells: Sequence[str]) -> Entry | None:
-        values: dict[str, Any] = {"type": self.topic}
+    def objections(self) -> Iterator[UnreadableError]:
+        unread = ["" if at in self.read else h for at, h in enumerate(self._table.headers)]
+        yield from near_misses(unread, self._topic, self._columns)
+        yield from doubts.in_titles(self._titles, self._topic, self._columns)
+
+    def _stated_in_titles(self, given: set[str]) -> dict[str, Any]:
+        stated: dict[str, Any] = {}
+        lacking, areas = fields_of(self._topic).keys() - given, self._titles.areas()
+        if "area" in lacking and len(areas) == 1:
+            stated["area"] = area = min(areas)
+            self._table.source.warn(
+                f"took the area, {area}, from the title",
+                f"エリアは表題から{keyword_in_japanese(area)}としました",
+            )
+        if "includes_subsidy" in lacking and self._titles.includes_subsidy():
+            stated["includes_subsidy"] = True
+            self._table.source.warn(
+                "took the prices to include the state's subsidy, as the title says",
+                "表題から、国の値引き込みの単価として読み込みました",
+            )
+        return stated
+
+    def _reader_in(self, cell: str) -> RowReader:
+        """For the rows that have this in their column of units."""
+        unit = "".join(plain(cell).split()).strip("()[]").replace("アンペア", "a")
+        if not unit or unit in DASHES:
+            return self._reader
+        takers = [column for column in self._columns if unit in column.field.units]
+        own = {POWERS.get(column.unit, 0) for column in takers if column.unit}
+        if not takers or (own and POWERS.get(unit, 0) not in own):
+            error = unexpected(
+                cell,
+                "this is not the unit of any figure in the row, as its headers give them",
+                "この行の数値の単位として読めないか、見出しの単位と異なります",
+            )
+            error.field = UNIT.name if self._unit_at is None else self._table.headers[self._unit_at]
+            raise error
+        return RowReader(self._table, self._topic, self._columns, {unit, *self._titles.units()})
+
+    def entries(self, number: int, cells: Sequence[str]) -> Iterator[Entry]:
+        reader, table = self._reader, self._table
         try:
-            for position, name, read in self._simple:
-                if (value := read(cells[position])) is not None:
-                    values[name] = value
-            if self._shared:
-                self._add_shared(values, cells)
-            if not self._required <= values.keys() and self._is_no_fact(values, number, cells):
-                return None
-            if self._has_registers and (digits := registers.work_out_kwh(values)):
-                self.table.source.warn(
-                    f"took the register to have {digits} digits and to have rolled over",
-                    f"{digits}桁の計器が一巡したものとして計算しました",
-                    number,
-                )
+            if self._unit_at is not None:
+                reader = self._by_unit[cells[self._unit_at]]
+            values = reader.values(cells)
+            lacks_fields = not self._required <= values.keys() or len(values) == 1
+            if lacks_fields and self._is_no_fact(values, number, cells):
+                return
+            self._watch.check(cells, values)
+            reader.work_out(values, number)
         except UnreadableError as error:
-            if not self.table.passes_over(number, cells):
-                self._refuse(error, number, cells)
-            return None
-        return Entry(Place(self.table.source.name, number), values, self.headers)
+            if table.passes_over(number, cells):
+                self._check_total(number, cells)
+            else:
+                reader.refuse(error, number, cells)
+            return
+        if self._amount in values:
+            self._sum += Decimal(values[self._amount])
+        if self._numbering:
+            values["id"] = self._numbering.id_of(values, number)
+        self._last_row = number
+        place = Place(table.source.name, number)
+        yield Entry(place, self._stated | values if self._stated else values, reader.headers)
+        for companion in self._companions:
+            if entry := companion.entry(place, cells, values):
+                yield entry
 
     def _is_no_fact(self, values: dict[str, Any], number: int, cells: Sequence[str]) -> bool:
         if len(values) == 1:  # Prepared and never filled in: it has only a type or a row number.
-            if sum(map(bool, cells)) > 1:
-                self.table.source.skip(number)
+            filled = [cell for cell in cells if cell.strip()]
+            if len(filled) > 1 or (
+                filled and not filled[0].isdigit() and "type" not in self.read.values()
+            ):
+                self._table.skip(number, cells)
             return True
         if "supply_point" in values and self._required - values.keys() == {"contract"}:
             return False
-        return self.table.passes_over(number, cells)
+        if self._table.passes_over(number, cells):
+            self._check_total(number, cells)
+            return True
+        # A total with no label, or with one among the remarks, is known by its figure.
+        labelled = any(asides.is_total(cell.strip()) for cell in cells)
+        owned = "contract" in values or "supply_point" in values
+        undated = not any(asides.is_dated(cell.strip()) for cell in cells)
+        if undated and (labelled or not owned) and self._adds_up(values.get(self._amount)):
+            self._table.skip(number, cells)
+            return True
+        return False
 
-    def _add_shared(self, values: dict[str, Any], cells: Sequence[str]) -> None:
-        for column, name, read in self._shared:
-            if (found := read(cells[column.position])) is None:
+    def _adds_up(self, figure: str | None) -> bool:
+        sums = self._sum, self._sum - self._subtotal
+        if figure is None or Decimal(figure) not in sums:
+            return False
+        self._subtotal = self._sum
+        return True
+
+    def _check_total(self, number: int, cells: Sequence[str]) -> None:
+        """A total that the rows do not reach means that one was lost or mistyped."""
+        column = next((c for c in self._reader.columns if c.field.name == self._amount), None)
+        if not column or not any("計" in cell and asides.is_total(cell.strip()) for cell in cells):
+            return
+        try:
+            figure = converter(column.field, column.unit)(cells[column.position])
+        except UnreadableError:
+            return
+        since = self._sum - self._subtotal
+        if figure and not self._adds_up(figure) and not self._table.source.findings.problems:
+            self._table.source.warn(
+                f"the total is {figure}, but the rows above add up to {since or self._sum:f}",
+                f"合計は {figure} ですが、上の行を足すと {since or self._sum:f} です",
+                number,
+            )
+        self._subtotal = self._sum
+
+    def check_notes(self) -> None:
+        for number, note in self._table.notes:
+            columns, heads_rows = self._reader.columns, number < self._last_row
+            if "includes_subsidy" in self._stated and Titles([note]).includes_subsidy():
                 continue
-            for field, value in (found if isinstance(found, dict) else {name: found}).items():
-                if field in fields_of(self.topic) or field == name:
-                    _add_agreeing(values, field, value, column)
-
-    def _refuse(self, error: UnreadableError, number: int, cells: Sequence[str]) -> None:
-        readers = [(position, read) for position, _, read in self._simple]
-        readers += [(column.position, read) for column, _, read in self._shared]
-        self.table.refuse_cells(number, cells, readers)
-        if error.field:
-            error.field = self.headers.get(error.field, error.field)
-            self.table.source.refuse(error, number)
+            for error in doubts.in_note(note, self._topic, columns, heads_rows=heads_rows):
+                self._table.source.refuse(error, number)
 
 
-def _add_agreeing(values: dict[str, Any], field: str, value: Any, column: Column) -> None:
-    earlier = values.setdefault(field, value)
-    numeric = column.field.kind in ("number", "percent") or field == "capacity"
-    if earlier != value and not (numeric and Decimal(earlier) == Decimal(value)):
-        both = shown(str(earlier)), shown(str(value))
-        raise UnreadableError(
-            f"two columns give {field} differently, as {both[0]} and {both[1]}; keep one",
-            f"同じ項目の2つの列が食い違っています（{both[0]} と {both[1]}）。一方にしてください",
-            field=column.header,
-        )
+def _rows(table: Table) -> Iterator[Row]:
+    """With the cell above in place of a ditto mark (〃)."""
+    mailing = table.positions_of("mailing_address", "mailing_postcode")
+    above: Sequence[str] = ()
+    for number, written in table.rows():
+        cells = written
+        if not above and asides.is_hints([cell for cell in cells if cell]):
+            table.passes_over(number, cells)  # Its words could pass for codes and names.
+            continue
+        if above and not _DITTO.isdisjoint(written):
+            cells = [
+                above[at] if cell in _DITTO and above[at] and at not in mailing else cell
+                for at, cell in enumerate(written)
+            ]
+        yield number, cells
+        above = cells
 
 
-def _reader(table: Table, topic: str, header_row: int | None) -> RowReader:
-    reader = RowReader(table, topic)
-    for error in near_misses(table.headers, topic, reader.columns):
-        table.source.refuse(error, header_row)
-    table.source.understood.columns |= {c.header: c.field.name for c in reader.columns}
+def _reader(
+    table: Table, topic: str, titles: Titles, header_row: int, *, mixed: bool
+) -> FactReader:
+    try:
+        reader = FactReader(table, topic, titles, mixed=mixed)
+    except UnreadableError as error:
+        error.row = header_row
+        raise
+    for objection in reader.objections():
+        table.source.refuse(objection, header_row)
     return reader
 
 
-def read_one_type(table: Table, topic: str, header_row: int) -> Iterator[Entry]:
-    read = _reader(table, topic, header_row).entry
+def read_one_type(table: Table, topic: str, titles: Titles, header_row: int) -> Iterator[Entry]:
+    reader = _reader(table, topic, titles, header_row, mixed=False)
     table.list_ignored_columns()
-    for number, cells in table.rows():
-        if entry := read(number, cells):
-            yield entry
+    for number, cells in _rows(table):
+        yield from reader.entries(number, cells)
+    reader.check_notes()
 
 
-def read_typed_rows(table: Table, type_position: int, header_row: int) -> Iterator[Entry]:
+def read_typed_rows(
+    table: Table, type_position: int, titles: Titles, header_row: int
+) -> Iterator[Entry]:
     """Each row says its own type, and uses the columns that its type has."""
     source, type_header = table.source, table.headers[type_position]
     source.understood.columns[type_header] = "type"
     topics = Remembered(converter(TYPE))
-    readers: dict[str, RowReader] = {}
+    readers: dict[str, FactReader] = {}
     unused: dict[str, list[int]] = {}  # By type: the other columns, until one holds a value.
     passed_over: list[tuple[str, str, int]] = []
-    for number, cells in table.rows():
+    for number, cells in _rows(table):
         try:
             topic = topics[cells[type_position]]
             if topic is None:
@@ -138,28 +238,24 @@ def read_typed_rows(table: Table, type_position: int, header_row: int) -> Iterat
                 source.refuse(error, number, type_header)
             continue
         if topic not in readers:
-            readers[topic] = _reader(table, topic, header_row)
-            used = {type_position, *(column.position for column in readers[topic].columns)}
+            readers[topic] = _reader(table, topic, titles, header_row, mixed=True)
+            used = {type_position, *readers[topic].read}
             unused[topic] = [position for position in range(len(cells)) if position not in used]
         for position in [position for position in unused[topic] if cells[position].strip()]:
             unused[topic].remove(position)
             passed_over.append((topic, table.headers[position], number))
-        if entry := readers[topic].entry(number, cells):
-            yield entry
+        yield from readers[topic].entries(number, cells)
     if readers:
         table.list_ignored_columns()
+    for reader in readers.values():
+        reader.check_notes()
     for topic, header, number in passed_over:
         if header in source.understood.columns:
             source.warn(
                 f"ignored the column {header} in rows of type {topic}",
-                f"{topic} の行では「{header}」の列を読み込んでいません",
+                f"{FACT_TYPES[topic].title}の行では「{header}」の列を読み込んでいません",
                 number,
             )
-
-
-class Form(Table):
-    def passes_over(self, number: int, cells: Sequence[str]) -> bool:
-        return False  # What someone typed into a form is never a total or a note.
 
 
 def normalise_cells(values: Mapping[str, str], place: Place, findings: Findings) -> Entry | None:
@@ -176,11 +272,13 @@ def normalise_cells(values: Mapping[str, str], place: Place, findings: Findings)
     filled = {name: text for name, text in values.items() if text.strip()}
     if topic is None:
         return Entry(place, filled)
-    reader = RowReader(Form(source, list(filled), ()), topic)
-    problems = len(findings.problems)
-    entry = reader.entry(place.row or 0, list(filled.values()))
-    if problems != len(findings.problems):
+    columns, cells = match(list(filled), topic), list(filled.values())
+    reader = RowReader(Table(source, list(filled), ()), topic, columns)
+    try:
+        read = reader.values(cells)
+        reader.work_out(read, place.row or 0)
+    except UnreadableError as error:
+        reader.refuse(error, place.row or 0, cells)
         return None
-    known = {column.header for column in reader.columns}
-    unknown = {name: text for name, text in filled.items() if name not in known}
-    return Entry(place, unknown | (entry.values if entry else {"type": topic}))
+    known = {column.header for column in columns}
+    return Entry(place, {name: text for name, text in filled.items() if name not in known} | read)

@@ -3,6 +3,7 @@
 All of it follows from the facts' own models, so a new type needs nothing here.
 """
 
+import re
 from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
@@ -12,6 +13,7 @@ from typing import Any, Literal, NamedTuple, get_args, get_origin
 from pydantic.fields import FieldInfo
 
 from domain.catalogue import FACT_TYPES
+from domain.terms import CONTACT
 from kenshin.formats.facts import registers, vocabulary
 from kenshin.formats.limits import MAX_CELL_CHARACTERS
 from kenshin.formats.sheets import cells, date_cells
@@ -39,6 +41,7 @@ class Field(NamedTuple):
 
 TYPE = Field("type", "データ種別", "type")
 _OF_ANY_TYPE = (TYPE, Field("reason", "訂正理由", "words"), Field("retracted", "取消", "flag"))
+UNIT = Field("unit", "単位", "unit")
 _SUPPLY_POINT = Field("supply_point", "供給地点特定番号", "supply_point", gives=("contract",))
 
 
@@ -57,8 +60,16 @@ def fields_of(topic: str) -> dict[str, Field]:
         fields.append(Field("cycle_last_day", "計量期間終了日", "last_day", gives=("cycle_to",)))
         for name, title in registers.TITLES.items():
             gives = ("kwh",) if name == "current_register" else ()
-            fields.append(Field(name, title, "register", units=("kwh", "倍", "桁"), gives=gives))
+            kind = "multiplier" if name.endswith("multiplier") else "register"
+            fields.append(Field(name, title, kind, units=("kwh", "倍", "桁"), gives=gives))
+    if any(field.units for field in fields):
+        fields.append(UNIT)
     return {field.name: field for field in (*fields, *_OF_ANY_TYPE)}
+
+
+def band_field(band: str) -> Field:
+    """The column of one time band. Together they give the reading's kWh too."""
+    return Field(band, band, "band", units=ENERGY_UNITS, gives=("bands_kwh", "kwh"))
 
 
 def _field(attribute: str, info: FieldInfo) -> Field:
@@ -79,9 +90,13 @@ def _parts(annotation: object) -> Iterator[object]:
 def _kind(name: str, parts: list[object]) -> str:
     if name in ("capacity", "supply_point", "year"):
         return name
+    if name == "reading_day":
+        return "day_of_month"
+    if name == "bands_kwh":
+        return "bands"
+    if any(get_origin(part) is tuple for part in parts):
+        return "numbers" if Decimal in parts or int in parts else "names"
     if Decimal in parts or int in parts:
-        if any(get_origin(part) is tuple for part in parts):
-            return "numbers"
         return "percent" if name.endswith(("percent", "_factor")) else "number"
     marks = {
         "flag": bool,
@@ -95,12 +110,12 @@ def _kind(name: str, parts: list[object]) -> str:
 def _units(name: str) -> tuple[str, ...]:
     """A field's name ends in its unit."""
     if name in ("all_day", "afternoon") or name.endswith("per_kwh"):
-        return ("円", "円/kwh", "yen/kwh")
+        return ("円", "円/kwh", "yen/kwh", *cells.POWERS_OF_PRICE)
     by_ending = {
         "per_kw": ("円", "円/kw", "yen/kw"),
         "kwh": ENERGY_UNITS,
         "kw": ("kw",),
-        "yen": ("円", "yen"),
+        "yen": ("円", "yen", *cells.POWERS_OF_YEN),
         "capacity": tuple(CAPACITY_UNITS),
         "amperes": ("a",),
         "percent": ("%",),
@@ -124,6 +139,8 @@ def converter(field: Field, unit: str = "") -> Convert:
     """Reads a cell under a header that states `unit`. A blank gives None."""
     convert = _converter(field, unit)
     blanks = ("",) if field.kind == "words" else ("", *cells.DASHES)
+    if field.name in CONTACT:
+        blanks = ("", *cells.DASHES, *cells.NONE, *vocabulary.SAME_ADDRESS.split())
 
     def read(cell: str) -> Any:
         text = cells.content_of(cell)
@@ -137,11 +154,11 @@ def converter(field: Field, unit: str = "") -> Convert:
 
 
 def _converter(field: Field, unit: str) -> Convert:
-    own_units = set(field.units) - set(cells.POWERS_OF_KWH)
+    own_units = set(field.units) - set(cells.POWERS)
     match field.kind:
-        case "number" | "numbers":
-            read = cells.number if field.kind == "number" else cells.numbers
-            return partial(read, units=own_units, power=cells.POWERS_OF_KWH.get(unit, 0))
+        case "number" | "numbers" | "band":
+            read = cells.numbers if field.kind == "numbers" else cells.number
+            return partial(read, units=own_units, power=cells.POWERS.get(unit, 0))
         case "register":
             return partial(cells.number, units=own_units)
         case "capacity":
@@ -171,6 +188,20 @@ def _capacity(text: str, stated: str) -> dict[str, str]:
     return {"capacity": figure, "capacity_unit": units.pop()} if units else {"capacity": figure}
 
 
+def _bands(text: str) -> dict[str, str]:
+    """All in one cell: `day=120;night=180`."""
+    items = re.split(r"[;、]|,(?![0-9]{3})", re.sub(r"""[{}"']""", "", cells.narrow(text)))
+    pairs = [re.split("[=:]", item) for item in items]
+    bands = {pair[0].strip(): pair[1].strip() for pair in pairs if len(pair) == 2}
+    if len(bands) != len(pairs):
+        raise unexpected(
+            text,
+            "expected each band once with its kWh, as day=120;night=180",
+            "昼間=120;夜間=180 のように、時間帯ごとの使用量を1回ずつ入力してください",
+        )
+    return {band: cells.number(kwh, ("kwh",)) for band, kwh in bands.items()}
+
+
 @cache
 def topics_by_name() -> dict[str, str]:
     return {
@@ -194,6 +225,10 @@ _CONVERTERS: dict[str, Convert] = {
     "type": _topic,
     "code": cells.code,
     "words": cells.words,
+    "names": cells.names,
+    "bands": _bands,
+    "multiplier": cells.multiplier,
+    "day_of_month": cells.day_of_month,
     "supply_point": cells.supply_point,
     "percent": cells.percent,
     "flag": partial(cells.choice, meanings=_FLAGS, offered=("true, false", "はい、いいえ")),

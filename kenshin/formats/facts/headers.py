@@ -8,9 +8,10 @@ from typing import NamedTuple
 
 from domain.catalogue import FACT_TYPES
 from kenshin.formats.facts import vocabulary
-from kenshin.formats.facts.fields import ENERGY_UNITS, Field, fields_of
-from kenshin.formats.sheets.cells import key_of
+from kenshin.formats.facts.fields import ENERGY_UNITS, Field, band_field, fields_of
+from kenshin.formats.sheets.cells import POWERS, key_of
 from kenshin.formats.sheets.date_cells import slot_of_label
+from kenshin.formats.sheets.header import Header, meaning_of
 from kenshin.formats.source import UnreadableError
 
 LONGEST_HEADER = 100
@@ -18,9 +19,18 @@ NEAR_MISS = 0.85  # demand_kv is nearer than this to demand_kw; season to reason
 METER_TABLE = "meter table"  # Stands for a type: half hours, one a row or 48 across.
 
 _BRACKETS = re.compile(r"(.+?)[(\[【]([^()\[\]【】]*)[)\]】]")
-_REMARK = re.compile(r"必須|任意|required|optional|西暦|和暦|jst|日本時間|22桁|[ymd/年月日]{4,}")
-_UNIT = re.compile(r"[km]?wh|kw|k?va|a|h|%|分|日|時間|倍|桁|(?:円|yen)(?:/(?:kwh?|kl|t))?")
-_UNIT_AT_END = re.compile(r"(.*[^ -~]|usage|energy|consumption|)([km]?wh|kw|kva)")
+_REMARK = re.compile(
+    r"必須|任意|required|optional|西暦|和暦|jst|日本時間|\d+桁|[ymd/年月日]{4,}|税込み?|税抜き?|税別"
+    r"|半角(?:数字)?|全角|漢字|低圧|"
+)
+_UNIT = re.compile(
+    rf"{'|'.join(POWERS)}|kwh?|k?va|a|h|%|分|日|時間|倍|桁|(?:円|yen)(?:/(?:kwh?|kl|t))?"
+)
+_UNIT_AND_TAX = re.compile(r"^単位:?|[,、]?税(?:込み?|抜き?|別)[,、]?")
+_MULTIPLIER = re.compile(
+    r"(?:計器|計量器?|メーター?|電力量計|合成|検針|換算)?(?:乗率|倍率|乗数|倍数)"
+)
+_UNIT_AT_END = re.compile(r"(.*[^ -~千]|usage|energy|consumption|)([km]?wh|千kwh|kw|kva)")
 
 
 class Column(NamedTuple):
@@ -28,18 +38,26 @@ class Column(NamedTuple):
     header: str
     field: Field
     unit: str
+    loose: bool = False  # Its header is a word, such as 金額, that many types would take.
+
+
+def name_and_unit(header: str) -> tuple[str, str]:
+    """`使用量（ｋＷｈ）` gives ("使用量", "kwh")."""
+    return _name_and_unit(meaning_of(header)[:LONGEST_HEADER])
 
 
 @lru_cache(maxsize=4096)
-def name_and_unit(header: str) -> tuple[str, str]:
-    """`使用量（ｋＷｈ）` gives ("使用量", "kwh")."""
-    name, unit = key_of(header[:LONGEST_HEADER]).rstrip(".:"), ""
+def _name_and_unit(header: str) -> tuple[str, str]:
+    name, unit = key_of(header).rstrip(".:"), ""
     while found := _BRACKETS.fullmatch(name):
-        if _UNIT.fullmatch(found[2]):
-            unit = found[2]
-        elif not _REMARK.fullmatch(found[2]):
+        inside = _UNIT_AND_TAX.sub("", found[2])
+        if _UNIT.fullmatch(inside) and unit in ("", inside):
+            unit = inside
+        elif not _REMARK.fullmatch(inside):
             break
         name = found[1]
+    if _MULTIPLIER.fullmatch(name):
+        name = "乗率"
     if not unit and (found := _UNIT_AT_END.fullmatch(name)):
         name, unit = found[1] or "kwh", found[2]
     return name, unit or vocabulary.UNIT_OF_HEADER.get(name, "")
@@ -83,13 +101,40 @@ def _all_names() -> frozenset[str]:
     return frozenset({"受渡日"}).union(*tables)
 
 
+def known_names() -> set[str]:
+    """Each field's own two."""
+    fields = (field for topic in FACT_TYPES for field in fields_of(topic).values())
+    return {name for field in fields for name in (field.name, field.title)}
+
+
 def is_known(header: str) -> bool:
-    return name_and_unit(header[:LONGEST_HEADER])[0] in _all_names()
+    return name_and_unit(header)[0] in _all_names() or bool(_band_of(header))
+
+
+def _band_of(header: str) -> str | None:
+    return header.band if isinstance(header, Header) else None
+
+
+def is_unit(text: str) -> bool:
+    return bool(_UNIT.fullmatch(key_of(text[:LONGEST_HEADER]).strip("()[]")))
+
+
+def takes_unit(header: str, unit: str) -> bool:
+    """Whether a unit below a header bears on it. One that scales a figure always does."""
+    name = name_and_unit(header)[0]
+    fields = (names.get(name) for topic in FACT_TYPES for names in _names(topic))
+    return bool(name) and (unit in POWERS or any(f and unit in f.units for f in fields))
+
+
+@cache
+def topics_with(name: str) -> frozenset[str]:
+    """The types that have a column of this name."""
+    return frozenset(t for t in FACT_TYPES if any(name in names for names in _names(t)))
 
 
 def slot_of_header(header: str) -> int | None:
     """The half hour that heads a column of a wide table, whatever unit follows it."""
-    return slot_of_label(re.split(r"[(（\[]", header[:LONGEST_HEADER])[0])
+    return slot_of_label(re.split(r"[(（\[]", meaning_of(header)[:LONGEST_HEADER])[0])
 
 
 def count_known(headers: Iterable[str]) -> int:
@@ -102,11 +147,13 @@ def match(headers: Sequence[str], topic: str) -> list[Column]:
 
     def under(names: dict[str, Field]) -> Iterable[Column]:
         for position, header in enumerate(headers):
-            name, unit = name_and_unit(header[:LONGEST_HEADER])
-            if (field := names.get(name)) and (not unit or unit in field.units):
-                yield Column(position, header, field, unit)
+            name, unit = name_and_unit(header)
+            band = topic == "reading" and names is firm and _band_of(header)
+            field = band_field(band) if band else names.get(name)
+            if field and (not unit or unit in field.units):
+                yield Column(position, header, field, unit, loose=names is loose)
 
-    columns = list(under(firm))
+    columns = _preferred(list(under(firm)))
     given = filled_by(columns)
     for column in under(loose):
         taken = [other for other in columns if other.position == column.position]
@@ -114,6 +161,13 @@ def match(headers: Sequence[str], topic: str) -> list[Column]:
         if spare and given.isdisjoint(column.field.fills):
             columns = [other for other in columns if other not in taken] + [column]
     return sorted(columns, key=lambda column: column.position)
+
+
+def _preferred(columns: list[Column]) -> list[Column]:
+    """A bank takes the holder in kana, so beside that column the one in kanji is for people."""
+    holders = [column for column in columns if column.field.name == "holder"]
+    in_kana = [c for c in holders if re.search("カナ|ガナ|かな", name_and_unit(c.header)[0])]
+    return [c for c in columns if not in_kana or c in in_kana or c not in holders]
 
 
 def filled_by(columns: Iterable[Column]) -> set[str]:
@@ -127,18 +181,18 @@ def near_misses(
     given, used = filled_by(columns), {column.position for column in columns}
     lacking = {n: field for n, field in _names(topic)[0].items() if given.isdisjoint(field.fills)}
     for position, header in enumerate(headers):
-        if position in used or not header:
+        if position in used or not meaning_of(header):
             continue
-        name = name_and_unit(header[:LONGEST_HEADER])[0]
+        name = name_and_unit(header)[0]
         meant = lacking.get(re.split(r"[(\[【]", name)[0])
         if not meant and not is_known(header):
             meant = next((field for field in lacking.values() if _resembles(name, field)), None)
-        if meant:
+        if meant and meant.name not in vocabulary.NEVER_BILLED:
             yield UnreadableError(
                 f"is this {meant.name} ({meant.title})? Give the column that header and unit,"
-                " or a quite different header to have it ignored",
+                " or say what it is with `kenshin headers map` (`ignore` if it does not matter)",
                 f"「{meant.title}」の列であれば見出しと単位をそのとおりに直し、"
-                "読み込まない列であれば別の見出しにしてください",
+                "別の列であれば読み替え（読み込まない列は「無視」）を登録してください",
                 field=header,
             )
 

@@ -15,6 +15,7 @@ TITLES = {
     "installed_register": "取付指示数",
     "new_multiplier": "新計器乗率",
 }
+KEPT = {"previous_register", "current_register"}  # With the reading.
 DIGITS = range(4, 10)  # Of a register, before its point.
 
 
@@ -27,8 +28,10 @@ class Advance(NamedTuple):
 
 @exact
 def work_out_kwh(values: dict[str, Any]) -> int | None:
-    """Replaces a row's registers by `kwh` and `working`. Returns any digits that it assumed."""
-    given = {name: Decimal(values.pop(name)) for name in TITLES if name in values}
+    """Gives a row its `kwh` and `working` from its registers. Returns any digits that it assumed."""
+    given = {name: Decimal(values[name]) for name in TITLES if name in values}
+    for name in given.keys() - KEPT:
+        del values[name]
     if not any(name.endswith("_register") for name in given):
         return None
     if "kwh" in values and not given.keys() & {"previous_register", "removed_register"}:
@@ -114,3 +117,9 @@ def _advance(given: dict[str, Decimal], first: str, last: str, multiplier: Decim
         None if plausible else doubt,
         None if stated else digits,
     )
+
+
+def multiplies_nothing(values: dict[str, Any]) -> bool:
+    """Whether a row has a multiplier beside its kWh, and no registers to confirm them by."""
+    lone = "kwh" in values and "previous_register" not in values
+    return lone and Decimal(values.get("multiplier", 1)) != 1

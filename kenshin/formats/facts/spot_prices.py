@@ -1,4 +1,4 @@
-"""JEPX's spot_summary_YYYY.csv, as published or as Excel saves it again."""
+"""JEPX's spot_summary_YYYY.csv and spot_YYYY.csv, as published or as Excel saves them again."""
 
 from calendar import monthrange
 from collections import defaultdict
@@ -11,12 +11,16 @@ from kenshin.formats.facts.headers import name_and_unit
 from kenshin.formats.sheets import cells, date_cells
 from kenshin.formats.sheets.cells import Remembered
 from kenshin.formats.sheets.tables import Table
-from kenshin.formats.source import UnreadableError
-from tariffs.areas import AREA_NAMES
+from kenshin.formats.source import Source, UnreadableError
+from tariffs.areas import SPOT_AREA_NAMES
 
-_FIELDS = {"受渡日": "date", "時刻コード": "time_code"} | {
-    f"エリアプライス{ja}": area for area, ja in AREA_NAMES.items()
+_FIELDS = {
+    "受渡日": "date",
+    "年月日": "date",
+    "時刻コード": "time_code",
+    "システムプライス": "system",
 }
+_FIELDS |= {f"エリアプライス{ja}": area for area, ja in SPOT_AREA_NAMES.items() if area != "system"}
 
 
 def _positions(headers: Sequence[str]) -> dict[str, int]:
@@ -32,9 +36,9 @@ def looks_like_spot_prices(headers: Sequence[str]) -> bool:
 def read_spot_prices(table: Table) -> Iterator[Entry]:
     source, positions = table.source, _positions(table.headers)
     source.understood.columns = {table.headers[at]: name for name, at in positions.items()}
-    # Volumes and the system price are in every such file, so they earn no warning.
+    # Volumes and other prices are in every such file, so they earn no warning.
     source.understood.ignored_columns = table.unread_headers()
-    areas = [area for area in AREA_NAMES if area in positions]
+    areas = [area for area in SPOT_AREA_NAMES if area in positions]
     prices = Remembered(cells.figure).__getitem__
     days = Remembered[str, str](lambda cell: date_cells.day(cells.content_of(cell)))
     readers: list[tuple[int, cells.Convert]] = [
@@ -60,23 +64,57 @@ def read_spot_prices(table: Table) -> Iterator[Entry]:
             )
             source.refuse(twice, row)
 
+    lacking = [area for area in SPOT_AREA_NAMES if area not in areas and area != "system"]
+    if lacking:
+        source.warn(
+            f"has no column of prices for {', '.join(lacking)}",
+            f"{'、'.join(SPOT_AREA_NAMES[area] for area in lacking)}のエリアプライスの列がありません",
+        )
     for month, half_hours in months.items():
-        needed = monthrange(int(month[:4]), int(month[5:]))[1] * SLOTS_A_DAY
-        if len(half_hours) < needed:
+        yield from _month(Place(source.name, first_rows[month]), month, half_hours, areas, source)
+
+
+def _month(
+    place: Place, month: str, half_hours: dict[int, list[str]], areas: list[str], source: Source
+) -> Iterator[Entry]:
+    """A day counts once the file has all of its half hours. The rest are awaited."""
+    days = range(monthrange(int(month[:4]), int(month[5:]))[1])
+    slots = [range(day * SLOTS_A_DAY, (day + 1) * SLOTS_A_DAY) for day in days]
+    awaited = [day + 1 for day in days if not all(map(half_hours.__contains__, slots[day]))]
+    if whole_days := len(days) - len(awaited):
+        kept = f"has {whole_days} whole days of {month}", f"{month} は{whole_days}日分だけです"
+    else:
+        kept = (
+            f"left out {month}: the file has only {len(half_hours):,} of its {len(days) * SLOTS_A_DAY:,} half hours",
+            f"{month} は48コマそろった日がありません",
+        )
+    if awaited:
+        source.warn(
+            f"{kept[0]}; the month's means wait for the rest",
+            f"{kept[1]}。月平均は残りの日を待ちます",
+        )
+    blank = [""] * len(areas)
+    rows = [blank if day + 1 in awaited else half_hours[n] for day in days for n in slots[day]]
+    for area, series in zip(areas, zip(*rows, strict=True), strict=True) if whole_days else ():
+        name, given = SPOT_AREA_NAMES[area], whole_days * SLOTS_A_DAY
+        priced = len(series) - series.count("")
+        if not priced:
             source.warn(
-                f"left out {month}: the file has only {len(half_hours):,} of its"
-                f" {needed:,} half hours",
-                f"{month} は{needed:,}コマのうち{len(half_hours):,}コマしかないため記録しません",
+                f"left out {area} in {month}: it has no price at all",
+                f"{name}の {month} は価格が1つもないため記録しません",
             )
             continue
-        by_areas = zip(*map(half_hours.__getitem__, range(needed)), strict=True)
-        for area, series in zip(areas, by_areas, strict=True):
-            values = {"type": "spot_average", "area": area, "month": month}
-            if any(series):
-                place = Place(source.name, first_rows[month])
-                yield Entry(place, values | {"half_hours": ",".join(series)})
-            else:
-                source.warn(
-                    f"left out {area} in {month}: it has no price at all",
-                    f"{AREA_NAMES[area]}の {month} は価格が1つもないため記録しません",
-                )
+        if priced * 2 < given:
+            source.warn(
+                f"{area} in {month} is mostly blank: only {priced:,} of {given:,} half hours have"
+                " a price, and the means are of those",
+                f"{name}の {month} は{given:,}コマのうち{priced:,}コマにしか価格がなく、"
+                "平均はそのコマだけで求めます",
+            )
+        values = {
+            "type": "spot_average",
+            "area": area,
+            "month": month,
+            "half_hours": ",".join(series),
+        }
+        yield Entry(place, values | {"awaited_days": awaited} if awaited else values)

@@ -5,15 +5,24 @@ from domain.meter import SLOTS_A_DAY
 from kenshin.errors import NotFoundError
 from kenshin.formats.facts import registers
 from kenshin.formats.facts.fields import TYPE, Field, fields_of, keyword_in_japanese, topics_by_name
-from kenshin.formats.facts.inference import IN_ROWS, can_be_told, likely_topics
+from kenshin.formats.facts.inference import IN_ROWS, Verdict, topic_of
+from kenshin.formats.facts.titles import Titles
 from kenshin.formats.sheets.cells import key_of
 from kenshin.formats.sheets.date_cells import label_of
 from kenshin.formats.sheets.sheets_out import csv_for_excel
+from kenshin.formats.source import UnreadableError
 from kenshin.validation import shown
 from tariffs.text import Text
 
 TYPED_ROWS = 20
-WORKED_OUT = {"working", "capacity_unit", "half_hours", "retracted"}
+WORKED_OUT = {
+    "working",
+    "capacity_unit",
+    "half_hours",
+    "awaited_days",
+    "retracted",
+    *registers.KEPT,
+}
 _OWN_TITLES = {"registers": "検針（指示数）", "half_hours_wide": "30分値（1日1行）"}
 _NOTES = {
     "day": "例 2024/4/5",
@@ -21,7 +30,10 @@ _NOTES = {
     "year": "例 2024",
     "number": "数値",
     "register": "数値",
+    "multiplier": "数値",
+    "day_of_month": "例 15・末日",
     "numbers": "例 120;180",
+    "names": "複数は ; で区切る",
     "percent": "例 85",
     "capacity": "例 30A・6kVA・5kW",
     "flag": "はい・いいえ",
@@ -52,10 +64,17 @@ def template(topic: str) -> bytes:
     fields = _columns(topic)
     headers, notes = [field.title for field in fields], [_note(field) for field in fields]
     rows = [headers, [f"※{notes[0]}", *notes[1:]]]
-    if topic in IN_ROWS and not (can_be_told(topic) and likely_topics(headers) == [topic]):
+    if topic in IN_ROWS and not _tell(headers, topic):
         blank = [FACT_TYPES[topic].title, *[""] * len(fields)]
         rows = [[TYPE.title, *headers], ["※必須", *notes], *[blank] * TYPED_ROWS]
     return b"".join(csv_for_excel(rows))
+
+
+def _tell(headers: list[str], topic: str) -> bool:
+    try:
+        return topic_of(headers, Titles()) == Verdict(topic)
+    except UnreadableError:
+        return False
 
 
 def _columns(topic: str) -> list[Field]:
@@ -71,7 +90,7 @@ def _columns(topic: str) -> list[Field]:
         labels = (f"{label_of(slot)}～{label_of(slot + 1)}" for slot in range(SLOTS_A_DAY))
         slots = [Field("kwh", f"{label}(kWh)", "number") for label in labels]
         return [contract, fields_of("half_hours")["date"], *slots]
-    worked_out = WORKED_OUT | FACT_TYPES[topic].incidental
+    worked_out = WORKED_OUT | FACT_TYPES[topic].incidental | {"bands_kwh"}
     own = {info.alias or name for name, info in FACT_TYPES[topic].model_fields.items()}
     fields = [f for name, f in fields_of(topic).items() if name in (own | {"reason"}) - worked_out]
     return sorted(fields, key=lambda field: not field.required)
@@ -79,7 +98,7 @@ def _columns(topic: str) -> list[Field]:
 
 def _note(field: Field) -> str:
     particular = {
-        "plan": "kenshin plans で表示されるID",
+        "plan": "プラン名か kenshin plans で表示されるID",
         "error_percent": "例 4.5・-3",
         "load_factor": "例 12",
         "start": "例 2024/4/5 0:30",

@@ -5,27 +5,41 @@ from tariffs.areas import AREA_NAMES
 # Headers, for every type that has the field. Words are parted by spaces.
 HEADERS = {
     "type": "fact_type データ種別 事実の種類",
+    "unit": "units 使用量単位 使用量の単位 電力量単位 金額単位 金額の単位 単価単位 計量単位",
     "reason": "訂正理由 修正理由 取消理由",
     "retracted": "取消 取り消し 取消フラグ",
     "contract": "contract_id contract_no contract_number ご契約番号 契約ID 契約No 契約コード"
-    " 需給契約番号",
+    " 需給契約番号 契約者番号",
     "supply_point": "supply_point_id supply_point_number 供給地点特定番号 供給地点番号 供給地点"
     " 地点番号 地点特定番号",
     "customer": "customer_id お客様番号 お客さま番号 需要家番号 顧客ID 顧客コード",
     "name": "customer_name 氏名 お名前 名前 名義 契約者 契約者名 ご契約名義 ご契約者名 需要家名"
-    " 顧客名 お客様名 お客さま名",
-    "kana": "フリガナ ふりがな カナ 氏名カナ",
+    " 顧客名 お客様名 お客さま名 契約者氏名 お客様氏名 顧客氏名",
+    "kana": "フリガナ ふりがな カナ 氏名カナ 氏名(カナ) 氏名フリガナ 氏名(フリガナ) カナ氏名 契約者名カナ"
+    " 契約者カナ 顧客名カナ お客様名カナ 契約名義(カナ) 契約者名(カナ)",
+    "capacity_unit": "容量単位 契約容量単位 契約単位",
+    "options": "option 契約オプション 付帯契約 割引オプション 適用割引",
+    "postcode": "zip zip_code postal_code 〒 需要場所郵便番号 使用場所郵便番号",
+    "mailing_address": "送付先 郵送先 郵送先住所 請求書送付先 請求書送付先住所 請求先住所",
+    "mailing_postcode": "送付先〒 郵送先郵便番号 請求書送付先郵便番号 請求先郵便番号",
+    "phone": "tel telephone phone_number 電話 お電話番号 連絡先電話番号 連絡先電話"
+    " 携帯 携帯電話 携帯番号 携帯電話番号",
+    "email": "mail mail_address email_address メール Eメール Eメールアドレス 電子メール メアド",
+    "series": "系列 単価系列 燃調系列",
+    "first_block_yen": "最低料金分 最低料金分の燃調額 最低料金適用分",
+    "includes_subsidy": "値引き込み 値引込 補助金込み",
     "address": "ご住所 需要場所 供給場所 使用場所 ご使用場所 需要場所住所",
     "plan": "plan_id プラン プラン名 プランID 契約プラン 契約種別 料金メニュー"
-    " 新プラン 変更後プラン",
-    "start_date": "契約開始日 需給開始日 使用開始日 開始日",
+    " 新プラン 変更後プラン 料金プラン名 契約プラン名 ご契約プラン メニュー名 契約メニュー",
+    "start_date": "契約開始日 需給開始日 使用開始日 開始日 供給開始年月日 利用開始日",
     "reading_day": "検針基準日 定例検針日 基本検針日",
     "capacity": "容量 契約電流 契約アンペア アンペア 契約電力 変更後容量 変更後契約容量 新契約容量",
     "paper_statement": "紙明細 紙の明細 明細書郵送 紙請求書 郵送",
-    "payment_method": "支払い方法 お支払方法 お支払い方法",
+    "payment_method": "支払い方法 お支払方法 お支払い方法 決済方法 収納方法",
     "from": "from_date first_day 前回検針年月日 前回の検針日 使用期間開始日 ご使用期間開始日"
-    " 使用期間(自) ご使用期間(自) 使用期間自 使用開始日 期間開始日",
-    "to": "to_date 今回検針年月日 今回の検針日 当月検針日",
+    " 使用期間(自) ご使用期間(自) 使用期間自 使用開始日 期間開始日"
+    " 使用期間開始 期間(自) 検針日(前回) 前月検針日",
+    "to": "to_date 今回検針年月日 今回の検針日 当月検針日 検針日(今回)",
     "kwh": "usage usage_kwh energy_kwh consumption consumption_kwh 使用電力量 電力量 電力使用量"
     " 電気使用量 ご使用量 今回使用量 当月使用量 月間使用量 確定使用量",
     "demand_kw": "demand max_demand 最大需要 最大電力 デマンド 最大デマンド",
@@ -40,24 +54,28 @@ HEADERS = {
     "window_end": "最終月 算定期間終了月",
     "crude": "原油",
     "coal": "石炭",
-    "bank_code": "金融機関コード 銀行番号 金融機関番号",
-    "branch_code": "支店番号 店番 店番号",
-    "account_type": "預金種別 口座種別 科目",
-    "holder": "口座名義人 口座名義カナ 預金者名 名義人",
+    "bank_code": "金融機関コード 銀行番号 金融機関番号 銀行CD 金融機関CD",
+    "branch_code": "支店番号 店番 店番号 支店CD 店舗コード",
+    "account_type": "預金種別 口座種別 科目 預金科目 口座種目 預金種類 口座種類",
+    "holder": "口座名義人 口座名義カナ 預金者名 名義人 口座名義(カナ) 口座名義人カナ 口座名義人(カナ)"
+    " 口座名義フリガナ 名義人カナ 預金者名カナ",
     # These are not fields, but give one.
     "last_day": "last_date last_day_of_use 使用期間終了日 ご使用期間終了日 使用期間(至)"
-    " ご使用期間(至) 使用期間至 使用終了日 期間終了日 最終使用日 使用最終日 最終供給日",
+    " ご使用期間(至) 使用期間至 使用終了日 期間終了日 最終使用日 使用最終日 最終供給日"
+    " 使用期間終了 期間(至)",
     "days_of_use": "使用期間 ご使用期間",
     "cycle_last_day": "計量期間終了日",
-    "previous_register": "前回指示数 前回指針 前回指示値 前回指針値 前月指示数 前月指針",
-    "current_register": "今回指示数 今回指針 今回指示値 今回指針値 当月指示数 当月指針",
-    "multiplier": "乗率 倍率 計器乗率",
+    "previous_register": "前回指示数 前回指針 前回指示値 前回指針値 前月指示数 前月指針"
+    " 指示数(前回) 指針(前回)",
+    "current_register": "今回指示数 今回指針 今回指示値 今回指針値 当月指示数 当月指針"
+    " 指示数(今回) 指針(今回)",
+    "multiplier": "乗率 meter_multiplier",
     "register_digits": "digits 桁数 計器桁数 指示数桁数",
     "removed_register": "取外指示数 取外し指示数 取外時指示数 取外し時指示数 取外指針 撤去指示数"
     " 撤去時指示数 旧計器指示数 旧計器取外指示数 旧計器最終指示数",
     "installed_register": "取付指示数 取付け指示数 取付時指示数 取付け時指示数 取付指針 設置指示数"
     " 新計器指示数 新計器取付指示数 新計器初期指示数",
-    "new_multiplier": "新計器乗率 新乗率 取付計器乗率",
+    "new_multiplier": "新計器乗率 新乗率 取付計器乗率 新計器倍率 新倍率",
     "start": "start_time start_at datetime timestamp 開始日時 日時 計量日時",
     "time": "時刻 開始時刻 時間 時間帯",
     "time_code": "slot 時刻コード コマ",
@@ -75,12 +93,22 @@ HEADERS_BY_TYPE = {
         "notice_date": "申出日 解約申出日 解約通知日",
     },
     "outage": {"minutes": "時間 停電分数"},
-    "payment": {"id": "payment_id 入金ID", "date": "支払日 入金年月日", "yen": "入金金額 支払額"},
-    "refund": {"date": "返金日", "yen": "返金額"},
+    "payment": {
+        "id": "payment_id 入金ID",
+        "date": "支払日 入金年月日 振込日 収納日 領収日",
+        "yen": "入金金額 支払額 振込額 振込金額 収納額 収納金額 領収額 領収金額",
+    },
+    "refund": {"id": "返金番号", "date": "返金日", "yen": "返金額 返金金額"},
     "deposit": {"yen": "保証金額"},
-    "levy": {"yen_per_kwh": "賦課金 再エネ賦課金 再エネ賦課金単価"},
+    "write_off": {"date": "貸倒日 償却日", "yen": "貸倒額 償却額"},
+    "waiver": {"date": "免除日", "yen": "免除額"},
+    "opening_balance": {"date": "基準日 移行日", "yen": "開始残高 期首残高 移行残高"},
+    "levy": {
+        "yen_per_kwh": "賦課金 再エネ賦課金 再エネ賦課金単価 再生可能エネルギー発電促進賦課金単価"
+    },
     "subsidy": {"yen_per_kwh": "値引単価 補助単価 補助金単価 激変緩和単価"},
-    "fuel_unit_price": {"yen_per_kwh": "燃調単価 燃料費調整額"},
+    "fuel_unit_price": {"yen_per_kwh": "燃調単価 燃料費調整額 燃料費等調整単価 燃調費単価"},
+    "capacity_price": {"yen_per_kw": "容量拠出金単価"},
     "half_hours": {"kwh": "30分電力量 30分使用量", "date": "対象日 計量日 使用日 使用年月日"},
 }
 
@@ -105,7 +133,30 @@ LOOSE_HEADERS_BY_TYPE = {
     "fuel_unit_price": {"month": "年月 適用月 適用年月 対象月 対象年月 月"},
     "subsidy": {"month": "年月 適用月 適用年月 対象月 対象年月 月"},
     "contract_terminated": {"cause": "理由"},
+    "reading": {"kwh": "合計使用量 使用量合計 総使用量"},
 }
+
+# A field that a sheet may spread over several columns, which are joined in the order here.
+PARTS = {
+    "name": ("姓", "名"),
+    "kana": ("セイ", "メイ", "姓カナ", "名カナ"),
+    "address": (
+        *("都道府県", "市区町村", "市町村", "住所", "住所1", "町名", "町域", "町名番地", "番地"),
+        *("住所2", "住所3", "建物名", "建物名部屋番号", "方書", "部屋番号"),
+    ),
+}
+# A header that is nearly one of these is only listed: no bill depends on them.
+NEVER_BILLED = (
+    "unit",
+    "postcode",
+    "mailing_postcode",
+    "phone",
+    "email",
+    "bank_name",
+    "branch_name",
+)
+DITTO = "〃 同上 ″ 々"
+SAME_ADDRESS = "同上 同左 住所と同じ 需要場所と同じ 使用場所と同じ"
 
 UNIT_OF_HEADER = {"契約電流": "a", "契約アンペア": "a", "アンペア": "a", "契約電力": "kw"}
 
@@ -120,7 +171,9 @@ KEYWORDS = {
     "vacated": "無断退去 無断転居",
     "direct_debit": "口座振替 口振 口座引落 口座引き落とし",
     "credit_card": "クレジットカード クレジット カード",
-    "bank_transfer": "銀行振込 振込 振り込み",
+    "bank_transfer": "銀行振込 振込 振り込み 銀行振り込み",
+    "convenience_store": "コンビニ払い コンビニ コンビニ払 コンビニ収納 コンビニエンスストア 払込票",
+    "system": "システムプライス システム",
     "single_phase_100": "単相2線式100V 単相100V",
     "single_phase_200": "単相2線式200V 単相200V",
     "single_phase_3_wire": "単相3線式 単3 単相3線式100/200V",
@@ -135,8 +188,10 @@ KEYWORDS = {
     "received": "預り 預かり 受入",
     "applied": "充当",
     "returned": "返還",
-    "ordinary": "普通 普通預金 1",
-    "current": "当座 当座預金 2",
+    "reminder": "督促",
+    "termination": "解除予告",
+    "ordinary": "普通 普通預金 普 1",
+    "current": "当座 当座預金 当 2",
     "tax_reserve": "納税準備 納税準備預金",
     "other": "その他",
 }
@@ -156,5 +211,15 @@ TYPE_NAMES = {
     "outage": "停電",
     "levy": "再エネ賦課金 賦課金",
     "levy_reduction": "減免",
-    "subsidy": "値引き 補助金",
+    "subsidy": "値引き 補助金 値引単価 補助単価 激変緩和 電気・ガス料金支援 負担軽減支援",
+    "fuel_unit_price": "燃料費調整 燃料費等調整 燃調 fuel",
+    "spot_average": "JEPX スポット価格 エリアプライス",
+    "fuel_prices": "貿易統計",
+    "capacity_price": "供給能力維持費 容量拠出金",
+    "refund": "払戻 払い戻し",
+    "write_off": "貸倒 貸倒償却",
+    "deposit": "預り金",
+    "opening_balance": "期首残高 移行残高 繰越残高",
+    "recovery": "償却債権取立",
+    "reissue": "再発行",
 }

@@ -1,7 +1,6 @@
 """Numbers and text as people type them and as Excel saves them, read into one spelling."""
 
 import re
-import unicodedata
 from collections.abc import Callable, Collection, Hashable, Mapping
 from decimal import Decimal
 from typing import Any, Generic, TypeVar
@@ -9,6 +8,7 @@ from typing import Any, Generic, TypeVar
 from domain.facts import SUPPLY_POINT
 from kenshin.formats import limits
 from kenshin.formats.source import UnreadableError, unexpected
+from kenshin.formats.spelling import key_of as key_of
 from tariffs.money import plain
 from tariffs.text import Text
 
@@ -18,7 +18,13 @@ Convert = Callable[[str], Any]  # Reads a cell, or raises UnreadableError.
 
 MOST_REMEMBERED = 200_000
 DASHES = frozenset({"-", "--", "---", "－", "ー", "―", "—", "−", "‐"})  # Typed for "nothing".
-POWERS_OF_KWH = {"wh": -3, "mwh": 3}
+NONE = frozenset({"なし", "無", "無し", "不明", "未登録"})
+# The power of ten that turns a figure in each of these units into kWh, or into yen.
+POWERS_OF_KWH = {"wh": -3, "mwh": 3, "千kwh": 3}
+POWERS_OF_YEN = {"千円": 3, "万円": 4, "百万円": 6}
+POWERS_OF_PRICE = {"銭": -2, "銭/kwh": -2, "円/mwh": -3}
+POWERS = POWERS_OF_KWH | POWERS_OF_YEN | POWERS_OF_PRICE
+STRUCK_OUT = "#STRUCK!"  # A workbook puts this before the value of a cell that is struck through.
 
 # Not NFKC, which would read 10² as 102.
 _NARROW = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | str.maketrans(
@@ -29,6 +35,9 @@ _NUMBER = re.compile(
     r"(?P<digits>(?:[1-9][0-9]{0,2}(?:,[0-9]{3})+|[0-9]+)(?:\.[0-9]*)?|\.[0-9]+)"
     r"(?P<exponent>e[-+]?[0-9]{1,2})? ?(?P<unit>.*)"
 )
+_YEN_AND_SEN = re.compile(r"([-+▲△]?)(?:([0-9]{1,6})円)?([0-9]{1,2})銭(?:([0-9])厘)?(?:/kwh)?")
+# As on a receipt, where a mark after the yen keeps digits from being added: ¥7,000-, 金7,000円也.
+_CLOSED_YEN = re.compile(r"([¥\\][0-9,]+)\.?[-ー―]|金?([¥\\]?[0-9,]+円)(?:也|[-ー―])?")
 _ROUNDED_BY_EXCEL = re.compile(r"[0-9](\.[0-9]+E\+?|E\+)[0-9]+", re.IGNORECASE)
 _EXCEL_ERROR = re.compile(r"#(N/A|[A-Z/0_]+[!?]|#+)")
 _KEPT_AS_TEXT = re.compile(r"""="([^"]*)"|'([-=+@0-9].*)""", re.DOTALL)
@@ -66,11 +75,18 @@ def content_of(cell: str) -> str:
         raise limits.cell_too_long()
     text = cell.strip().strip("\u200b")
     if text.startswith(("=", "'", "#")):
+        if text.startswith(STRUCK_OUT):
+            raise unexpected(
+                text.removeprefix(STRUCK_OUT),
+                "the cell is struck through; delete the row or the value, or remove the line",
+                "取り消し線が引かれています。行や値を削除するか、取り消し線を外してください",
+            )
         if _EXCEL_ERROR.fullmatch(text):
             raise unexpected(
                 text,
-                "the cell holds an Excel error or a formula never calculated; enter its value",
-                "セルが Excel のエラーか未計算の数式です。値を入力してください",
+                "the cell holds an Excel error or a formula never calculated; enter its value,"
+                " or open the workbook in Excel and save it",
+                "セルが Excel のエラーか未計算の数式です。値を入力するか、Excel で開いて保存し直してください",
             )
         if kept := _KEPT_AS_TEXT.fullmatch(text):
             return kept[2] or kept[1]
@@ -81,10 +97,7 @@ def number_and_unit(text: str, units: Collection[str]) -> tuple[str, str]:
     """`▲1,234.5円` gives ("-1234.5", "円"). Units are in lower case."""
     if len(text) > limits.MAX_NUMBER_CHARACTERS:
         raise unexpected(text, "is too long for a number", "数値の桁数が多すぎます")
-    written = narrow(text).lower()
-    if written.startswith("(") and written.endswith(")"):  # As accountants write a loss.
-        written = f"-{written[1:-1].strip()}"
-    found = _NUMBER.fullmatch(written)
+    found = _NUMBER.fullmatch(_in_figures(narrow(text).lower()))
     if found and not (found["sign"] and found["late_sign"]):
         unit = found["unit"] or ("円" if found["yen"] else "")
         if not unit or unit in units:
@@ -98,11 +111,41 @@ def number_and_unit(text: str, units: Collection[str]) -> tuple[str, str]:
     )
 
 
+def _in_figures(written: str) -> str:
+    if written.startswith("(") and written.endswith(")"):  # As accountants write a loss.
+        written = f"-{written[1:-1].strip()}"
+    written = re.sub("^(?:マイナス|[ー―–])", "-", written).removeprefix("±")
+    if closed := _CLOSED_YEN.fullmatch(written):
+        return closed[1] or closed[2]
+    if sen := _YEN_AND_SEN.fullmatch(written.replace(" ", "")):
+        return f"{sen[1]}{sen[2] or 0}.{sen[3]:0>2}{sen[4] or ''}円"
+    return written
+
+
+def multiplier(text: str) -> str:
+    """乗率, as `10`, `×10` or `10倍`."""
+    return number(re.sub(r"^[×✕xX*] ?", "", narrow(text)), ("倍",))
+
+
+def day_of_month(text: str) -> str:
+    """`15`, `毎月15日`, or the month's last day (末日), for which 31 stands."""
+    written = text.removeprefix("毎月").strip()
+    return "31" if written in ("末", "末日", "月末", "月末日") else number(written, ("日",))
+
+
+def names(text: str) -> list[str]:
+    """A list of identifiers or labels. なし is the empty list."""
+    items = re.split(r"[;,、/|\n]", re.sub(r"""^\[|\]$|["']""", "", narrow(text)))
+    return [] if text in NONE else [item.strip() for item in items if item.strip()]
+
+
 def number(text: str, units: Collection[str] = (), power: int = 0) -> str:
     """`power` is that of ten which turns the column's unit into the field's."""
     if text.isascii() and text.isdigit() and not power and len(text) < 20:
         return text
-    figure, _ = number_and_unit(text, () if power else units)
+    if power:  # A cell may repeat its column's unit.
+        units = [unit for unit, its_power in POWERS.items() if its_power == power]
+    figure, _ = number_and_unit(text, units)
     return f"{Decimal(f'{figure}e{power}'):f}" if power else figure
 
 
@@ -180,11 +223,6 @@ def supply_point(text: str) -> str:
 def words(text: str) -> str:
     """A name or an address as written, but on one line."""
     return text if text.isprintable() else re.sub(r"[\t\r\n\u00a0]+", " ", text)
-
-
-def key_of(text: str) -> str:
-    """What two spellings of one header or keyword share."""
-    return re.sub(r"[\s_\-・*※]", "", unicodedata.normalize("NFKC", text).casefold())
 
 
 def choice(text: str, meanings: Mapping[str, V], offered: tuple[str, str]) -> V:

@@ -22,33 +22,49 @@ _MONTH_NAMES = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "
 
 _YEAR = rf"(?:(?P<year>\d{{4}})|(?P<era>{'|'.join(_ERAS)})\.? ?(?P<nth>0?[1-9]|[1-9]\d|元))"
 _MONTH = rf"{_YEAR} ?[-/.年] ?(?P<month>\d\d?)"
+_ERA_IN_DIGITS = rf"(?P<era>{'|'.join(_ERAS)})(?P<nth>0[1-9]|[1-9]\d)(?P<month>\d\d)"
 _CLOCK = r"(?P<hour>\d\d?)[:時](?P<minute>\d\d)分?(?::(?P<second>\d\d(?:\.\d+)?))?"
 _TIME = (
-    r"(?: ?\([月火水木金土日]\))?"
+    r"(?: ?\(?(?P<weekday>[月火水木金土日])(?:曜日?\)?|\))|(?<=日) ?[月火水木金土日])?"
     rf"(?:(?: +|t|(?<=[日)])){_CLOCK} ?(?P<half>am|pm)? ?"
     r"(?P<zone>z|utc|jst|[-+](?:0\d|1[0-4])(?::?[0-5]\d)?)?)?"
 )
 _MOMENTS = (
     re.compile(rf"{_MONTH} ?[-/.月] ?(?P<day>\d\d?)日?{_TIME}", re.ASCII),
     re.compile(rf"(?P<year>\d{{4}})(?P<month>\d\d)(?P<day>\d\d){_TIME}", re.ASCII),
+    re.compile(rf"{_ERA_IN_DIGITS}(?P<day>\d\d){_TIME}", re.ASCII),
     re.compile(
         r"(?P<year>\d{4})(?P<month>\d\d)(?P<day>\d\d)(?P<hour>\d\d)(?P<minute>\d\d)(?P<second>00)?",
         re.ASCII,
     ),
 )
 _MONTHS = (
-    re.compile(rf"{_MONTH}(?:月[分度]?)?", re.ASCII),
+    re.compile(rf"{_MONTH}(?:月(?:[分度]|検針分|請求分)?)?", re.ASCII),
     re.compile(r"(?P<year>\d{4})(?P<month>\d\d)", re.ASCII),
+    re.compile(_ERA_IN_DIGITS, re.ASCII),
+)
+_WEEKDAYS = "月火水木金土日"
+_KANJI_DIGITS = str.maketrans("〇一二三四五六七八九", "0123456789")
+_IN_ENGLISH = re.compile(
+    r"(?:(?P<first>\d\d?)[- ](?P<month>[a-z]{3})[a-z]*|(?P<or>[a-z]{3})[a-z]*\.? (?P<day>\d\d?),?)"
+    r"[- ](?P<year>\d{4})"
 )
 _SLOT_LABEL = re.compile(r"(\d\d?):([03]0)(?::00)?(?: ?[~-] ?(\d\d?):([03]0)(?::00)?)?", re.ASCII)
 
 
 def _tidy(text: str) -> str:
-    return unicodedata.normalize("NFKC", narrow(text[:80])).lower()  # NFKC spells out ㋿ and ㈮.
+    written = unicodedata.normalize("NFKC", narrow(text[:80])).lower()  # NFKC spells out ㋿ and ㈮.
+    if not written.isascii():
+        digits = written.translate(_KANJI_DIGITS)
+        return re.sub(r"(\d?)十(\d?)", lambda ten: f"{ten[1] or 1}{ten[2] or 0}", digits)
+    found = _IN_ENGLISH.fullmatch(written)
+    if found and (name := found["month"] or found["or"]) in _MONTH_NAMES:
+        return f"{found['year']}-{_MONTH_NAMES.index(name) + 1}-{found['first'] or found['day']}"
+    return written
 
 
 def _year_in(parts: dict[str, str], text: str) -> int:
-    year = int(parts["year"] or _ERAS[parts["era"]] + int(parts["nth"].replace("元", "1")))
+    year = int(parts.get("year") or _ERAS[parts["era"]] + int(parts["nth"].replace("元", "1")))
     if not FIRST_YEAR <= year <= LAST_YEAR:
         raise unexpected(
             text,
@@ -84,6 +100,12 @@ def moment(text: str) -> datetime:
             "there is no such date or time; a day runs from 0:00 to 23:59",
             "存在しない日付または時刻です（時刻は 0:00〜23:59）",
         ) from None
+    if parts.get("weekday", "") not in ("", weekday := _WEEKDAYS[instant.weekday()]):
+        raise unexpected(
+            text,
+            f"that day is a {instant:%A}; correct the date or the weekday",
+            f"この日は{weekday}曜日です。日付か曜日を直してください",
+        )
     offset = instant.utcoffset()
     return instant if offset is None else instant.replace(tzinfo=None) - offset + JAPAN_OFFSET
 
@@ -95,6 +117,12 @@ def _not_a_date(text: str, written: str) -> UnreadableError:
             "the date is ambiguous: the order of year, month and day, or the era, is unclear;"
             " write the year first and in full, as 2024-04-05 or R6.4.5",
             "年月日の順序や元号があいまいです。2024/4/5 や R6.4.5 の形で入力してください",
+        )
+    if re.fullmatch(r"\d\d?[/月]\d\d?日?", written):
+        return unexpected(
+            text,
+            "expected a date with its year, such as 2024/4/5",
+            "年がありません。2024/4/5 のように年から入力してください",
         )
     return unexpected(
         text,
@@ -117,15 +145,21 @@ def day_after(text: str) -> str:
 
 
 def days_of_use(text: str) -> dict[str, str]:
-    """`2024/4/5～2024/5/4`, which includes its last day."""
-    ends = re.split(r"~|から| - ", narrow(text).removesuffix("まで"))
+    """`2024/4/5～2024/5/4`, which includes its last day. The second year may be left out."""
+    written = re.sub(r" ?\(\d+日間?\)$", "", narrow(text)).removesuffix("まで")
+    ends = re.split(r"~|から|より|→| - |(?<=日)-|(?<=/\d)-|(?<=/\d\d)-", written)
     if len(ends) != 2:
         raise unexpected(
             text,
             "expected the first and last day of use, as 2024/4/5~2024/5/4",
             "2024/4/5〜2024/5/4 の形で入力してください",
         )
-    return {"from": day(ends[0].strip()), "to": day_after(ends[1].strip())}
+    first, last = moment(ends[0].strip()), ends[1].strip()
+    if short := re.fullmatch(r"([0-9]{1,2})[/月]([0-9]{1,2})日?(?: ?\(.\))?", last):
+        new_year = (int(short[1]), int(short[2])) < (first.month, first.day)
+        if not new_year or first.month - int(short[1]) > 6:  # Otherwise it is likelier a slip.
+            last = f"{first.year + new_year}/{short[1]}/{short[2]}"
+    return {"from": first.date().isoformat(), "to": day_after(last)}
 
 
 def month(text: str) -> str:

@@ -1,33 +1,39 @@
 """What calamine would lose, found in an .xlsx workbook's bytes before it opens them.
 
-It gives an error (#N/A) or an uncalculated formula as a blank, and 85% as 0.85. It also lays a
-sheet out in full, so one stray cell far from the table would take gigabytes.
+It gives an error (#N/A) or an uncalculated formula as a blank, and knows nothing of formats or
+hidden rows. It also lays a sheet out in full, so one stray cell far away would take gigabytes.
 """
 
 import io
 import re
 import zipfile
-from decimal import Decimal
+from collections import defaultdict
+from html import unescape
 
 from kenshin.formats import limits
+from kenshin.formats.sheets.layout import Layout, Merge, Show, struck_out, telling_format
 from kenshin.formats.source import UnreadableError
 
 EXCEL_ERROR = "#VALUE!"
 SCAN_BYTES = 4_000_000
+WORKBOOK = "xl/workbook.xml"
 
 _FILLED_CELL = re.compile(rb"""[<:]c\s[^<>]*?\br=["']([A-Z]{1,7})(\d{1,10})["'][^<>]*+(?<!/)>""")
+_FORMULA = rb"<f\b[^<>]*+(?:(?<=/)>|>[^<]*+</f>)"
 _UNCALCULATED = re.compile(
-    rb'<c( r="\w+")(?![^<>]*t="str")[^<>]*+>'
-    rb"<f\b[^<>]*+(?:(?<=/)>|>[^<]*+</f>)(?:<v ?/>|<v></v>)?</c>"
+    rb'<c( r="\w+")(?![^<>]*t="str")[^<>]*+>%b(?:<v ?/>|<v></v>)?</c>' % _FORMULA
 )
-_STYLED_NUMBER = (
-    rb'<c( r="\w+") s="(%b)"(?: t="n")?>(?:<f\b[^<]*+(?:</f>)?)?<v>(-?[\d.]{1,24}(?:E-\d)?)</v>'
-)
+# A program that cannot calculate stores 0, and asks Excel to calculate everything on opening.
+_PLACEHOLDER = re.compile(rb'<c( r="\w+")[^<>]*+>%b(?:<v ?/>|<v>0?</v>)?</c>' % _FORMULA)
+_STYLED = rb'<c r="([A-Z]{1,3})(\d{1,7})"[^<>]*? s="(%b)"[^<>]*+(?<!/)>'
+_HIDDEN_ROW = re.compile(rb'<row\b[^<>]*? (?:hidden="(?:1|true)"|ht="0")[^<>]*+>')
+_MERGE = re.compile(rb'<mergeCell ref="([A-Z]{1,3})(\d{1,7}):[A-Z]{1,3}(\d{1,7})"')
 
 
 def prepared_xlsx(parts: dict[str, bytes]) -> bytes:
-    """The workbook again, with such cells as the text that Excel shows in them."""
-    formats = _telling_formats(parts.get("xl/styles.xml", b""))
+    """The workbook again, with errors and uncalculated formulas as text that is refused."""
+    asks_to_calculate = re.search(rb'fullCalcOnLoad="(1|true)"', parts[WORKBOOK])
+    uncalculated = _PLACEHOLDER if asks_to_calculate else _UNCALCULATED
     packed = io.BytesIO()
     with zipfile.ZipFile(packed, "w") as archive:
         for name, part in parts.items():
@@ -38,10 +44,24 @@ def prepared_xlsx(parts: dict[str, bytes]) -> bytes:
                 )
             if b"sheetData" in part:
                 _check_extent(*_xlsx_extent(part), len(part))
-                archive.writestr(name, _as_shown(part, formats))
+                archive.writestr(name, _with_errors_as_text(part, uncalculated))
             elif name:
                 archive.writestr(name, part)
     return packed.getvalue()
+
+
+def may_be_stale(parts: dict[str, bytes]) -> bool:
+    """Whether it has formulas that Excel was told not to calculate, even on saving."""
+    manual = re.search(rb'calcMode="manual"', parts[WORKBOOK])
+    unsaved = re.search(rb'calcOnSave="(0|false)"|calcCompleted="(0|false)"', parts[WORKBOOK])
+    return bool(manual and unsaved) and any(b"</f>" in part for part in parts.values())
+
+
+def _with_errors_as_text(sheet: bytes, uncalculated: re.Pattern[bytes]) -> bytes:
+    sheet = sheet.replace(b' t="e"', b' t="str"')
+    if b"<f" not in sheet:
+        return sheet
+    return uncalculated.sub(rb'<c\1 t="str"><v>%b</v></c>' % EXCEL_ERROR.encode(), sheet)
 
 
 def _xlsx_extent(sheet: bytes) -> tuple[int, int]:
@@ -51,8 +71,11 @@ def _xlsx_extent(sheet: bytes) -> tuple[int, int]:
             columns, numbers = zip(*found, strict=True)
             rows = max(rows, *map(int, set(numbers)))
             letters.update(columns)
-    last = max(letters, key=lambda column: (len(column), column), default=b"")
-    return rows, sum((letter - 64) * 26**place for place, letter in enumerate(reversed(last)))
+    return rows, max(map(_column_number, letters), default=0)
+
+
+def _column_number(letters: bytes) -> int:
+    return int(sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters))))
 
 
 def _check_extent(rows: int, columns: int, size: int) -> None:
@@ -66,34 +89,56 @@ def _check_extent(rows: int, columns: int, size: int) -> None:
         )
 
 
-def _telling_formats(styles: bytes) -> dict[bytes, bytes]:
-    """By style number: the formats that change what a number says, as b"%" or b"0000"."""
-    codes = {b"9": b"%", b"10": b"%"}
-    for tag in re.findall(rb"<numFmt [^<>]*+>", styles):
-        number, code = _attribute(tag, b"numFmtId"), _attribute(tag, b"formatCode")
-        if re.fullmatch(rb"0{2,30}|[#,0.]+%", code):
-            codes[number] = b"%" if code.endswith(b"%") else code
-    cell_styles = styles.partition(b"<cellXfs")[2].partition(b"</cellXfs>")[0]
-    numbers = (_attribute(tag, b"numFmtId") for tag in re.findall(rb"<xf\b[^<>]*+>", cell_styles))
-    return {b"%d" % style: codes[n] for style, n in enumerate(numbers) if n in codes}
+def layouts(parts: dict[str, bytes]) -> dict[str, Layout]:
+    """By the name of the sheet."""
+    styles = _telling_styles(parts.get("xl/styles.xml", b""))
+    links = _tags(parts.get("xl/_rels/workbook.xml.rels", b""), b"Relationship")
+    targets = {_attribute(tag, b"Id"): _attribute(tag, b"Target") for tag in links}
+    found = {}
+    for tag in _tags(parts[WORKBOOK], b"sheet"):
+        target = targets.pop(_attribute(tag, rb"\w+:id"), "")
+        sheet = parts.get(target[1:] if target.startswith("/") else f"xl/{target}", b"")
+        found[_attribute(tag, b"name")] = _layout(sheet, styles)
+    return found
 
 
-def _attribute(tag: bytes, name: bytes) -> bytes:
-    return tag.partition(b' %b="' % name)[2].partition(b'"')[0]
+def _layout(sheet: bytes, styles: dict[bytes, Show]) -> Layout:
+    shown = defaultdict(list)
+    for cell in re.finditer(_STYLED % b"|".join(styles), sheet) if styles else ():
+        shown[int(cell[2])].append((_column_number(cell[1]) - 1, styles[cell[3]]))
+    hides = b' hidden="1"' in sheet or b' hidden="true"' in sheet or b' ht="0"' in sheet
+    hidden = (_attribute(tag, b"r") for tag in (_HIDDEN_ROW.findall(sheet) if hides else ()))
+    merges = [
+        Merge(int(first), int(last), _column_number(column) - 1)
+        for column, first, last in _MERGE.findall(sheet)
+    ]
+    return Layout({int(row) for row in hidden if re.fullmatch("[0-9]{1,7}", row)}, merges, shown)
 
 
-def _as_shown(sheet: bytes, formats: dict[bytes, bytes]) -> bytes:
-    def shown(cell: re.Match[bytes]) -> bytes:
-        place, style, value = cell.groups()
-        if formats[style] == b"%" and value.count(b".") < 2 and value.strip(b"-."):
-            value = f"{Decimal(value.decode()).scaleb(2):.15g}%".encode()
-        elif value.isdigit() and len(value) <= 15:  # Excel keeps no more digits than that.
-            value = value.zfill(len(formats[style]))
-        else:
-            return cell[0]
-        return b'<c%b t="str"><v>%b</v>' % (place, value)
+def _telling_styles(styles: bytes) -> dict[bytes, Show]:
+    """By number, the styles that change what a cell says."""
+    codes = {"9": "0%", "10": "0.00%"}
+    for tag in _tags(styles.partition(b"</numFmts>")[0], b"numFmt"):
+        codes[_attribute(tag, b"numFmtId")] = _attribute(tag, b"formatCode")
+    fonts = re.split(rb"<font\b", styles.partition(b"</fonts>")[0])[1:]
+    struck = {
+        str(number)
+        for number, font in enumerate(fonts)
+        if any(_attribute(tag, b"val") in ("", "1", "true") for tag in _tags(font, b"strike"))
+    }
+    cell_styles = _tags(styles.partition(b"<cellXfs")[2].partition(b"</cellXfs>")[0], b"xf")
+    found = {}
+    for number, tag in enumerate(cell_styles):
+        show = telling_format(codes.get(_attribute(tag, b"numFmtId"), ""))
+        if show := struck_out if _attribute(tag, b"fontId") in struck else show:
+            found[b"%d" % number] = show
+    return found
 
-    sheet = sheet.replace(b' t="e"', b' t="str"')
-    if b"<f" in sheet:
-        sheet = _UNCALCULATED.sub(rb'<c\1 t="str"><v>%b</v></c>' % EXCEL_ERROR.encode(), sheet)
-    return re.sub(_STYLED_NUMBER % b"|".join(formats), shown, sheet) if formats else sheet
+
+def _tags(xml: bytes, name: bytes) -> list[bytes]:
+    return re.findall(rb"<(?:\w{1,9}:)?%b\b[^<>]*+>" % name, xml)
+
+
+def _attribute(tag: bytes, name: bytes) -> str:
+    found = re.search(rb'\s%b="([^"]*)"' % name, tag)
+    return unescape(found[1].decode(errors="replace")) if found else ""

@@ -1,0 +1,237 @@
+"""Evidence that a table's figures do not mean what its headers say. None of it is ignored.
+
+It may stand in a title, in a note among the rows, or in a column that gives no field.
+"""
+
+import re
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from typing import Any, NamedTuple
+
+from domain.catalogue import FACT_TYPES
+from kenshin.formats.facts import vocabulary
+from kenshin.formats.facts.fields import CAPACITY_UNITS
+from kenshin.formats.facts.headers import Column, name_and_unit
+from kenshin.formats.facts.titles import Titles, plain
+from kenshin.formats.sheets.cells import DASHES, POWERS, Remembered, key_of
+from kenshin.formats.sheets.header import meaning_of
+from kenshin.formats.source import UnreadableError
+from kenshin.validation import shown
+from tariffs.text import Text
+
+_NOTHING = {"", *DASHES, *map(key_of, vocabulary.NO.split()), "0円", "0.00"}
+_UNTAXED = re.compile(
+    "税抜|税別|消費税(?:を|は)?(?:除|含ま|含み|抜)|excl(?:\\.|uding) tax|before tax"
+)
+_TAXED = re.compile("税込|incl(?:\\.|uding) tax")
+_HIGH_VOLTAGE = re.compile("^(?!.*低圧).*(?:高圧|特高)")
+_BY_USE = re.compile("^(?!.*(?:検針|請求)).*使用(?:分|月)")
+_MULTIPLIED = re.compile(r"(?:乗率|倍率)[ :=は×x]*(?!1(?![0-9]))[0-9]")
+_BELOW = re.compile("以下|以降|下記|ここから|^[【\\[<■●▼]")
+_VOID = "取消|取り消し|削除|無効|キャンセル|重複|誤り|void|cancell?ed|deleted"
+_NOT_RECEIVED = (
+    "返金|出金|払戻し?|返還|組戻し?|未入金|未収|未納|未払い?|(?:振替|引落し?)?(?:不能|不可)|(?:資金|残高)不足"
+    "|(?:決済)?失敗|エラー|(?:入金)?予定|貸倒れ?|refund(?:ed)?|failed|unpaid|pending"
+)
+
+
+def in_titles(titles: Titles, topic: str, columns: Sequence[Column]) -> Iterator[UnreadableError]:
+    """What titles or headers say of the figures, and no field can hold."""
+    priced = [c for c in columns if "円" in c.field.units and topic != "fuel_prices"]
+    with_headers = Titles([*titles.texts, *(meaning_of(column.header) for column in priced)])
+    is_price = FACT_TYPES[topic].shelf == "market"
+    untaxed = topic == "spot_average"
+    if priced and (said := with_headers.saying(_TAXED if untaxed else _UNTAXED)):
+        yield _against(
+            said,
+            f"these figures are recorded {'without' if untaxed else 'with'} tax; give them so",
+            f"{'税抜' if untaxed else '税込'}の値を入力してください",
+        )
+    if is_price and (said := titles.saying(_HIGH_VOLTAGE)):
+        yield _against(said, "give the prices for low voltage", "低圧の単価を入力してください")
+    loosely_dated = any(c.field.name == "month" and c.loose for c in columns)
+    if is_price and not untaxed and loosely_dated and (said := titles.saying(_BY_USE)):
+        yield _against(
+            said,
+            "prices go by the month of the bill, not of use; give that under the header 請求月",
+            "単価は使用月ではなく請求月で記録します。「請求月」の列に請求月を入力してください",
+        )
+    registers = {c.field.name for c in columns} & {"current_register", "multiplier", "kwh"}
+    if registers == {"current_register"} and (said := titles.saying(_MULTIPLIED)):
+        yield _against(
+            said, "give the multiplier in a column 乗率", "乗率は「乗率」の列に入力してください"
+        )
+
+
+def in_note(
+    note: str, topic: str, columns: Sequence[Column], *, heads_rows: bool
+) -> Iterator[UnreadableError]:
+    """A note comes too late to be applied, so whatever it would change is refused."""
+    said = Titles([note])
+    yield from in_titles(said, topic, columns)
+    if any(
+        unit in POWERS and unit != column.unit and measures(unit, column)
+        for unit in said.units()
+        for column in columns
+    ):
+        yield _against(
+            note, "put the unit in the column's header", "単位は列の見出しに書いてください"
+        )
+    if topic == "fuel_unit_price" and said.includes_subsidy():
+        if all(column.field.name != "includes_subsidy" for column in columns):
+            yield _against(
+                note,
+                "say which prices include the subsidy, in a column 国の値引き込み",
+                "「国の値引き込み」の列を追加し、行ごとに入力してください",
+            )
+    elif heads_rows and (_BELOW.search(plain(note)) or len(note) < 12):
+        others = {t for t in said.topics() if FACT_TYPES[t].shelf == FACT_TYPES[topic].shelf}
+        areas = said.areas() and topic == "fuel_unit_price"
+        unplaced = areas and all(column.field.name != "area" for column in columns)
+        if (others and topic not in others) or unplaced or re.search(_VOID, plain(note)):
+            yield _against(
+                note,
+                f"the rows below it would be read as {topic} like those above; give them a sheet"
+                " of their own, or add a `type` column",
+                f"これより下の行も上と同じ{FACT_TYPES[topic].title}として読み込まれます。"
+                "シートを分けるか、「データ種別」の列を追加してください",
+            )
+
+
+def measures(unit: str, column: Column) -> bool:
+    """Whether a unit is of the kind that the column's figures are in: energy, yen or capacity."""
+    units = column.field.units
+    if unit in CAPACITY_UNITS:
+        return column.field.kind == "capacity"
+    return "円" in units if "円" in unit or "銭" in unit else unit.endswith("wh") and "kwh" in units
+
+
+def _against(said: str, en: str, ja: str) -> UnreadableError:
+    return UnreadableError(
+        f"the sheet says {shown(said)}, but {en}, and take those words out",
+        f"{shown(said)} とあります。{ja}（この記載は削除します）",
+    )
+
+
+class _Doubt(NamedTuple):
+    """A value in a column that gives no field."""
+
+    header: str  # Patterns, of the column's name and of a value that matters.
+    value: str
+    means: Text
+    topics: Collection[str] = ()  # Types or shelves; none for all.
+    # Whether the row's own figures leave the doubt open.
+    is_open: Callable[[dict[str, Any]], bool] = lambda values: True
+    harmless: Collection[str] = _NOTHING
+
+
+def _kwh_from_registers(values: dict[str, Any]) -> bool:
+    return "kwh" not in values and "current_register" in values
+
+
+def _kwh_from_bands(values: dict[str, Any]) -> bool:
+    return "kwh" not in values and "bands_kwh" in values
+
+
+_ANY = ".+"
+_DOUBTS = (
+    _Doubt(
+        "倍|乗|係数|(?<!前[年月回])(?<!同月)比|^ct$|mult|ratio|factor|scale|coef",
+        r"(?![×x]?1(?:\.0*)?倍?$).*[0-9].*",
+        Text("a multiplier (乗率)", "乗率"),
+        ("reading",),
+        _kwh_from_registers,
+    ),
+    _Doubt(
+        "取替|取り替|交換|取外|取付|[新旧]計器|[新旧]メータ|exchange",
+        r"(?!.*[-/年].*[-/月]).+",
+        Text(
+            "an exchange of meters (取外指示数, 取付指示数)", "計器の取替（取外指示数・取付指示数）"
+        ),
+        ("reading",),
+        _kwh_from_registers,
+    ),
+    _Doubt(
+        "昼|夜|朝|夕|ピーク|タイム|時間|休日|平日|季|kwh|量|day|night|peak",
+        "[0-9,.]+",
+        Text("a time band that no tariff has", "料金表にない時間帯"),
+        ("reading",),
+        _kwh_from_bands,
+    ),
+    _Doubt(
+        "(?:訂正|修正|補正|調整|変更)(?!前).*(?:量|額|単価|指示|指針|kwh)|^(?:corrected|adjust)",
+        ".*[0-9].*",
+        Text("a figure that replaces or changes the row's", "この行の数値の訂正"),
+        ("reading", "money", "market"),
+    ),
+    _Doubt(
+        "(?:返金|出金|払戻|返還)金?額?$",
+        _ANY,
+        Text("money paid out", "出金"),
+        ("payment",),
+    ),
+    _Doubt(f"^(?:{_VOID}|除外)(?:フラグ|flag|区分|済み?|日)?$", _ANY, Text("void", "無効な行")),
+    _Doubt("", f"(?:{_VOID})(?:済み?|分)?", Text("void", "無効な行")),
+    _Doubt(
+        "", f"(?:{_NOT_RECEIVED})(?:済み?|分)?", Text("no payment", "入金ではない行"), ("payment",)
+    ),
+    _Doubt(
+        "符号|正負|±|sign|増減|加減",
+        "[-−▲△負減]|マイナス|減[額算]",
+        Text("negative", "負の値"),
+        harmless=(),
+    ),
+    _Doubt("通貨|currency", "(?!jpy$|円$|日本円$|yen$).+", Text("not in yen", "円以外の通貨")),
+    _Doubt(
+        "",
+        f"(?:単位[:は]?)?\\(?(?:{'|'.join(POWERS)})\\)?(?:単位|表[記示])?",
+        Text("the unit (単位)", "単位"),
+    ),
+    _Doubt("", "税抜き?|税別|外税", Text("without tax", "税抜の値"), ("money", "market")),
+    _Doubt("", "(?:特別)?高圧|特高", Text("not for low voltage", "低圧以外の単価"), ("market",)),
+    _Doubt(
+        "値引|補助|激変緩和|支援",
+        "込み?|含む|(?:反映|適用)済み?|あり|有り?|はい|○",
+        Text("includes_subsidy (国の値引き込み)", "国の値引き込み"),
+        ("fuel_unit_price",),
+    ),
+)
+
+
+class Watch:
+    """Looks at a row's cells in the columns that give no field."""
+
+    def __init__(self, headers: Sequence[str], read: Iterable[int], topic: str) -> None:
+        kinds = {topic, FACT_TYPES[topic].shelf}
+        doubts = [d for d in _DOUBTS if not d.topics or not kinds.isdisjoint(d.topics)]
+        if topic == "spot_average":
+            doubts = [doubt for doubt in doubts if not re.fullmatch(doubt.value, "税抜")]
+        self._columns = []
+        for position in sorted(set(range(len(headers))) - set(read)):
+            if meaning_of(header := headers[position]):
+                name = "".join(name_and_unit(header))
+                own = [doubt for doubt in doubts if re.search(doubt.header, name)]
+                self._columns.append((position, header, _finder(own)))
+
+    def check(self, cells: Sequence[str], values: dict[str, Any]) -> None:
+        for position, header, doubts in self._columns:
+            for doubt in doubts[cells[position]]:
+                if doubt.is_open(values) and not values.get("retracted"):
+                    found = shown(cells[position])
+                    raise UnreadableError(
+                        f"this column is not read, but {found} may mean {doubt.means.en}; correct"
+                        " the row, or say what the column is with `kenshin headers map`"
+                        " (`ignore` if it does not matter)",
+                        f"読み込まない列ですが、{found} は{doubt.means.ja}を表すおそれがあります。"
+                        "行を直すか、この列の読み替え（関係なければ「無視」）を登録してください",
+                        field=header,
+                    )
+
+
+def _finder(doubts: list[_Doubt]) -> Remembered[str, list[_Doubt]]:
+    patterns = [(re.compile(doubt.value), doubt) for doubt in doubts]
+
+    def find(cell: str) -> list[_Doubt]:
+        text = "".join(plain(cell).split())
+        return [d for pattern, d in patterns if pattern.fullmatch(text) and text not in d.harmless]
+
+    return Remembered(find)
