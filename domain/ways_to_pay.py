@@ -123,6 +123,11 @@ def _token(text: str) -> str:
             "this looks like a card number, which is never stored; give the card agent's token",
             "カード番号は保存できません。決済代行会社が発行した会員IDを入力してください",
         )
+    if not re.fullmatch("[0-9A-Za-z][0-9A-Za-z_.:@+/=-]*", text):
+        raise expected(
+            "expected the agent's token, in half-width letters and digits",
+            "会員IDを半角英数字で入力してください",
+        )
     return text
 
 

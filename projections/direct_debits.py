@@ -1,9 +1,15 @@
 """What a direct debit (口座振替) may ask of one contract's account."""
 
 from collections.abc import Collection, Iterable
+from statistics import median_low
 from typing import NamedTuple
 
+from domain.bills import Bill
 from projections.debts import Debt
+from tariffs.lines import electricity_charge
+
+OUT_OF_LINE_TIMES = 3
+USUAL_MONTHS = 12
 
 
 class Collectable(NamedTuple):
@@ -36,3 +42,14 @@ def collectable(
         repeated_yen=sum(yen for number, yen in parts if number is None or number in asked_bills),
         bills=tuple(sorted(number for number, _ in parts if number)),
     )
+
+
+def usual_bill(bills: Iterable[Bill]) -> int | None:
+    """The middle electricity charge of the last twelve bills, each as for a whole month."""
+    latest = {bill.month: bill for bill in bills if bill.month}
+    charges = [
+        electricity_charge(bill.lines) * max(supply.cycle.days, days) // days
+        for _, bill in sorted(latest.items())
+        if (supply := bill.supply) and not bill.withdrawn and (days := supply.period.days)
+    ]
+    return median_low(charges[-USUAL_MONTHS:]) if charges else None

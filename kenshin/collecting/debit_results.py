@@ -1,13 +1,18 @@
-"""The bank's answers to direct debits: each is checked against its request, and posted."""
+"""The answers of banks and card agents: each is checked against its request, and posted."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 
-from domain.bank import COLLECTED, DebitResult, failure
+from msgspec.structs import replace
+
+from domain.bank import COLLECTED, BankAccount, DebitResult
 from domain.money import Payment
 from kenshin.batching import batches
 from kenshin.collecting import debits
 from kenshin.collecting.debits import Asked
-from kenshin.collecting.posting import Append, payments_on_record
+from kenshin.collecting.office import collection_account_at, held_at
+from kenshin.collecting.posting import Append, on_record
+from kenshin.errors import Problems
 from kenshin.formats.entries import Findings
 from kenshin.recording.corrections import Version, decide
 from kenshin.recording.incoming import Incoming
@@ -25,21 +30,20 @@ def record_results(
     findings: Findings,
     append: Append,
 ) -> int:
-    asked = {
-        each.reference: each
-        for batch in batches(incoming, 10_000)
-        for each in debits.asked(log, "reference IN ?", [_result(e).debit for e in batch])
-    }
-    versions = decide(log, list(_fitting(log, incoming, asked, findings)), reason, findings)
+    """Counts the results that told something new."""
+    requests = _Requests(log, [_result(each) for each in incoming])
+    asked = requests.by_reference
+    versions = decide(log, list(_fitting(incoming, requests, findings.problems)), reason, findings)
     answered = {_result(v).debit: v for v in versions}  # The last word on each.
     for batch in batches(versions, 5000):
         append(batch)
     for latest in batches(answered.values(), 5000):
         append(decide(log, list(_payments(log, latest, asked)), reason, findings))
+    results = (_result(version) for version in answered.values())
     findings.warnings += _warnings(
-        log, [asked[debit]._replace(code=_result(v).result_code) for debit, v in answered.items()]
+        log, [asked[e.debit]._replace(code=e.result_code, agent_code=e.agent_code) for e in results]
     )
-    return len(versions)
+    return len({(asked[_result(v).debit].record, v.source and v.source.place) for v in versions})
 
 
 def _result(each: Incoming | Version) -> DebitResult:
@@ -47,50 +51,87 @@ def _result(each: Incoming | Version) -> DebitResult:
     return each.fact
 
 
+class _Requests:
+    """The debits that some results could answer, as they were asked for."""
+
+    def __init__(self, log: Log, results: list[DebitResult]) -> None:
+        self.by_reference: dict[str, Asked] = {}
+        self._by_record: dict[str, dict[int, list[Asked]]] = defaultdict(lambda: defaultdict(list))
+        for names in batches(sorted({each.debit for each in results}), 10_000):
+            for each in debits.asked(log, "record IN ?", names):
+                self.by_reference[each.reference] = each
+                self._by_record[each.record][each.request].append(each)
+        from_banks = [each for each in self.by_reference.values() if each.method == "direct_debit"]
+        self._theirs = held_at(log, BankAccount, {each.account for each in from_banks})
+        self._ours = {
+            number: collection_account_at(log, debits.recorded(log, number).collection_account)
+            for number in {each.request for each in from_banks}
+        }
+
+    def answered_by(self, result: DebitResult) -> list[Asked]:
+        """One record's debits. A fixed 顧客番号 recurs, so the latest record that fits best."""
+        return max(
+            self._by_record[result.debit].values(),
+            key=lambda record: (
+                result.month_day == f"{record[0].date:%m%d}",
+                -len(self.differences(result, record)),
+                not record[0].cancelled,
+                record[0].request,
+            ),
+            default=[],
+        )
+
+    def differences(self, result: DebitResult, record: list[Asked]) -> dict[str, object]:
+        """By field, what was asked for where the result says something else."""
+        first = record[0]
+        expected: dict[str, object] = {"asked_yen": sum(each.yen for each in record)}
+        if first.method == "direct_debit":
+            expected["month_day"] = f"{first.date:%m%d}"
+            expected["consignor_code"] = self._ours[first.request].consignor_code
+            expected["debited_account"] = self._theirs[first.account].account_number
+        return {
+            field: value
+            for field, value in expected.items()
+            if value and getattr(result, field) not in (None, value)  # "" once erased.
+        }
+
+
 def _fitting(
-    log: Log, incoming: list[Incoming], asked: dict[str, Asked], findings: Findings
+    incoming: list[Incoming], requests: _Requests, problems: Problems
 ) -> Iterator[Incoming]:
-    """Those that answer a debit just as it was asked for, without what was only there to check."""
-    numbers = {each.request for each in asked.values()}
-    accounts = {n: debits.accounts_of(log, debits.recorded(log, n)) for n in numbers}
+    """An answer for each debit of a record that was answered just as it was asked for."""
     seen: dict[tuple[str, str], int | None] = {}
     for each in incoming:
         result = _result(each)
-        if not (debit := asked.get(result.debit)):
+        if not (record := requests.answered_by(result)):
             why = Text(
                 f"{shown(result.debit)} is in no request of this ledger; check the file and --db",
                 f"{shown(result.debit)} はこの台帳のどの依頼にもありません。ファイルを確認してください",
             )
-            each.refuse(findings.problems, "debit", why)
+            each.refuse(problems, "debit", why)
             continue
-        if (
-            each.headers
-            and seen.setdefault((each.place.file, result.debit), each.place.row) != each.place.row
-        ):
+        first, place = record[0], each.place
+        if each.headers and seen.setdefault((place.file, first.reference), place.row) != place.row:
             why = Text(
                 "the file answers this debit twice; ask the bank whether it was collected twice",
                 "同じ振替の結果が2件あります。二重に引き落とされていないか銀行に確認してください",
             )
-            each.refuse(findings.problems, "debit", why)
+            each.refuse(problems, "debit", why)
             continue
-        ours, theirs = accounts[debit.request]
-        expected = {
-            "asked_yen": debit.yen,
-            "month_day": f"{debit.date:%m%d}",
-            "consignor_code": ours.consignor_code,
-            "debited_account": theirs[debit.account].account_number,
-        }
-        for field, value in expected.items():
-            if value and (found := getattr(result, field)) not in (None, value):  # "" once erased.
-                why = Text(
-                    f"request {debit.request} has {value} for contract {debit.contract}, not {found};"
-                    " check that this is the result of that request",
-                    f"依頼 {debit.request} の契約 {debit.contract} では {value} ですが、{found} です。"
-                    "この依頼の結果かどうか確認してください",
-                )
-                each.refuse(findings.problems, field, why)
-        each.fact = DebitResult(debit=result.debit, result_code=result.result_code)
-        yield each
+        for field, value in requests.differences(result, record).items():
+            found = getattr(result, field)
+            why = Text(
+                f"request {first.request} has {value} for contract {first.contract}, not {found};"
+                " check that this is the result of that request",
+                f"依頼 {first.request} の契約 {first.contract} では {value} ですが、{found} です。"
+                "この依頼の結果かどうか確認してください",
+            )
+            each.refuse(problems, field, why)
+        for debit in record:
+            answer = DebitResult(
+                debit=debit.reference, result_code=result.result_code, agent_code=result.agent_code
+            )
+            yield replace(each, fact=answer)
 
 
 def _payments(log: Log, results: list[Version], asked: dict[str, Asked]) -> Iterator[Incoming]:
@@ -105,18 +146,27 @@ def _payments(log: Log, results: list[Version], asked: dict[str, Asked]) -> Iter
         if result.result_code == COLLECTED:
             yield from (Incoming(source.place, each, reason=reason) for each in payments)
         elif version.number > 1:
-            for each in payments_on_record(log, [payment.id for payment in payments]):
+            for each in on_record(log, Payment, [payment.id for payment in payments]):
                 yield Incoming(source.place, each, retracted=True, reason=reason)
 
 
 def _parts(debit: Asked) -> list[Payment]:
     """The part asked for before has the lower id, so that it settles the older debts."""
-    name = f"debit-{debit.request}-{int(debit.reference[10:])}"
+    line = f"{debit.request}-{int(debit.reference[10:])}"
+    if debit.method == "credit_card":
+        paid = Payment(
+            id=f"card-{line}", contract=debit.contract, date=debit.date, yen=debit.yen, via="card"
+        )
+        return [paid]
     first_yen = debit.yen - debit.repeated_yen
     parts = (("-again", debit.repeated_yen, False), ("-first", first_yen, True))
     return [
         Payment(
-            id=name + part, contract=debit.contract, date=debit.date, yen=yen, first_debit=first
+            id=f"debit-{line}{part}",
+            contract=debit.contract,
+            date=debit.date,
+            yen=yen,
+            first_debit=first,
         )
         for part, yen, first in parts
         if yen
@@ -124,9 +174,8 @@ def _parts(debit: Asked) -> list[Payment]:
 
 
 def _warnings(log: Log, answered: list[Asked]) -> Iterator[Text]:
-    failed = [each for each in answered if each.code]
-    for each in failed[:MOST_FAILURES_LISTED]:
-        why = failure(each.code or 0)
+    failed = [(each, each.failure) for each in answered if each.failure]
+    for each, why in failed[:MOST_FAILURES_LISTED]:
         yield Text(
             f"contract {each.contract}: the debit of {each.yen:,} yen on {each.date} failed, and"
             f" stays owed: {why.en} ({why.ja})",

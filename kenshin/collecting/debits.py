@@ -1,4 +1,4 @@
-"""Direct debits on record: what each request asked for, and what the bank answered."""
+"""Debits and card charges on record: what each request asked for, and what was answered."""
 
 from datetime import date
 from typing import NamedTuple
@@ -6,17 +6,20 @@ from typing import NamedTuple
 from domain.bank import (
     COLLECTED,
     BankAccount,
-    CollectionAccount,
     DebitRequest,
     DebitRequestCancelled,
+    RequestMethod,
     failure,
 )
 from domain.events import of_type, stream_name
-from kenshin.batching import batches
+from domain.ways_to_pay import CardToken
+from kenshin.collecting.office import collection_account_at, to_send
 from kenshin.errors import ConflictError, NotFoundError
-from kenshin.formats.zengin.debit_file import request_file
+from kenshin.formats.banks.cards import card_file
+from kenshin.formats.zengin.requests import debit_file
 from kenshin.results.bank import DebitRequestView, DebitStatus, DebitView
 from kenshin.store.log import Log, only
+from kenshin.store.open_requests import EXCESSIVE
 from tariffs.text import Text
 
 _JOINED = (
@@ -30,11 +33,14 @@ class Asked(NamedTuple):
 
     reference: str
     request: int
+    method: RequestMethod
+    record: str
     contract: str
     yen: int
     repeated_yen: int
     account: int
     code: int | None
+    agent_code: str | None
     date: date
     bills: list[int]
     cancelled: bool
@@ -46,12 +52,25 @@ class Asked(NamedTuple):
             return "cancelled" if self.cancelled else "open"
         return "collected" if self.code == COLLECTED else "failed"
 
+    @property
+    def failure(self) -> Text | None:
+        if not self.code:
+            return None
+        if self.method == "direct_debit":
+            return failure(self.code)
+        code = f" {self.agent_code}" if self.agent_code else ""
+        return Text(f"the card was declined{code}", f"カード決済不可{code}")
+
+    @property
+    def view(self) -> DebitView:
+        return DebitView(**self._asdict(), status=self.status, reason=self.failure)
+
 
 def asked(log: Log, where: str, *parameters: object, limit: int | None = None) -> list[Asked]:
     rows = log.tx.query(
-        "SELECT reference, debits.request, contract, yen, repeated_yen, account, code, date, bills,"
-        f" cancelled.request FROM {_JOINED} WHERE {where} ORDER BY reference"
-        + ("" if limit is None else f" LIMIT {limit:d}"),
+        "SELECT reference, debits.request, method, record, contract, yen, repeated_yen, account,"
+        f" code, agent_code, date, bills, cancelled.request FROM {_JOINED} WHERE {where}"
+        " ORDER BY reference" + ("" if limit is None else f" LIMIT {limit:d}"),
         *parameters,
     )
     return [
@@ -66,6 +85,7 @@ def listed(
     request: int | None,
     contract: str | None,
     failed: bool,
+    excessive: bool,
     after: str,
     limit: int | None,
 ) -> list[DebitView]:
@@ -74,24 +94,23 @@ def listed(
         "debits.request = ?": request,
         "contract = ?": contract,
         "code <> ?": COLLECTED if failed else None,
+        f"closed_at = ? AND contract IN (SELECT contract FROM ({EXCESSIVE}) AS excessive)": (
+            0 if excessive else None
+        ),
     }
     tests = {test: value for test, value in given.items() if value is not None}
-    return [
-        DebitView(
-            **each._asdict(), status=each.status, reason=failure(each.code) if each.code else None
-        )
-        for each in asked(log, " AND ".join(tests), *tests.values(), limit=limit)
-    ]
+    return [each.view for each in asked(log, " AND ".join(tests), *tests.values(), limit=limit)]
 
 
 def requests(log: Log, first: int = 1, last: int = 10**10) -> list[DebitRequestView]:
+    """Contracts billed together count as one debit, as they do in the file."""
     sums = ", ".join(
-        f"count(CASE WHEN {test} THEN 1 END), sum(CASE WHEN {test} THEN yen ELSE 0 END)"
+        f"count(DISTINCT CASE WHEN {test} THEN record END), sum(CASE WHEN {test} THEN yen ELSE 0 END)"
         for test in ("1 = 1", f"code = {COLLECTED}", f"code <> {COLLECTED}")
     )
     rows = log.tx.query(
-        f"SELECT debits.request, date, count(cancelled.request), {sums} FROM {_JOINED}"
-        " WHERE debits.request BETWEEN ? AND ? GROUP BY debits.request, date ORDER BY 1",
+        f"SELECT debits.request, date, method, count(cancelled.request), {sums} FROM {_JOINED}"
+        " WHERE debits.request BETWEEN ? AND ? GROUP BY debits.request, date, method ORDER BY 1",
         first,
         last,
     )
@@ -99,6 +118,7 @@ def requests(log: Log, first: int = 1, last: int = 10**10) -> list[DebitRequestV
         DebitRequestView(
             request=number,
             date=day,
+            method=method,
             status="answered" if paid + failed == count else "cancelled" if cancelled else "open",
             debits=count,
             yen=yen,
@@ -107,7 +127,7 @@ def requests(log: Log, first: int = 1, last: int = 10**10) -> list[DebitRequestV
             failed=failed,
             failed_yen=failed_yen,
         )
-        for number, day, cancelled, count, yen, paid, paid_yen, failed, failed_yen in rows
+        for number, day, method, cancelled, count, yen, paid, paid_yen, failed, failed_yen in rows
     ]
 
 
@@ -115,14 +135,27 @@ def view_of_new(request: DebitRequest) -> DebitRequestView:
     return DebitRequestView(
         request=request.request,
         date=request.date,
+        method=request.method,
         status="open",
-        debits=len(request.debits),
+        debits=len(request.records()),
         yen=sum(debit.yen for debit in request.debits),
         collected=0,
         collected_yen=0,
         failed=0,
         failed_yen=0,
     )
+
+
+def debits_of_new(request: DebitRequest) -> list[DebitView]:
+    whole = {"request": request.request, "date": request.date, "method": request.method}
+    unanswered = {"status": "open", "code": None, "reason": None}
+    return [
+        DebitView.model_validate(
+            {"reference": reference, "record": record, **each._asdict(), **whole, **unanswered}
+        )
+        for record, debits in request.records().items()
+        for reference, each in debits.items()
+    ]
 
 
 def summary(log: Log, number: int) -> DebitRequestView:
@@ -141,18 +174,6 @@ def recorded(log: Log, number: int) -> DebitRequest:
     return of_type(log.read([only(stream)]), DebitRequest)[0].body
 
 
-def accounts_of(
-    log: Log, request: DebitRequest
-) -> tuple[CollectionAccount, dict[int, BankAccount]]:
-    """As they stood when the request was made. The customers' are by their positions."""
-    ours = of_type(log.at([request.collection_account]), CollectionAccount)[0].body
-    return ours, {
-        event.position: event.body
-        for positions in batches((debit.account for debit in request.debits), 10_000)
-        for event in of_type(log.at_with_details(positions), BankAccount)
-    }
-
-
 def file_to_send(log: Log, number: int) -> bytes:
     if summary(log, number).status == "cancelled":
         raise ConflictError(
@@ -162,15 +183,11 @@ def file_to_send(log: Log, number: int) -> bytes:
             )
         )
     request = recorded(log, number)
-    ours, theirs = accounts_of(log, request)
-    if any(account.erased for account in theirs.values()):
-        raise ConflictError(
-            Text(
-                f"The file of request {number} cannot be written: an account in it was erased.",
-                f"依頼 {number} には消去済みの口座があるため、ファイルを作成できません。",
-            )
-        )
-    return request_file(request, ours, theirs)
+    positions = [debit.account for debit in request.debits]
+    if request.method == "credit_card":
+        return card_file(request, to_send(log, CardToken, positions, number))
+    ours = collection_account_at(log, request.collection_account)
+    return debit_file(request, ours, to_send(log, BankAccount, positions, number))
 
 
 def cancellation(log: Log, number: int) -> DebitRequestCancelled:

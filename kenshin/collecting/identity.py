@@ -1,7 +1,8 @@
 """Which lines of the bank's files tell of one and the same transfer.
 
 The files have no key: 照会番号 is optional, and differs between a notice and a statement. But the
-lines of one file are different transfers, however alike they look.
+lines of one file are different transfers, however alike they look, and so are two that leave
+different balances.
 """
 
 from collections import defaultdict
@@ -13,12 +14,12 @@ from domain.bank import Transfer
 from domain.kana import name_key
 
 DAYS_TO_CANCEL = timedelta(days=7)
-DETAILS = ("payer", "payer_code", "edi")  # Any of them may be blank in one of the two files.
+DETAILS = ("payer", "payer_code", "edi", "balance")  # Any may be blank in one of the two files.
 
 
 class Pairing(NamedTuple):
     same: Transfer | None = None
-    doubtful: Transfer | None = None  # Alike in all but its 照会番号.
+    doubtful: Transfer | None = None  # Alike in all but its 照会番号, or the length of its name.
 
 
 def pair(lines: Sequence[Transfer], known: Sequence[Transfer]) -> list[Pairing]:
@@ -27,9 +28,10 @@ def pair(lines: Sequence[Transfer], known: Sequence[Transfer]) -> list[Pairing]:
         tuple[Callable[[Transfer], object], Callable[[Transfer, Transfer], bool]], ...
     ] = (
         (_in_full, _same_reference),
+        (_with_balance, lambda a, b: a.balance is not None and _could_be(a, b)),
         (_in_full, lambda a, b: not _other_reference(a, b)),
         (_booking, lambda a, b: not _other_reference(a, b) and _could_be(a, b)),
-        (_booking, _could_be),
+        (_booking, _might_be),
     )
     found: dict[int, Pairing] = {}
     free = {each.transfer: each for each in known}
@@ -39,9 +41,14 @@ def pair(lines: Sequence[Transfer], known: Sequence[Transfer]) -> list[Pairing]:
             by_key[key(each)][each.transfer] = each
         for index, line in enumerate(lines):
             alike = {} if index in found else by_key[key(line)]
-            if other := next((each for each in alike.values() if test(line, each)), None):
+            fitting = (
+                each
+                for each in alike.values()
+                if _same_account(line, each) and not _other_balance(line, each)
+            )
+            if other := next((each for each in fitting if test(line, each)), None):
                 del alike[other.transfer], free[other.transfer]
-                found[index] = Pairing(doubtful=other) if test is _could_be else Pairing(other)
+                found[index] = Pairing(doubtful=other) if test is _might_be else Pairing(other)
     return [found.get(index, Pairing()) for index in range(len(lines))]
 
 
@@ -53,7 +60,8 @@ def cancelled_by(
     alike = [
         each
         for each in transfers
-        if (each.credited_account, each.yen) == (cancellation.credited_account, cancellation.yen)
+        if each.yen == cancellation.yen
+        and _same_account(each, cancellation)
         and _agree(each, cancellation)
     ]
     that_day = [each for each in alike if each.booking_date in (day, cancellation.value_date)]
@@ -70,7 +78,21 @@ def cancelled_by(
 
 
 def _booking(line: Transfer) -> tuple[object, ...]:
-    return line.credited_account, line.booking_date, line.yen, line.cancellation
+    return line.booking_date, line.yen, line.cancellation
+
+
+def _with_balance(line: Transfer) -> tuple[object, ...]:
+    return *_booking(line), line.balance
+
+
+def _same_account(a: Transfer, b: Transfer) -> bool:
+    """A CSV may name no account, or only its number."""
+    ours, theirs = a.credited_account or "", b.credited_account or ""
+    return ours.endswith(theirs) or theirs.endswith(ours)
+
+
+def _other_balance(a: Transfer, b: Transfer) -> bool:
+    return None not in (a.balance, b.balance) and a.balance != b.balance
 
 
 def _details(line: Transfer) -> tuple[str | None, ...]:
@@ -87,6 +109,12 @@ def _agree(a: Transfer, b: Transfer) -> bool:
 
 def _could_be(a: Transfer, b: Transfer) -> bool:
     return _agree(a, b) and (a.other_deposit == b.other_deposit or bool(a.payer and b.payer))
+
+
+def _might_be(a: Transfer, b: Transfer) -> bool:
+    """A CSV may cut a name short, or put a code or the bank's own words before it."""
+    short, long = sorted((name_key(a.payer), name_key(b.payer)), key=len)
+    return _could_be(a, b) or ((a.from_sheet or b.from_sheet) and short in long)
 
 
 def _same_reference(a: Transfer, b: Transfer) -> bool:

@@ -1,50 +1,60 @@
 """Entering the bank's payments and a clerk's decisions, in the transaction that checked them."""
 
 from collections.abc import Callable, Iterable
+from typing import TypeVar
 
-from domain.bank import TRANSFER_PAYMENT, TransferDismissed
-from domain.events import Event, Retraction, Stamp, current, of_type, stream_name, stream_of
+from domain.events import current, of_type, stream_name, stream_of
 from domain.facts import Fact
-from domain.money import Payment
+from domain.money import Movement
 from kenshin.batching import batches
-from kenshin.collecting.transfers import Tracked
+from kenshin.formats.entries import Findings
 from kenshin.recording.corrections import Version
-from kenshin.store import readmodels
-from kenshin.store.codec import topic_of
+from kenshin.recording.incoming import Incoming
+from kenshin.recording.recorder import Recorder
 from kenshin.store.log import Log, only
+from kenshin.store.store import Store
 
+M = TypeVar("M", bound=Movement)
 Append = Callable[[list[Version]], None]  # Records them as part of an import.
 
 
-def payments_on_record(log: Log, ids: Iterable[str]) -> list[Payment]:
+def on_record(log: Log, kind: type[M], ids: Iterable[str]) -> list[M]:
     """Those of these ids that stand, whichever contract each is on by now."""
     sql = "SELECT contract, id FROM slips WHERE type = ? AND id IN ?"
     streams = [
-        only(stream_name(contract, "money", slip, Payment.topic))
+        only(stream_name(contract, "money", slip, kind.topic))
         for batch in batches(ids, 10_000)
-        for contract, slip in log.tx.query(sql, Payment.topic, batch)
+        for contract, slip in log.tx.query(sql, kind.topic, batch)
     ]
-    return [event.body for event in of_type(current(log.read(streams), log.position), Payment)]
+    return [event.body for event in of_type(current(log.read(streams), log.position), kind)]
+
+
+def next_version(
+    log: Log,
+    fact: Fact,
+    source: Incoming | None = None,
+    reason: str | None = None,
+    *,
+    retracted: bool = False,
+) -> Version:
+    """Of a fact that the ledger itself makes, and so need not compare with what it knows."""
+    stream = stream_of(fact)
+    return Version(stream, log.next_version(stream), fact, retracted, reason, None, None, source)
 
 
 class Clerk:
-    def __init__(self, log: Log, actor: str, reason: str | None = None) -> None:
-        self._log = log
-        self._stamp = Stamp(at=log.now(), by=actor, reason=reason)
+    def __init__(self, store: Store, log: Log, actor: str, reason: str | None = None) -> None:
+        self._log, self._reason = log, reason
+        self._recorder = Recorder(store, log, Findings(), actor=actor, reason=None)
 
-    def enter(self, fact: Fact) -> None:
-        self._record(stream_of(fact), fact)
+    def enter(self, *facts: Fact) -> None:
+        self._record(facts, retracted=False)
 
-    def undo(self, transfer: Tracked) -> None:
-        """Retracts whatever was decided about a transfer."""
-        decided: list[Fact] = [*payments_on_record(self._log, [TRANSFER_PAYMENT + transfer.id])]
-        if transfer.dismissal:
-            decided.append(TransferDismissed(transfer=transfer.id, because=transfer.dismissal))
-        for fact in decided:
-            self._record(stream_of(fact), Retraction(fact))
+    def retract(self, *facts: Fact) -> None:
+        self._record(facts, retracted=True)
 
-    def _record(self, stream: str, body: Fact | Retraction) -> None:
-        log = self._log
-        version = log.next_version(stream)
-        event = Event(log.position + 1, stream, version, topic_of(body), body, self._stamp)
-        readmodels.record(log, [event])
+    def _record(self, facts: Iterable[Fact], *, retracted: bool) -> None:
+        for batch in batches(facts, 5000):
+            self._recorder.append(
+                [next_version(self._log, e, None, self._reason, retracted=retracted) for e in batch]
+            )

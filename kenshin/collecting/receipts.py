@@ -3,16 +3,14 @@
 from collections import Counter
 from collections.abc import Iterator
 
-from domain.bank import TRANSFER_PAYMENT, Transfer, transfer_payment
-from domain.events import stream_of
-from domain.facts import Fact
+from domain.bank import Transfer, transfer_payments
 from kenshin.batching import batches
 from kenshin.collecting import identity, transfers
 from kenshin.collecting.matching import Payers
-from kenshin.collecting.posting import Append, payments_on_record
+from kenshin.collecting.posting import Append, next_version
+from kenshin.collecting.shares import Sharing
 from kenshin.collecting.transfers import tracked
 from kenshin.formats.entries import Findings
-from kenshin.recording.corrections import Version
 from kenshin.recording.incoming import Incoming
 from kenshin.store.log import Log
 from tariffs.text import Text
@@ -42,8 +40,8 @@ class Receipts:
         reason: str | None
         for source, line, found in zip(incoming, lines, identity.pair(lines, known), strict=True):
             if old := found.same:
-                blank = [name for name in identity.DETAILS if not getattr(old, name)]
-                line_has = {name: value for name in blank if (value := getattr(line, name))}
+                blank = [name for name in identity.DETAILS if getattr(old, name) is None]
+                line_has = {n: value for n in blank if (value := getattr(line, n)) is not None}
                 if not line_has:
                     continue
                 fact, reason = old.model_copy(update=line_has), FILLED_IN
@@ -56,7 +54,7 @@ class Receipts:
                 }
                 fact, reason = line.model_copy(update=placed), source.reason
             self._news[fact.transfer] = source
-            versions.append(self._version(fact, source, reason))
+            versions.append(next_version(self._log, fact, source, reason))
         self._append(versions)
         return len(versions)
 
@@ -77,9 +75,12 @@ class Receipts:
                 continue
             if source := self._news.get(waiting.id) or self._news.get(target.transfer):
                 placed = fact.model_copy(update={"cancels": target.transfer})
-                paid = payments_on_record(self._log, [TRANSFER_PAYMENT + target.transfer])
-                undone = [self._version(each, source, CANCELLED, retracted=True) for each in paid]
-                self._append([self._version(placed, source, CANCELLED), *undone])
+                paid = transfers.payments_of(self._log, target.transfer)
+                undone = [
+                    next_version(self._log, each, source, CANCELLED, retracted=True)
+                    for each in paid
+                ]
+                self._append([next_version(self._log, placed, source, CANCELLED), *undone])
 
     def _pay_in(self) -> None:
         log = self._log
@@ -89,14 +90,21 @@ class Receipts:
         runs = transfers.debit_runs(log, news)
         waiting = [each.fact for each in news if each.status == "waiting" and each.id not in runs]
         payers = Payers(log, waiting)
-        payments = [
-            self._version(transfer_payment(fact, contract), self._news[fact.transfer], None)
+        certain = [
+            (fact, contract)
             for fact in waiting
             if not (fact.cancellation or fact.may_repeat)
             and (contract := payers.match(fact).contract)
         ]
-        self._append(payments)
-        if left := len(waiting) - len(payments):
+        sharing = Sharing(log)
+        self._append(
+            [
+                next_version(log, payment, self._news[fact.transfer])
+                for fact, contract in certain
+                for payment in transfer_payments(fact, sharing.spread(contract, fact.yen))
+            ]
+        )
+        if left := len(waiting) - len(certain):
             self._findings.warnings.append(
                 Text(
                     f"transfers that match no contract for certain: {left:,};"
@@ -104,13 +112,6 @@ class Receipts:
                     f"契約を特定できない振込が{left:,}件あります。振込の一覧で割り当ててください",
                 )
             )
-
-    def _version(
-        self, fact: Fact, source: Incoming, reason: str | None, *, retracted: bool = False
-    ) -> Version:
-        stream = stream_of(fact)
-        number = self._log.next_version(stream)
-        return Version(stream, number, fact, retracted, reason, None, None, source)
 
 
 def _line(each: Incoming) -> Transfer:

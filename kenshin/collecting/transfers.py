@@ -1,28 +1,34 @@
 """Transfers on record, and what became of each."""
 
+from collections import defaultdict
 from datetime import timedelta
 from typing import NamedTuple
 
-from domain.bank import CollectionAccount, Transfer
+from domain.bank import Transfer
 from domain.events import of_type
 from domain.kana import name_key
+from domain.money import Payment
 from kenshin.batching import batches
 from kenshin.collecting import debits
 from kenshin.collecting.matching import Match, Payers
-from kenshin.errors import ConflictError, NotFoundError
-from kenshin.results.bank import TransferStatus, TransferView
-from kenshin.store.dossiers import retracted
+from kenshin.collecting.office import collection_account_at
+from kenshin.collecting.posting import on_record
+from kenshin.collecting.shares import Sharing
+from kenshin.errors import NotFoundError
+from kenshin.results.bank import Share, TransferStatus, TransferView
 from kenshin.store.log import Log
 from kenshin.validation import shown
 from tariffs.fields import is_printable
 from tariffs.text import Text
 
 DAYS_TO_CREDIT = timedelta(days=14)  # How long after a debit run its proceeds are looked for.
-UNDECIDED = "contract IS NULL AND because IS NULL AND cancels IS NULL"
-_SELECT = """SELECT position, contract, because, (
+MOST_SUGGESTIONS = 5
+UNDECIDED = """because IS NULL AND cancels IS NULL
+    AND NOT EXISTS (SELECT 1 FROM transfers_assigned AS paid WHERE paid.id = transfers.id)"""
+_SELECT = """SELECT id, position, because, (
         SELECT min(undoing.id) FROM transfers AS undoing WHERE undoing.cancels = transfers.id
         AND NOT EXISTS (SELECT 1 FROM transfers_dismissed AS void WHERE void.id = undoing.id)
-    ) FROM transfers LEFT JOIN transfers_assigned USING (id) LEFT JOIN transfers_dismissed USING (id)"""
+    ) FROM transfers LEFT JOIN transfers_dismissed USING (id)"""
 
 UNPLACED = Text(
     "the bank cancelled a transfer, and it is not certain which: dismiss that one, and then this",
@@ -33,13 +39,17 @@ UNDECIDED_YET = Text("not assigned yet", "まだ割り当てられていませ�
 
 class Tracked(NamedTuple):
     fact: Transfer
-    contract: str | None
+    shares: dict[str, int]  # The yen that it paid, by contract.
     dismissal: str | None
     cancelled_by: str | None
 
     @property
     def id(self) -> str:
         return self.fact.transfer
+
+    @property
+    def contract(self) -> str | None:
+        return next(iter(self.shares), None)
 
     @property
     def status(self) -> TransferStatus:
@@ -53,12 +63,15 @@ class Tracked(NamedTuple):
 def tracked(log: Log, where: str, *parameters: object, limit: int | None = None) -> list[Tracked]:
     most = "" if limit is None else f" LIMIT {limit:d}"
     rows = log.tx.query(f"{_SELECT} WHERE {where} ORDER BY id{most}", *parameters)
-    facts = {
-        event.position: event.body
-        for batch in batches(rows, 10_000)
-        for event in of_type(log.at_with_details(row[0] for row in batch), Transfer)
-    }
-    return [Tracked(facts[position], *decided) for position, *decided in rows]
+    facts: dict[int, Transfer] = {}
+    shares: dict[str, dict[str, int]] = defaultdict(dict)
+    sql = "SELECT id, contract, yen FROM transfers_assigned WHERE id IN ? ORDER BY payment"
+    for batch in batches(rows, 10_000):
+        events = of_type(log.at_with_details(row[1] for row in batch), Transfer)
+        facts |= {event.position: event.body for event in events}
+        for transfer, contract, yen in log.tx.query(sql, [row[0] for row in batch]):
+            shares[transfer][contract] = shares[transfer].get(contract, 0) + yen
+    return [Tracked(facts[at], shares[transfer], *decided) for transfer, at, *decided in rows]
 
 
 def find(log: Log, transfer: str) -> Tracked:
@@ -72,39 +85,9 @@ def find(log: Log, transfer: str) -> Tracked:
     )
 
 
-def refuse_assignment(log: Log, found: Tracked, contract: str, reason: str | None) -> None:
-    if found.fact.cancellation or found.cancelled_by:
-        raise ConflictError(
-            Text(
-                f"{found.id} is no money received: the bank cancelled it.",
-                f"{found.id} は銀行が取り消したもので、入金にはできません。",
-            )
-        )
-    if not log.tx.value("SELECT 1 FROM contracts WHERE contract = ?", contract):
-        raise retracted(contract)
-    status = (
-        "counted as a debit run's proceeds"
-        if debit_runs(log, [found]).get(found.id)
-        else found.status
-    )
-    if status != "waiting" and not reason:
-        raise ConflictError(
-            Text(
-                f"Transfer {found.id} is already {status}; give a reason for changing that.",
-                f"振込 {found.id} は処理済みです。変更するには理由を入力してください。",
-            )
-        )
-
-
-def refuse_reopening(log: Log, found: Tracked) -> None:
-    """A dismissed cancellation would apply again, to a transfer that may have been paid in since."""
-    if (target := found.fact.cancels) and find(log, target).contract:
-        raise ConflictError(
-            Text(
-                f"{found.id} cancels {target}, which has since been assigned; reopen that first.",
-                f"{found.id} は {target} の取消です。先に {target} の割当てを解除してください。",
-            )
-        )
+def payments_of(log: Log, transfer: str) -> list[Payment]:
+    rows = log.tx.query("SELECT payment FROM transfers_assigned WHERE id = ?", transfer)
+    return on_record(log, Payment, [payment for (payment,) in rows])
 
 
 def debit_runs(log: Log, among: list[Tracked]) -> dict[str, int]:
@@ -116,6 +99,8 @@ def debit_runs(log: Log, among: list[Tracked]) -> dict[str, int]:
     days = [each.fact.booking_date for each in among if each.status == "waiting"]
     found: dict[str, int] = {}
     for run in debits.requests(log) if days else ():
+        if run.method != "direct_debit":
+            continue
         if not (run.collected and min(days) - DAYS_TO_CREDIT <= run.date <= max(days)):
             continue
         between = str(run.date), str(run.date + DAYS_TO_CREDIT)
@@ -132,59 +117,95 @@ def debit_runs(log: Log, among: list[Tracked]) -> dict[str, int]:
 
 def _is_ours(log: Log, deposit: Tracked, request: int) -> bool:
     payer = name_key(deposit.fact.payer)
-    if not (payer or deposit.fact.payer_code) or "ﾌﾘｶｴ" in payer:
+    if not (payer or deposit.fact.payer_code) or "ﾌﾘｶｴ" in payer or "振替" in payer:
         return True
-    position = debits.recorded(log, request).collection_account
-    ours = of_type(log.at([position]), CollectionAccount)[0].body
+    ours = collection_account_at(log, debits.recorded(log, request).collection_account)
     code = deposit.fact.payer_code
     return payer == name_key(ours.consignor_name) or code == ours.consignor_code.lstrip("0")
 
 
+class Waiting(NamedTuple):
+    """A transfer that no contract has yet, with whose it may be."""
+
+    found: Tracked
+    match: Match
+    proposed: dict[str, int]
+
+
+def waiting(log: Log) -> dict[str, Waiting]:
+    """All of them, oldest first: a debt is proposed for the first transfer that fits it."""
+    undecided = tracked(log, UNDECIDED)
+    runs = debit_runs(log, undecided)
+    found = [each for each in undecided if each.status == "waiting" and each.id not in runs]
+    payers, sharing = Payers(log, [each.fact for each in found]), Sharing(log)
+    by_id = {}
+    for each in found:
+        fact, proposed = each.fact, {}
+        match = payers.match(fact)
+        if not (fact.cancellation or fact.may_repeat or fact.other_deposit):
+            candidates = [one.contract for one in match.suggestions]
+            proposed = sharing.proposal(candidates, fact.yen, one_customer=match.one_customer)
+        by_id[each.id] = Waiting(each, match, proposed)
+    return by_id
+
+
+def likely_payers(log: Log) -> dict[str, str]:
+    """By contract, a waiting transfer that is proposed for it, or that suggests it alone."""
+    likely = {}
+    for transfer, (found, match, proposed) in waiting(log).items():
+        alone = [each.contract for each in match.suggestions] if len(match.suggestions) == 1 else []
+        if not (found.fact.cancellation or found.fact.may_repeat):
+            likely |= dict.fromkeys(proposed or alone, transfer)
+    return likely
+
+
 def listed(log: Log, *, everything: bool, after: str, limit: int | None) -> list[TransferView]:
     if everything:
-        return _views(log, tracked(log, "id > ?", after, limit=limit))
-    undecided = tracked(log, f"id > ? AND {UNDECIDED}", after)
-    runs = debit_runs(log, undecided)
-    waiting = [each for each in undecided if each.status == "waiting" and each.id not in runs]
-    return _views(log, waiting[:limit])
+        return views(log, tracked(log, "id > ?", after, limit=limit))
+    found = [each for transfer, each in waiting(log).items() if transfer > after]
+    return [_view(each.found, each, None) for each in found[:limit]]
 
 
 def view(log: Log, transfer: str) -> TransferView:
-    return _views(log, [find(log, transfer)])[0]
+    return views(log, [find(log, transfer)])[0]
 
 
-def _views(log: Log, found: list[Tracked]) -> list[TransferView]:
+def views(log: Log, found: list[Tracked]) -> list[TransferView]:
     runs = debit_runs(log, found)
-    waiting = {e.id: e.fact for e in found if e.status == "waiting" and e.id not in runs}
-    payers = Payers(log, list(waiting.values()))
-    views = []
-    for each in found:
-        fact = each.fact
-        match = payers.match(fact) if each.id in waiting else None
-        views.append(
-            TransferView(
-                id=each.id,
-                date=fact.booking_date,
-                yen=-fact.yen if fact.cancellation else fact.yen,
-                payer=fact.payer,
-                payer_code=fact.payer_code,
-                edi=fact.edi,
-                memo=fact.memo,
-                account=fact.credited_account,
-                status="debit_run" if each.id in runs else each.status,
-                contract=each.contract,
-                reason=_why_waiting(fact, match) if match else _why(each, runs.get(each.id)),
-                suggestions=match.suggestions if match and not fact.cancellation else [],
-            )
-        )
-    return views
+    open_ones = waiting(log) if any(each.status == "waiting" for each in found) else {}
+    return [_view(each, open_ones.get(each.id), runs.get(each.id)) for each in found]
+
+
+def _view(found: Tracked, waits: Waiting | None, run: int | None) -> TransferView:
+    fact = found.fact
+    suggestions = waits.match.suggestions if waits and not fact.cancellation else []
+    return TransferView(
+        id=found.id,
+        date=fact.booking_date,
+        yen=-fact.yen if fact.cancellation else fact.yen,
+        payer=fact.payer,
+        payer_code=fact.payer_code,
+        edi=fact.edi,
+        memo=fact.memo,
+        account=fact.credited_account or "",
+        status="debit_run" if run else found.status,
+        contract=found.contract,
+        reason=_why_waiting(fact, waits.match) if waits else _why(found, run),
+        suggestions=suggestions[:MOST_SUGGESTIONS],
+        shares=_shares(found.shares),
+        proposed=_shares(waits.proposed if waits else {}),
+    )
+
+
+def _shares(shares: dict[str, int]) -> list[Share]:
+    return [Share(contract=contract, yen=yen) for contract, yen in shares.items()]
 
 
 def _why_waiting(fact: Transfer, match: Match) -> Text:
     if other := fact.may_repeat:
         return Text(
-            f"an earlier file has the same as {other} under another 照会番号: dismiss it if it repeats that",
-            f"照会番号だけが異なる {other} が取込済みです。重複であれば除外してください",
+            f"an earlier file has the same as {other} but for its 照会番号 or its name: dismiss it if it repeats that",
+            f"照会番号か名義の表記だけが異なる {other} が取込済みです。重複であれば除外してください",
         )
     return UNPLACED if fact.cancellation else match.doubt or UNDECIDED_YET
 

@@ -1,13 +1,11 @@
-"""預金口座振替 (種別 91): writes the request, and reads the result."""
+"""Reads the result of 預金口座振替 (種別 91)."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from typing import Any
 
-from domain.bank import COLLECTED, BankAccount, CollectionAccount, DebitRequest, DebitResult
-from kenshin.formats.zengin.layouts import DEBITS
+from domain.bank import COLLECTED, DebitResult
 from kenshin.formats.zengin.records import Group
 
-ACCOUNT_TYPES = {"ordinary": 1, "current": 2, "tax_reserve": 3, "other": 9}
 RESULT_FIELDS = {
     "debit": "顧客番号",
     "result_code": "振替結果コード",
@@ -16,47 +14,6 @@ RESULT_FIELDS = {
     "consignor_code": "委託者コード",
     "debited_account": "口座番号",
 }
-
-
-def request_file(
-    request: DebitRequest, ours: CollectionAccount, accounts: Mapping[int, BankAccount]
-) -> bytes:
-    header = DEBITS.header.write(
-        {
-            "データ区分": 1,
-            "種別コード": 91,
-            "委託者コード": ours.consignor_code,
-            "委託者名": ours.consignor_name,
-            "引落日": f"{request.date:%m%d}",
-            "取引銀行番号": ours.bank_code,
-            "取引銀行名": ours.bank_name,
-            "取引支店番号": ours.branch_code,
-            "取引支店名": ours.branch_name,
-            "預金種目": ACCOUNT_TYPES[ours.account_type],
-            "口座番号": ours.account_number,
-        }
-    )
-    data = [
-        DEBITS.data.write(
-            {
-                "データ区分": 2,
-                "引落銀行番号": (theirs := accounts[debit.account]).bank_code,
-                "引落銀行名": theirs.bank_name,
-                "引落支店番号": theirs.branch_code,
-                "引落支店名": theirs.branch_name,
-                "預金種目": ACCOUNT_TYPES[theirs.account_type],
-                "口座番号": theirs.account_number,
-                "預金者名": theirs.holder,
-                "引落金額": debit.yen,
-                "新規コード": debit.new_code,
-                "顧客番号": reference,
-            }
-        )
-        for reference, debit in request.by_reference().items()
-    ]
-    total = sum(debit.yen for debit in request.debits)
-    trailer = DEBITS.trailer.write({"データ区分": 8, "合計件数": len(data), "合計金額": total})
-    return b"\r\n".join([header, *data, trailer, DEBITS.end.write({"データ区分": 9}), b""])
 
 
 def results(group: Group) -> Iterator[tuple[int, dict[str, Any]]]:

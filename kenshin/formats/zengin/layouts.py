@@ -22,11 +22,15 @@ class Slot(NamedTuple):
 class Layout:
     def __init__(self, fields: str) -> None:
         self.slots: dict[str, Slot] = {}
+        self.fillers: list[Slot] = []
         self.length = 0
         for name, kind, width, mark in re.findall(r"(\S+) ([NC])([0-9]+)(\*?)", fields):
             start, self.length = self.length, self.length + int(width)
-            if name != "ダミー":
-                self.slots[name] = Slot(start, self.length, kind == "N", bool(mark))
+            slot = Slot(start, self.length, kind == "N", bool(mark))
+            if name == "ダミー":
+                self.fillers.append(slot)
+            else:
+                self.slots[name] = slot
 
     def write(self, values: Mapping[str, int | str | None]) -> bytes:
         """A field that is left out is zeros or spaces."""
@@ -57,6 +61,13 @@ DEBITS = FileLayout(  # 預金口座振替: the request and its result alike.
     Layout("""データ区分 N1  合計件数 N6  合計金額 N12  振替済件数 N6  振替済金額 N12  振替不能件数 N6
         振替不能金額 N12  ダミー C65"""),
     Layout("データ区分 N1  ダミー C119"),
+)
+
+REMITTANCES = DEBITS._replace(  # 総合振込: the same frame, with the payee where the payer was.
+    data=Layout("""データ区分 N1  引落銀行番号 N4  引落銀行名 C15  引落支店番号 N3  引落支店名 C15  ダミー C4
+        預金種目 N1  口座番号 N7  預金者名 C30  引落金額 N10  新規コード N1  顧客コード1 N10
+        顧客コード2 N10  振込指定区分 N1  識別表示 C1  ダミー C7"""),
+    trailer=Layout("データ区分 N1  合計件数 N6  合計金額 N12  ダミー C101"),
 )
 
 _PERIOD = """データ区分 N1  種別コード N2  コード区分 N1  作成日 N6  勘定日(自) N6  勘定日(至) N6

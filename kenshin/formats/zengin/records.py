@@ -2,7 +2,7 @@
 
 import codecs
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from datetime import date, timedelta
 from typing import NamedTuple
@@ -104,7 +104,7 @@ def as_sent(content: bytes) -> bytes:
     return content.removeprefix(codecs.BOM_UTF8).lstrip(b"\r\n")
 
 
-def _rows(content: bytes, length: int) -> Iterator[tuple[int, bytes]]:
+def rows_of(content: bytes, length: int) -> Iterator[tuple[int, bytes]]:
     lines = content.rstrip(b"\x1a\r\n").splitlines()
     if len(lines) == 1:  # Joined with nothing between them.
         lines = [lines[0][start : start + length] for start in range(0, len(lines[0]), length)]
@@ -122,12 +122,13 @@ def _rows(content: bytes, length: int) -> Iterator[tuple[int, bytes]]:
         yield row, bare.ljust(length)
 
 
-def groups(content: bytes, layout: FileLayout) -> list[Group]:
+def groups(rows: Iterable[tuple[int, bytes]], layout: FileLayout) -> list[Group]:
     layouts = dict(zip(b"1289", layout, strict=True))
     found: list[Group] = []
     records: list[Record] = []
-    allowed, row = b"1", 0
-    for row, line in _rows(content, layout.header.length):
+    allowed, row, first = b"1", 0, b""
+    for row, line in rows:
+        first = first or line
         kind = line[:1]
         if kind not in allowed:
             listed = allowed.decode()
@@ -138,7 +139,7 @@ def groups(content: bytes, layout: FileLayout) -> list[Group]:
                 "データ区分",
             )
         record = Record(row, line, layouts[line[0]])
-        if kind == b"1" and line[1:4] != content[1:4]:
+        if kind == b"1" and line[1:4] != first[1:4]:
             raise record.damaged(
                 "種別コード",
                 "expected the first header's kind",

@@ -1,0 +1,127 @@
+"""What the ledger already knows against a debit, a card charge, a refund or a notice.
+
+Each asks here before it goes out. An objection keeps a contract out; a warning lets it through.
+"""
+
+from collections.abc import Iterator
+from datetime import date
+from functools import cached_property
+
+from domain.arrears import pause_on
+from domain.bills import Bill
+from domain.market import Market
+from kenshin.collecting import transfers
+from kenshin.collecting.debtors import Debtor
+from kenshin.store.log import Log
+from kenshin.store.open_requests import OpenDebit, in_doubt
+from kenshin.store.readmodels.markers import marker
+from kenshin.store.readmodels.progress import holds
+from projections.catching_up import catch_up, waiting_revisions
+from projections.direct_debits import OUT_OF_LINE_TIMES, usual_bill
+from tariffs import rating
+from tariffs.text import Text
+
+CORRECTION_WAITING = Text(
+    "a correction is on record that no run has issued yet: run first",
+    "未発行の訂正があります。先に請求処理を実行してください",
+)
+
+
+class Guards:
+    def __init__(self, log: Log, market: Market, day: date) -> None:
+        self._log, self._market, self._day = log, market, day
+        self._holds = holds(log.tx)
+        # The first run under a new calculation may revise anybody's bills.
+        self._all_pending = marker(log.tx, "calculation") < rating.CALCULATION_VERSION
+
+    def against_collecting(self, debtor: Debtor) -> Text | None:
+        """Why nothing may be asked of a contract on the day."""
+        if pause := pause_on(debtor.details, self._day):
+            until = Text(f" until {pause.until}", f"{pause.until}まで") if pause.until else None
+            en, ja = until or ("", "")
+            return Text(
+                f"collection is paused from {pause.date}{en}",
+                f"{pause.date}から{ja}回収を停止しています",
+            )
+        return self.against_the_balance(debtor)
+
+    def against_the_balance(self, debtor: Debtor) -> Text | None:
+        """Why what the account shows, debt or credit, may not be what is truly owed."""
+        hold = self._holds.get(debtor.id)
+        if debtor.pending or hold or self._all_pending:
+            outcome = catch_up(debtor.dossier, self._market, self._day)
+            if any(map(_corrects, outcome.bills)):
+                return CORRECTION_WAITING
+            hold = outcome.bookmark.hold  # A new fact may have brought one, or lifted it.
+        if not hold:
+            return None
+        unpaid = [debt.bill for debt in debtor.account.unpaid if debt.bill]
+        for bill in debtor.bills if debtor.account.credit else unpaid:
+            if bill.supply and bill.supply.period.end_date > hold.from_date:
+                return Text(
+                    f"its bill for {bill.month} stands under a hold: {hold.reason.en}",
+                    f"{bill.month} の請求が保留の対象です（{hold.reason.ja}）",
+                )
+        return None
+
+    def bill_to_come(self, debtor: Debtor) -> bool:
+        if debtor.contract and not debtor.contract.ending:
+            return True
+        outcome = catch_up(debtor.dossier, self._market, self._day)
+        left = outcome.bookmark
+        new = any(bill.revision == 1 for bill in outcome.bills)
+        return bool(new or left.awaited_date or left.wake_date or left.hold)
+
+    def unassigned_transfer(self, debtor: Debtor) -> Text | None:
+        """If money that is probably this customer's has come in, and waits for a clerk."""
+        if not (transfer := self._likely_transfers.get(debtor.id)):
+            return None
+        return Text(
+            f"transfer {transfer} is probably this customer's: assign or dismiss it first",
+            f"振込 {transfer} がこのお客さまの入金と思われます。先に割り当てるか除外してください",
+        )
+
+    def about_the_sum(self, debtor: Debtor, yen: int) -> Iterator[Text]:
+        """Warnings on moving these yen, in either direction."""
+        usual = usual_bill(debtor.bills)
+        if usual and yen > OUT_OF_LINE_TIMES * usual:
+            yield Text(
+                f"{yen:,} yen is over {OUT_OF_LINE_TIMES} times its usual bill of {usual:,} yen",
+                f"{yen:,}円は通常の請求額（{usual:,}円）の{OUT_OF_LINE_TIMES}倍を超えています",
+            )
+
+    @cached_property
+    def _likely_transfers(self) -> dict[str, str]:
+        return transfers.likely_payers(self._log)
+
+
+def against_open_debits(debtor: Debtor, *, recalculate: bool) -> Iterator[Text]:
+    """What has come to be known since a request was made, and is not in the balance yet."""
+    if not (debits := debtor.open_debits):
+        return
+    day, yen = max(each.date for each in debits), sum(each.yen for each in debits)
+    revisions = waiting_revisions(debtor.dossier, debtor.market, day) if recalculate else []
+    owed = max(debtor.expected.balance + sum(bill.change for bill in revisions), 0)
+    if any(pause_on(debtor.details, each.date) for each in debits):
+        why = Text("its collection is paused", "回収を停止しています")
+    elif owed < min(yen, debtor.account.balance):
+        cause = (
+            Text("a waiting correction", "未発行の訂正")
+            if revisions
+            else Text("a store's 速報", "コンビニの速報")
+        )
+        why = Text(
+            f"{cause.en} leaves {owed:,} owed", f"{cause.ja}により未払額は{owed:,}円になります"
+        )
+    else:
+        return
+    yield in_doubt([OpenDebit(e.contract, e.request, e.date, e.yen) for e in debits], why)
+
+
+def _corrects(bill: Bill) -> bool:
+    """A reissue under another name changes nothing that is owed."""
+    return bill.revision > 1 and bool(bill.change or not bill.reissued)
+
+
+def about(contract: str, why: Text) -> Text:
+    return Text(f"{contract}: {why.en}", f"{contract}: {why.ja}")

@@ -1,0 +1,91 @@
+"""Debits and card charges that are asked for and not yet answered. Every job must reckon with them."""
+
+from collections.abc import Sequence
+from datetime import date
+from itertools import groupby
+from operator import attrgetter
+from typing import NamedTuple
+
+from kenshin.store.database import Transaction
+from tariffs.text import Text
+
+MOST_LISTED = 20
+_OPEN_AMONG = "contract IN ? AND closed_at + 0 = 0"  # The sum keeps SQLite to the contracts' index.
+
+
+def _excessive(where: str) -> str:
+    return f"""SELECT contract, owed FROM (
+        SELECT contract, sum(yen) AS asked,
+            (SELECT coalesce(sum(owed), 0) FROM account_items WHERE contract = debits.contract) AS owed
+        FROM debits WHERE {where} GROUP BY contract
+    ) AS open_debits WHERE asked > owed"""
+
+
+EXCESSIVE = _excessive("closed_at = 0")  # Each contract that is asked for more than it owes.
+
+
+class OpenDebit(NamedTuple):
+    contract: str
+    request: int
+    date: date
+    yen: int
+
+
+def open_debits(
+    tx: Transaction, contracts: Sequence[str], position: int | None = None
+) -> list[OpenDebit]:
+    """Those open now, or at a position of the log, by contract and request."""
+    where = _OPEN_AMONG
+    if position is not None:
+        where = f"contract IN ? AND asked_at <= {position:d} AND closed_at NOT BETWEEN 1 AND {position:d}"
+    rows = tx.query(
+        f"SELECT contract, request, date, yen FROM debits WHERE {where} ORDER BY contract, request",
+        list(contracts),
+    )
+    return [
+        OpenDebit(each, number, date.fromisoformat(day), yen) for each, number, day, yen in rows
+    ]
+
+
+def any_open(tx: Transaction) -> bool:
+    return bool(tx.query("SELECT 1 FROM debits WHERE closed_at = 0 LIMIT 1"))
+
+
+def asking_too_much(tx: Transaction, contracts: Sequence[str] | None = None) -> list[Text]:
+    """A warning for each contract, of these or of all, whose open requests exceed what it owes."""
+    if contracts is None:
+        rows = tx.query(f"{EXCESSIVE} ORDER BY contract")
+    else:
+        rows = tx.query(f"{_excessive(_OPEN_AMONG)} ORDER BY contract", list(contracts))
+    owed = dict(rows)
+    listed = open_debits(tx, list(owed)[:MOST_LISTED]) if owed else []
+    warnings = [
+        in_doubt(list(debits), _now_owed(max(int(owed[contract]), 0)))
+        for contract, debits in groupby(listed, attrgetter("contract"))
+    ]
+    if (more := len(owed) - MOST_LISTED) > 0:
+        warnings.append(
+            Text(
+                f"open debit requests ask too much of {more:,} more contracts;"
+                " `kenshin debits --excessive` lists them all",
+                f"ほかに{more:,}件の契約で、結果待ちの依頼額が未払額を超えています",
+            )
+        )
+    return warnings
+
+
+def _now_owed(yen: int) -> Text:
+    return Text(f"{yen:,} is now owed", f"現在の未払額は{yen:,}円です")
+
+
+def in_doubt(debits: Sequence[OpenDebit], why: Text) -> Text:
+    """The warning on one contract's open debits."""
+    contract, yen = debits[0].contract, sum(each.yen for each in debits)
+    numbers = ", ".join(str(each.request) for each in debits)
+    day = min(each.date for each in debits)
+    return Text(
+        f"{contract}: open debit request {numbers} asks for {yen:,} yen on {day}, but {why.en};"
+        " cancel the request if it is not sent, or have the bank or card agent stop this debit",
+        f"{contract}: 結果待ちの依頼 {numbers} は {day} に{yen:,}円を引き落としますが、{why.ja}。"
+        "未送信なら依頼を取り消し、送信済みなら引落しの停止を依頼してください",
+    )
