@@ -38,7 +38,7 @@ class Bill(Struct, frozen=True, kw_only=True, omit_defaults=True, gc=False):
     corrects: int | None = None  # The number of the revision before.
     date: dt.date
     due_date: dt.date  # Of the increase on a revision that raises the bill, else of what remains.
-    with_next: bool = False  # A small bill: due with the next, or on due_date if none is to come.
+    with_next: bool = False  # A small bill: due with the next.
     moved_due_date: dt.date | None = None  # The first debt's, after a corrected received_date.
     total: int
     tax: int
@@ -53,6 +53,8 @@ class Bill(Struct, frozen=True, kw_only=True, omit_defaults=True, gc=False):
     document: int | None = None  # On a revision without a month: the number of its first.
     put_off_below: int = 0  # Under this total it may be collected with the next.
     reissued: bool = False  # Asked for again, under the current name, address and issuer.
+    settled_next: bool = False  # A small correction, left to the next invoice (翌月精算).
+    called_in: bool = False  # No bill is to come: what waited for one is due on this due_date.
 
     @property
     def key(self) -> str:

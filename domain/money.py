@@ -153,6 +153,10 @@ class OpeningBalance(MoneyFact):
         return self.contract
 
 
+# What has a line in the account and an entry in the journal.
+Booked = Movement | OpeningBalance
+
+
 class Reissue(MoneyFact):
     """Asks for a revision with no change of yen, under the current name, address and issuer."""
 

@@ -1,4 +1,4 @@
-"""The state of the books at a position of the log: the months closed and the names in use."""
+"""The state of the books at a position of the log: the months closed, the names, the rules."""
 
 import datetime as dt
 from bisect import bisect_right
@@ -15,6 +15,7 @@ from domain.books import (
     TaxCategoryNamed,
 )
 from domain.events import Event, Retraction
+from domain.runs import CalculationAdopted
 from tariffs.dates import Month, add_months, month_of, nominal_date
 
 # These names are in exports of closed months, so they never change.
@@ -50,6 +51,7 @@ class AccountName(NamedTuple):
 class Books:
     named_at: int = 0  # The position of the last event that changed a name.
     first_open_date: dt.date = dt.date.min
+    calculation: int = 0  # The version last adopted, whose rules post the entries.
     accounts: Mapping[Role, AccountName] = field(default_factory=dict)
     tax_categories: Mapping[tuple[JournalFormat, TaxCategory], str] = field(default_factory=dict)
 
@@ -58,6 +60,11 @@ class Books:
         if self.first_open_date == dt.date.min:
             return None
         return add_months(month_of(self.first_open_date), -1)
+
+    @property
+    def restating(self) -> bool:
+        """Before calculation 2, a write-off or an assignment never shrank."""
+        return self.calculation >= 2
 
     def account(self, role: Role) -> AccountName:
         return self.accounts.get(role) or AccountName(DEFAULT_NAMES[role])
@@ -69,6 +76,8 @@ class Books:
             case MonthClosed(month=month):
                 opens = nominal_date(add_months(month, 1), 1)
                 return replace(self, first_open_date=max(self.first_open_date, opens))
+            case CalculationAdopted(version=version):
+                return replace(self, calculation=version)
             case AccountNamed() as named:
                 accounts[named.role] = AccountName(named.name, named.sub_account or "")
             case TaxCategoryNamed() as category:
@@ -83,7 +92,7 @@ class Books:
 
 
 class BooksHistory:
-    """Every state that the books have been in, from the office's events."""
+    """Every state that the books have been in, from the office's events and the adoptions."""
 
     def __init__(self, events: Iterable[Event[object]]) -> None:
         self._states, self._positions = [Books()], [0]

@@ -1,6 +1,7 @@
 """What a run does for one contract: it issues the difference between what the facts now give
 and what the customer was told, and leaves a bookmark."""
 
+from collections.abc import Collection
 from datetime import date
 
 import msgspec
@@ -12,12 +13,23 @@ from domain.course import Standing
 from domain.dossier import Dossier
 from domain.events import Event, of_type
 from domain.market import Market
-from domain.money import Fraud, MoneyFact
+from domain.money import Fraud, MoneyFact, Reissue
 from domain.runs import Bookmark
 from projections.billing import Calculation, calculate
 from projections.charges import Charges
-from projections.issuing import charges_document, differs, first_bill, revise, stands, withdraw
+from projections.drafts import Drafts
+from projections.issuing import (
+    charges_document,
+    differs,
+    first_bill,
+    put_off_below,
+    revise,
+    stands,
+    withdraw,
+)
+from projections.movements import shrunk_by_a_run
 from projections.warnings import stale_prices, unbilled_reading
+from tariffs.dates import Month
 from tariffs.lines import Line
 from tariffs.money import exact
 from tariffs.text import Text
@@ -41,16 +53,18 @@ def catch_up(dossier: Dossier, market: Market, run_date: date) -> Outcome:
     last_month = max(latest, default="")
     calculation = calculate(contract, until=run_date, also=last_month) if contract else None
 
-    revisions = []
+    drafts = Drafts(issued, market, run_date, bill_to_come=_bill_to_come(calculation, latest))
     for month, previous in sorted(latest.items()):
         if not (previous.withdrawn or stands(month, previous, calculation)):
-            revisions.append(withdraw(previous, run_date, position))
+            drafts.revise(withdraw(previous, run_date, position))
     for each in calculation.priced if calculation and latest else ():
-        if each.month in latest and differs(latest[each.month], each):
+        if contract and each.month in latest and differs(latest[each.month], each):
             first = next(bill for bill in issued if bill.month == each.month)
-            revisions.append(revise(first, latest[each.month], each, run_date, position))
-    blank = Bookmark(dossier.contract, None, None, None)
-    return _go_on(blank, calculation, issued, revisions, money, run_date, position)
+            previous = replace(latest[each.month], put_off_below=put_off_below(contract, each))
+            drafts.revise(revise(first, previous, each, run_date, position))
+    for reissue in of_type(money, Reissue):
+        drafts.reissue(reissue)
+    return _go_on(Bookmark(dossier.contract, None, None, None), calculation, drafts, money)
 
 
 def waiting_revisions(dossier: Dossier, market: Market, day: date) -> list[Bill]:
@@ -74,56 +88,70 @@ def resume(dossier: Dossier, market: Market, run_date: date, left: Bookmark) -> 
             if metered.period.start_date != left.billed_to:
                 return None  # If half hours gave the last period, it may now close on this reading.
             break
-    outcome = _go_on(left, calculation, issued, [], money, run_date, market.position)
-    return None if not issued and _may_owe_interest(left, outcome) else outcome
+    drafts = Drafts(
+        issued, market, run_date, bill_to_come=bool(issued) and _bill_to_come(calculation, ())
+    )
+    outcome = _go_on(left, calculation, drafts, money)
+    return None if not issued and _takes_the_account(left, outcome) else outcome
 
 
-def _may_owe_interest(left: Bookmark, outcome: Outcome) -> bool:
-    """Whether it takes the account to tell, though no new payment was late."""
-    if not left.bears_interest:
-        return outcome.bookmark.bears_interest  # Its payments have gone unread until now.
-    return any(bill.total < 0 for bill in outcome.bills)  # A credit may settle an overdue bill.
+def _takes_the_account(left: Bookmark, outcome: Outcome) -> bool:
+    """Though no new payment was late."""
+    if outcome.bookmark.bears_interest and not left.bears_interest:
+        return True  # Its payments have gone unread until now.
+    # A small bill may have another to collect, and a credit may settle an overdue one.
+    return any(bill.with_next or (bill.total < 0 and left.bears_interest) for bill in outcome.bills)
 
 
 def _go_on(
-    left: Bookmark,
-    calculation: Calculation | None,
-    issued: list[Bill],
-    revisions: list[Bill],
-    money: list[Event[MoneyFact]],
-    run_date: date,
-    position: int,
+    left: Bookmark, calculation: Calculation | None, drafts: Drafts, money: list[Event[MoneyFact]]
 ) -> Outcome:
-    """Adds the new bills to the revisions, with the one-off charges that they are to carry."""
-    bills, billed = issued + revisions, {bill.month for bill in issued}
+    """Adds the new bills to the revisions, and brings the one-off charges up to date."""
+    issued, run_date = drafts.issued, drafts.date
+    billed = {bill.month for bill in issued}
     charges = Charges(calculation, money, run_date, issued) if issued or money else None
 
     def unbilled() -> list[Line]:
-        return charges.unbilled(bills) if charges else []
+        """Lowering a charge frees a payment, which may lower the interest on another bill."""
+        while charges:
+            review = charges.review(drafts.bills)
+            if not review.lowered:
+                return review.unbilled
+            for bill, lines in review.lowered:
+                drafts.amend(bill, lines)
+        return []
 
     for each in calculation.priced if calculation else ():
         if calculation and each.month not in billed:
-            bills.append(first_bill(calculation.contract, each, run_date, unbilled()))
+            drafts.add(first_bill(calculation.contract, each, run_date, unbilled()), money)
+    waiting = unbilled()
     # A document that lowers the debt can settle an overdue bill, and so give rise to interest.
-    while (waiting := unbilled()) and not _bill_to_come(calculation):
-        bills.append(charges_document(left.contract, waiting, run_date, position))
+    while charges and not _bill_to_come(calculation):
+        if waiting:
+            drafts.add(charges_document(left.contract, waiting, run_date, drafts.position), money)
+        elif not drafts.call_in(money):
+            break
+        waiting = unbilled()
 
-    new = bills[len(issued) :]
-    bookmark = _bookmark(left, calculation, bills)
+    new = drafts.to_issue
+    bookmark = _bookmark(left, calculation, issued + new)
     warnings = _warnings(calculation, new) if calculation else []
     if charges:
         later = [event.body.date for event in money if event.body.date > run_date]
         if later or waiting or charges.undecided:
             wake_date = min(filter(None, (*later, bookmark.wake_date)), default=None)
             bookmark = replace(bookmark, standing="", wake_date=wake_date)
-        for why in charges.undecided.values():
+        for why in (*charges.undecided.values(), *shrunk_by_a_run(issued, new, money)):
             warnings.append(Text(f"{left.contract}: {why.en}", f"{left.contract}: {why.ja}"))
     return Outcome(new, bookmark, warnings)
 
 
-def _bill_to_come(calculation: Calculation | None) -> bool:
+def _bill_to_come(calculation: Calculation | None, billed: Collection[Month] | None = None) -> bool:
+    """After this run; or, given the months billed before it, in it too."""
     if calculation is None:
         return False
+    if billed is not None and any(each.month not in billed for each in calculation.priced):
+        return True
     found = calculation.schedule
     return found.awaited_date is not None or len(calculation.priced) < len(found.periods)
 

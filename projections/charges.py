@@ -1,27 +1,40 @@
 """One-off charges. Each goes on the first new bill after it arises, and stays there.
 
-A later change to one is a signed difference on the next new bill.
+If it then goes down or is withdrawn, the bill that carried it is revised. If it goes up, the
+difference goes on the next new bill.
 """
 
 from collections.abc import Sequence
 from datetime import date
 from decimal import Decimal
+from typing import NamedTuple
 
 from msgspec.structs import replace
 
 from domain.bills import Bill
 from domain.events import Event, of_type
-from domain.money import Fraud, MoneyFact, OtherCharge, StatementRequested
+from domain.money import Fraud, MoneyFact, OtherCharge, Slip, StatementRequested
 from projections.billing import Calculation
+from projections.debts import revisions_by_bill
 from projections.interest import late_interest
 from projections.penalty import penalty
 from tariffs.dates import ONE_DAY, Period
 from tariffs.fees import fee_line, tax_percent
-from tariffs.lines import Line
+from tariffs.lines import Line, total_of
 from tariffs.money import ZERO
 from tariffs.text import Text
 
 OTHER_CLAUSE = "個別のご請求"
+
+
+class Review(NamedTuple):
+    unbilled: list[Line]
+    lowered: list[tuple[Bill, list[Line]]]  # A current revision, and the lines that it should have.
+
+
+class _Billed(NamedTuple):
+    bill: int  # Its index among the current revisions.
+    line: Line
 
 
 class Charges:
@@ -35,13 +48,11 @@ class Charges:
         issued: Sequence[Bill],
     ) -> None:
         self._money, self._date = money, run_date
-        contract = calculation.contract if calculation else None
-        self._ended = contract.ending.date if contract and contract.ending else None
         self._recorded: list[Line] = []
         self.undecided: dict[str, Text] = {}  # What was billed for these stands.
         by_date = sorted(issued, key=lambda bill: bill.date)  # A run can be dated back.
         billed_on = {line.charge: bill.date for bill in by_date for line in bill.lines}
-        for event in money:
+        for event in of_type(money, Slip):
             name = f"{event.topic}:{event.body.id}"
             if calculation and event.body.date <= max(run_date, billed_on.get(name, date.min)):
                 line = _line_for(event, calculation)
@@ -50,34 +61,56 @@ class Charges:
                 elif line:
                     self._recorded.append(replace(line, sources=(event.position,), charge=name))
 
-    def unbilled(self, bills: Sequence[Bill]) -> list[Line]:
-        """What the current revisions among these bills do not carry yet."""
-        billed: dict[tuple[str, bool], tuple[Line, Decimal]] = {}
-        for bill in {bill.month or index: bill for index, bill in enumerate(bills)}.values():
+    def review(self, bills: Sequence[Bill]) -> Review:
+        """Sets what has arisen against what the current revisions among these bills carry."""
+        current = [revisions[-1] for revisions in revisions_by_bill(bills)]
+        billed: dict[tuple[str, bool], list[_Billed]] = {}
+        for index, bill in enumerate(current):
             for line in bill.lines:
                 if line.charge and line.charge not in self.undecided:
-                    first, yen = billed.get((line.charge, line.taxed), (line, ZERO))
-                    billed[line.charge, line.taxed] = first, yen + line.amount
-        interest = late_interest(bills, self._money, on=self._date, ended=self._ended)
-        lines = []
-        for line in self._recorded + interest:
-            _, yen = billed.pop((line.charge, line.taxed), (line, ZERO))
-            shown = f"{line.arithmetic} − 請求済み {int(yen):,}円"
-            difference = replace(
-                line, label=f"{line.label}の差額", amount=line.amount - yen, arithmetic=shown
-            )
-            lines.append(difference if yen else line)
-        for first, yen in billed.values():
-            shown = f"0円 − 請求済み {int(yen):,}円"
-            lines.append(
-                replace(
-                    first, label=f"{first.label}の取消", amount=-yen, arithmetic=shown, basis=""
-                )
-            )
-        return [line for line in lines if line.amount]
+                    billed.setdefault((line.charge, line.taxed), []).append(_Billed(index, line))
+        unbilled, changes = [], []
+        for line in self._recorded + late_interest(bills, self._money, on=self._date):
+            parts = billed.pop((line.charge, line.taxed), [])
+            yen = total_of(part.line for part in parts)
+            if parts and line.amount < yen:
+                changes += _brought_to(line, parts)
+            elif line.amount != yen:
+                unbilled.append(_less(line, yen))
+        for parts in billed.values():
+            withdrawn = replace(parts[0].line, amount=ZERO, arithmetic="0円", basis="")
+            changes += _brought_to(withdrawn, parts)
+        lowered: dict[int, list[Line]] = {}
+        for (index, old), new in changes:
+            lines = lowered.setdefault(index, list(current[index].lines))
+            at = lines.index(old)
+            lines[at : at + 1] = [new] if new.amount else []
+        return Review(unbilled, [(current[index], lines) for index, lines in lowered.items()])
 
 
-def _line_for(event: Event[MoneyFact], calculation: Calculation) -> Line | Text | None:
+def _less(line: Line, billed: Decimal) -> Line:
+    """What is left of a charge, beside what other bills carry."""
+    if not billed:
+        return line
+    shown = f"{line.arithmetic} − 請求済み {int(billed):,}円"
+    return replace(line, label=f"{line.label}の差額", amount=line.amount - billed, arithmetic=shown)
+
+
+def _brought_to(charge: Line, parts: Sequence[_Billed]) -> list[tuple[_Billed, Line]]:
+    """The youngest part gives way first, and only the oldest can change its sign."""
+    excess, changes = total_of(part.line for part in parts) - charge.amount, []
+    for part in reversed(parts):
+        yen = part.line.amount
+        taken = min(yen, excess, key=abs) if yen * excess > 0 else ZERO
+        if part is parts[0]:
+            taken = excess
+        if taken:
+            changes.append((part, _less(charge, charge.amount - (yen - taken))))
+            excess -= taken
+    return changes
+
+
+def _line_for(event: Event[Slip], calculation: Calculation) -> Line | Text | None:
     fact, contract = event.body, calculation.contract
     if isinstance(fact, OtherCharge):
         shown = f"{fact.yen:,}円（{'税込' if fact.taxed else '不課税'}）"

@@ -1,16 +1,25 @@
-"""The debts that bills create, and when each falls due (支払期日)."""
+"""The debts that bills create, as restated (訂正後の債務).
+
+A revision that raises a bill adds a debt. One that lowers it is no payment: its yen come off
+that bill's own debts, the youngest first, as if they had never been billed. So do a waiver's.
+"""
 
 import datetime as dt
-from collections.abc import Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
 from msgspec import Struct
 
 from domain.bills import Bill
+from domain.events import Event
+from domain.money import Waiver
 from tariffs.dates import Month
+from tariffs.lines import total_of
 
-Means = Literal["payment", "first_debit", "credit", "deposit", "assignment", "write_off"]
+Means = Literal[
+    "payment", "first_debit", "credit", "deposit", "assignment", "write_off", "recovery"
+]
 
 
 class Settlement(NamedTuple):
@@ -18,17 +27,18 @@ class Settlement(NamedTuple):
     yen: int
     means: Means
     position: int | None  # Of the fact that settled it; None for a bill's credit.
-    month: Month | None = None  # Of the bill whose credit it is.
 
 
 @dataclass(slots=True)
 class Debt:
-    """A first bill's total, the increase of a revision, or a refund that no credit covered."""
+    """A first bill, a revision's increase, an opening balance, or a refund beyond the credit."""
 
     bill: Bill | None
     date: dt.date
-    due_date: dt.date | None  # None while a small bill waits for the next.
+    due_date: dt.date | None  # None while it waits to be collected with the next bill.
     yen: int
+    numbers: Collection[int] = ()  # Of its bill's revisions: a payment may name any of them.
+    position: int | None = None  # Of the fact behind it, if that is no bill.
     settlements: list[Settlement] = field(default_factory=list)
 
     @property
@@ -37,6 +47,94 @@ class Debt:
 
     def days_overdue(self, on: dt.date) -> int:
         return max((on - self.due_date).days, 0) if self.due_date else 0
+
+
+class Stage(NamedTuple):
+    """A bill after one of its revisions or waivers."""
+
+    bill: Bill
+    total: int  # Less what is waived.
+    debt: Debt | None  # The one that this added, though it may since have been restated to nothing.
+
+
+@dataclass(slots=True)
+class Restated:
+    """One bill, through its revisions and waivers."""
+
+    revisions: list[Bill]
+    stages: list[Stage] = field(default_factory=list)
+    credits: list[Settlement] = field(default_factory=list)
+    waived: dict[int, int] = field(default_factory=dict)  # By the waiver's position.
+    lowered: bool = False
+
+    @property
+    def total(self) -> int:
+        return self.stages[-1].total
+
+    @property
+    def debts(self) -> list[Debt]:
+        """The oldest first."""
+        return [stage.debt for stage in self.stages if stage.debt and stage.debt.yen]
+
+    def _come_to(self, total: int, bill: Bill, day: dt.date, numbers: Collection[int]) -> None:
+        change = total - (self.total if self.stages else 0)
+        rise = max(change, 0 if self.stages else _interest_on(bill))
+        fall = rise - change
+        self.lowered |= bool(fall and self.stages)
+        for debt in reversed(self.debts) if fall else ():
+            taken = min(fall, debt.yen)
+            debt.yen, fall = debt.yen - taken, fall - taken
+        if fall:
+            self.credits.append(Settlement(day, fall, "credit", None))
+        added = Debt(bill, day, bill.due_date, rise, numbers) if rise else None
+        self.stages.append(Stage(bill, total, added))
+
+
+def revisions_by_bill(bills: Iterable[Bill]) -> list[list[Bill]]:
+    """From bills in their order of issue."""
+    found: dict[str | int, list[Bill]] = {}
+    for index, bill in enumerate(bills):
+        unnumbered = not (bill.month or bill.number or bill.document)  # A run's own document.
+        found.setdefault(index if unnumbered else bill.key, []).append(bill)
+    return list(found.values())
+
+
+def restate(bills: Iterable[Bill], waivers: Sequence[Event[Waiver]]) -> list[Restated]:
+    """Each bill in the order of its first issue. The waivers come in the order of their dates."""
+    return [
+        _restated(revisions, [each for each in waivers if each.body.month == revisions[0].month])
+        for revisions in revisions_by_bill(bills)
+    ]
+
+
+def _restated(revisions: list[Bill], waivers: list[Event[Waiver]]) -> Restated:
+    restated, numbers = Restated(revisions), [bill.number for bill in revisions]
+    billed = forgone = 0
+    coming = list(waivers)
+    for bill, following in zip(revisions, [*revisions[1:], None], strict=True):
+        # Not its total: a run that is dated back can leave an earlier revision out of a day.
+        billed += bill.change
+        restated._come_to(billed - min(forgone, max(billed, 0)), bill, bill.date, numbers)
+        while coming and (following is None or coming[0].body.date < following.date):
+            waiver = coming.pop(0).body
+            forgone += waiver.yen
+            day = max(waiver.date, bill.date)
+            restated._come_to(billed - min(forgone, max(billed, 0)), bill, day, numbers)
+    left = billed - restated.total
+    for event in waivers:
+        restated.waived[event.position] = min(event.body.yen, left)
+        left -= restated.waived[event.position]
+    return restated
+
+
+def _interest_on(bill: Bill) -> int:
+    """Interest charged on a bill is a debt even where the rest of that bill is a credit.
+
+    Else a credit that settled a late debt would be undone by the interest that it gave rise to.
+    """
+    if bill.revision > 1 or not (bill.lines and bill.lines[-1].charge):
+        return 0
+    return int(total_of([line for line in bill.lines if line.amount > 0], "late_interest"))
 
 
 class Due(Struct, frozen=True, gc=False):
@@ -79,18 +177,3 @@ def due_dates(bills: Sequence[Due], *, ended: dt.date | None) -> list[dt.date | 
         return None
 
     return [with_next(index) if bill.with_next else own[index] for index, bill in enumerate(bills)]
-
-
-def debt_and_credit(bill: Bill) -> tuple[int, int]:
-    """What a bill adds to the debts and to the credit: the difference is its `change`.
-
-    Interest charged on a bill is never netted against that bill's credit. If it were, a credit
-    that just settled a late debt would be undone by the interest that it gave rise to.
-    """
-    interest = 0
-    if bill.revision == 1:
-        for line in bill.lines:
-            if line.kind == "late_interest" and line.amount > 0:
-                interest += int(line.amount)
-    credit = max(interest - bill.change, 0)
-    return bill.change + credit, credit

@@ -1,6 +1,7 @@
 """Why a bill changed: the facts are replayed one at a time, and each is given the yen it moved."""
 
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Iterator, Sequence
 from datetime import date
 from itertools import pairwise
 from typing import NamedTuple
@@ -11,6 +12,7 @@ from domain.events import Event, fact_of
 from domain.market import Market
 from domain.publications import Publication
 from projections.billing import calculate
+from projections.catching_up import catch_up
 from projections.issuing import stands
 from tariffs.lines import total_of
 from tariffs.money import exact
@@ -31,22 +33,67 @@ def causes(
     """The yen add up to the last revision's total less the first's."""
     found: list[Cause] = []
     for before, after in pairwise(revisions):
-        assert after.month
-        total, moved = before.total, []
-        if before.calculation != after.calculation:
-            total = _total(dossier, market.as_of(before.rated_at), before, total)
-            moved.append(Cause(None, after.revision, total - before.total))
-        for position in _bearing_on(after, dossier, market.history):
-            if before.rated_at < position <= after.rated_at:
-                was, total = total, _total(dossier, market.as_of(position), before, total)
-                moved.append(Cause(position, after.revision, total - was))
-        moved = [cause for cause in moved if cause.yen]
-        if rest := after.total - total:
+        moved = list(_of_the_period(dossier, market, before, after)) if after.month else []
+        if not (after.month and (before.withdrawn or after.withdrawn)):
+            moved += _of_the_charges(dossier, market, before, after)
+        yen: Counter[int | None] = Counter()
+        for position, change in moved:
+            yen[position] += change
+        positions = sorted((each for each in yen if yen[each]), key=lambda each: each or 0)
+        if rest := after.total - before.total - yen.total():
             # One-off charges leave with a withdrawn bill, and do not come back with it.
-            last = moved.pop() if moved else Cause(None, after.revision, 0)
-            moved.append(last._replace(yen=last.yen + rest))
-        found += moved
+            positions = positions or [None]
+            yen[positions[-1]] += rest
+        found += [Cause(position, after.revision, yen[position]) for position in positions]
     return found
+
+
+def _of_the_period(
+    dossier: Dossier, market: Market, before: Bill, after: Bill
+) -> Iterator[tuple[int | None, int]]:
+    total = before.total
+    if before.calculation != after.calculation:
+        total = _total(dossier, market.as_of(before.rated_at), before, total)
+        yield None, total - before.total
+    for position in _bearing_on(after, dossier, market.history):
+        if before.rated_at < position <= after.rated_at:
+            was, total = total, _total(dossier, market.as_of(position), before, total)
+            yield position, total - was
+
+
+def _of_the_charges(
+    dossier: Dossier, market: Market, before: Bill, after: Bill
+) -> Iterator[tuple[int | None, int]]:
+    """Any fact of the contract can lower a one-off charge, so each is tried as a run would take it."""
+    yen, goal = _charges_on(before), _charges_on(after)
+    if yen == goal:
+        return
+    issued = dossier.issued(after.rated_at)
+    last = issued[-1].body  # The charges were right when that was issued.
+    facts = [e.position for e in dossier.events if e.shelf in ("terms", "meter", "money")]
+    facts += _bearing_on(last, dossier, market.history) if last.month else _published(market)
+    since = issued[-1].position
+    during = sorted({each for each in facts if last.rated_at < each <= after.rated_at})
+    # With no new fact behind it: a new calculation, or else the date of one already on record.
+    dated = [
+        e.position for e in dossier.money(last.rated_at) if last.date < e.body.date <= after.date
+    ]
+    earlier = max(dated, default=None) if last.calculation == after.calculation else None
+    for position, cause in ((since, earlier), *((max(each, since), each) for each in during)):
+        due = catch_up(dossier, market.as_of(position), after.date).bills
+        revised = next((bill for bill in due if bill.corrects == before.number), before)
+        was, yen = yen, _charges_on(revised)
+        yield cause, yen - was
+        if yen == goal:
+            return
+
+
+def _charges_on(bill: Bill) -> int:
+    return int(total_of(line for line in bill.lines if line.charge))
+
+
+def _published(market: Market) -> list[int]:
+    return [event.position for event in market.history]
 
 
 def _bearing_on(bill: Bill, dossier: Dossier, market: Sequence[Event[object]]) -> list[int]:

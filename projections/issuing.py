@@ -1,6 +1,6 @@
 """Making the bills to issue: first bills, revisions, withdrawals and documents of charges."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from datetime import date
 
 from msgspec.structs import replace
@@ -12,18 +12,30 @@ from projections.billing import Calculation, Priced
 from tariffs import rating
 from tariffs.dates import ONE_DAY, Month, Period
 from tariffs.fees import tax_percent, total_and_tax
-from tariffs.lines import Line
+from tariffs.lines import Kind, Line
+
+
+def _substance(supply: Supply | None, lines: Iterable[Line]) -> object:
+    """What makes a bill the same bill: never its wording, its sources or its due date."""
+    amounts = [(line.kind, line.amount, line.taxed) for line in lines]
+    return supply and (supply.period, supply.kwh, supply.received_date), amounts
 
 
 def differs(bill: Bill, priced: Priced) -> bool:
-    """Whether an issued bill needs a revision. A change of wording or of source does not."""
+    """Whether an issued bill needs a revision for what its period now costs."""
+    issued = _substance(bill.supply, [line for line in bill.lines if not line.charge])
+    return bill.withdrawn or issued != _substance(priced.supply, priced.rating.lines)
 
-    def substance(supply: Supply | None, lines: Iterable[Line]) -> object:
-        amounts = [(line.kind, line.amount, line.taxed) for line in lines if not line.charge]
-        return supply and (supply.period, supply.kwh, supply.received_date, amounts)
 
-    issued = substance(bill.supply, bill.lines)
-    return bill.withdrawn or issued != substance(priced.supply, priced.rating.lines)
+def same_bill(issued: Bill, due: Bill, *, excusing: Collection[Kind] = ()) -> bool:
+    """With kinds of line excused, so are the sums and the count of revisions that follow from them."""
+
+    def what_counts(bill: Bill) -> object:
+        lines = [line for line in bill.lines if line.kind not in excusing]
+        sums = () if excusing else (bill.revision, bill.total, bill.tax, bill.change)
+        return bill.month, _substance(bill.supply, lines), sums
+
+    return what_counts(issued) == what_counts(due)
 
 
 def stands(month: Month, bill: Bill, calculation: Calculation | None) -> bool:
@@ -40,19 +52,23 @@ def stands(month: Month, bill: Bill, calculation: Calculation | None) -> bool:
 
 
 def first_bill(
-    contract: Contract, priced: Priced, run_date: date, charges: Iterable[Line] = ()
+    contract: Contract,
+    priced: Priced,
+    run_date: date,
+    charges: Iterable[Line] = (),
 ) -> Bill:
-    supply, tariff, percent = priced.supply, priced.offer.tariff, priced.rating.tax_percent
+    """A small one is put off: whether it has another to collect is for the caller to see."""
+    supply, percent = priced.supply, priced.rating.tax_percent
     lines = (*priced.rating.lines, *charges)
     total, tax = total_and_tax(lines, percent)
-    small = tariff.small_bills and total < tariff.small_bills.below_yen and not supply.final
+    below = put_off_below(contract, priced)
     return Bill(
         contract=contract.id,
         month=priced.month,
         revision=1,
         date=run_date,
         due_date=due_date(run_date, supply.received_date),
-        with_next=bool(small and contract.term("defer_small_bills", supply.period.last_date)[0]),
+        with_next=bool(below) and total < below,
         total=total,
         tax=tax,
         tax_percent=percent,
@@ -62,7 +78,16 @@ def first_bill(
         interest=_interest_terms(priced),
         supply=supply,
         lines=lines,
+        put_off_below=below,
     )
+
+
+def put_off_below(contract: Contract, priced: Priced) -> int:
+    """Article 24(6). It is 0 for a final bill, and for a customer who declined."""
+    rule, supply = priced.offer.tariff.small_bills, priced.supply
+    if rule and not supply.final and contract.term("defer_small_bills", supply.period.last_date)[0]:
+        return rule.below_yen
+    return 0
 
 
 def _interest_terms(priced: Priced) -> InterestTerms | None:
@@ -70,49 +95,61 @@ def _interest_terms(priced: Priced) -> InterestTerms | None:
     return InterestTerms(rule.percent_a_year, rule.clause) if rule else None
 
 
-def _next_revision(previous: Bill, total: int, run_date: date, position: int) -> Bill:
+def next_revision(previous: Bill, run_date: date, position: int) -> Bill:
+    """With nothing changed yet."""
     return replace(
         previous,
         number=0,
         corrects=previous.number,
+        document=None if previous.month else previous.document or previous.number,
         revision=previous.revision + 1,
         date=run_date,
         moved_due_date=None,
-        total=total,
-        change=total - previous.total,
+        change=0,
         rated_at=position,
         calculation=rating.CALCULATION_VERSION,
+        reissued=False,
+        settled_next=False,
+        called_in=False,
     )
 
 
+def with_lines(draft: Bill, lines: Iterable[Line], previous: Bill | None) -> Bill:
+    """A bill that is yet to be issued, with these lines and all that follows from them."""
+    lines = tuple(lines)
+    total, tax = total_and_tax(lines, draft.tax_percent)
+    change = total - (previous.total if previous else 0)
+    withdrawn = draft.withdrawn or not (draft.month or lines)
+    bill = replace(draft, lines=lines, total=total, tax=tax, change=change, withdrawn=withdrawn)
+    if previous is None:
+        return bill
+    if change > 0 or bill.called_in:
+        still_small = previous.with_next and total < bill.put_off_below and not bill.called_in
+        return replace(bill, due_date=due_date(bill.date, None), with_next=still_small)
+    due = bill.moved_due_date or previous.due_date
+    return replace(bill, due_date=due, with_next=previous.with_next)
+
+
 def revise(first: Bill, previous: Bill, priced: Priced, run_date: date, position: int) -> Bill:
-    lines = (*priced.rating.lines, *(line for line in previous.lines if line.charge))
-    total, tax = total_and_tax(lines, priced.rating.tax_percent)
-    bill = replace(
-        _next_revision(previous, total, run_date, position),
-        tax=tax,
+    received = priced.supply.received_date
+    moves = previous.supply and previous.supply.received_date != received
+    draft = replace(
+        next_revision(previous, run_date, position),
+        moved_due_date=due_date(first.date, received) if moves else None,
         tax_percent=priced.rating.tax_percent,
         withdrawn=False,
         interest=_interest_terms(priced),
         supply=priced.supply,
-        lines=lines,
     )
-    received = priced.supply.received_date
-    if previous.supply and previous.supply.received_date != received:
-        moved = due_date(first.date, received)
-        bill = replace(bill, due_date=moved, moved_due_date=moved)
-    if bill.change > 0:
-        bill = replace(bill, due_date=due_date(run_date, received), with_next=False)
-    return bill
+    charges = (line for line in previous.lines if line.charge)
+    return with_lines(draft, (*priced.rating.lines, *charges), previous)
 
 
 def withdraw(previous: Bill, run_date: date, position: int) -> Bill:
     assert previous.supply
     supply = replace(previous.supply, kwh=0, splits=(), sources=(), notes=(), final=False)
-    bill = _next_revision(previous, 0, run_date, position)
-    if bill.change > 0:  # It was a refund, which is now owed back.
-        bill = replace(bill, due_date=due_date(run_date, None), with_next=False)
-    return replace(bill, tax=0, withdrawn=True, supply=supply, lines=())
+    draft = next_revision(previous, run_date, position)
+    return with_lines(replace(draft, withdrawn=True, supply=supply, put_off_below=0), (), previous)
 
 
 def charges_document(contract: str, lines: list[Line], run_date: date, position: int) -> Bill:

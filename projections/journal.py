@@ -1,19 +1,20 @@
 """The double-entry journal (仕訳), in whole yen.
 
-An entry is fixed by its event, the event that this supersedes, and the months then closed. So
-the journal only grows: a revision or a correction posts its difference.
+An entry is fixed by its event, the events before it, and the months and rules of that moment.
+So the journal only grows: a revision or a correction posts its difference.
 """
 
 import datetime as dt
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from decimal import Decimal
+from typing import NamedTuple
 
 from msgspec import Struct
 
 from domain.bills import Bill
 from domain.books import Role
 from domain.events import Event
-from domain.money import Movement, WriteOff
+from domain.money import Booked, Payment, Via, WriteOff
 from projections.books import Books
 from tariffs.dates import Month
 from tariffs.lines import FEES, Kind, Line
@@ -28,6 +29,12 @@ _SIDES: dict[str, tuple[Role, Role]] = {
     "returned": ("deposits", "bank"),
     "assignment": ("assigned_receivable", "receivable"),
     "write_off": ("bad_debts", "receivable"),
+    "opening_balance": ("receivable", "opening"),
+}
+_PAID_INTO: dict[Via, Role] = {
+    "bank": "bank",
+    "convenience_store": "store_receivable",
+    "card": "card_receivable",
 }
 _LEVY: frozenset[Kind] = frozenset({"levy", "levy_reduction"})
 _TOLD_APART = FEES | _LEVY | {"subsidy"}
@@ -42,50 +49,61 @@ class Posting(Struct, frozen=True, array_like=True, omit_defaults=True, gc=False
     tax: int = 0
 
 
+Postings = tuple[Posting, ...]
+
+
+class Booking(NamedTuple):
+    """What a movement posts on one day: its own, or that of a restatement that changes it."""
+
+    date: dt.date
+    source: Event[Booked]
+    postings: Postings
+
+    @classmethod
+    def at_face(cls, event: Event[Booked]) -> "Booking":
+        return cls(event.body.date, event, face_postings(event.body))
+
+    def of(self, role: Role) -> int:
+        return sum(posting.yen for posting in self.postings if posting.role == role)
+
+
 class Entry(Struct, frozen=True, array_like=True, omit_defaults=True, gc=False):
     position: int  # Of its source event.
     date: dt.date
     contract: str
     kind: str  # "bill", or a movement's kind.
     reference: str  # The bill's number or the movement's id.
-    postings: tuple[Posting, ...]
+    postings: Postings
     month: Month | None = None
     revision: int = 1  # Of the bill or the movement.
     reverses: bool = False  # A movement that was withdrawn, or left this date.
     source_date: dt.date | None = None  # Given where that date's month was already closed.
+    restated: bool = False  # The movement stands, but the debts under it have changed.
 
 
-def entries_of(event: Event[object], previous: object | None, books: Books) -> list[Entry]:
-    """What an event posts, given the body of the event before it in its stream."""
-    body = event.body
-    if isinstance(body, Bill):
-        postings = bill_postings(body)
-        if isinstance(previous, Bill):
-            postings = _difference(postings, bill_postings(previous))
-        if not postings:
-            return []
-        late = body.date < books.first_open_date
-        entry = Entry(
-            event.position,
-            books.first_open_date if late else body.date,
-            body.contract,
-            "bill",
-            str(body.number),
-            postings,
-            body.month,
-            body.revision,
-            source_date=body.date if late else None,
-        )
-        return [entry]
-    return _movement_entries(
-        event,
-        old=previous if isinstance(previous, Movement) else None,
-        new=body if isinstance(body, Movement) else None,
-        books=books,
+def bill_entries(event: Event[Bill], previous: Bill | None, books: Books) -> list[Entry]:
+    bill = event.body
+    postings = bill_postings(bill)
+    if previous:
+        postings = difference(postings, bill_postings(previous))
+    if not postings:
+        return []
+    late = bill.date < books.first_open_date
+    entry = Entry(
+        event.position,
+        books.first_open_date if late else bill.date,
+        bill.contract,
+        "bill",
+        str(bill.number),
+        postings,
+        bill.month,
+        bill.revision,
+        source_date=bill.date if late else None,
     )
+    return [entry]
 
 
-def bill_postings(bill: Bill) -> tuple[Posting, ...]:
+def bill_postings(bill: Bill) -> Postings:
     """Sales are what is left of the total, and take what is left of the bill's one tax figure.
 
     The customer is taxed on the discounted price, so the subsidy is income apart, outside tax.
@@ -127,55 +145,86 @@ def _role_of(line: Line) -> Role:
             return "fees" if line.taxed else "penalties"
 
 
-def _movement_entries(
-    event: Event[object], *, old: Movement | None, new: Movement | None, books: Books
+def movement_entries(
+    cause: Event[object], *, old: Sequence[Booking], new: Sequence[Booking], books: Books
 ) -> list[Entry]:
-    """A movement that changes its day or kind is reversed where it was and posted where it is."""
+    """What an event posts, given how the movements were booked before it and are after it.
 
-    def date_of(fact: Movement) -> dt.date:
-        return max(fact.date, books.first_open_date)
+    A movement that changes its day or kind is reversed where it was and posted where it is.
+    """
 
-    def entry(fact: Movement, postings: tuple[Posting, ...], *, reverses: bool = False) -> Entry:
+    def entry(booking: Booking, postings: Postings, *, reverses: bool = False) -> Entry:
+        source, fact = booking.source, booking.source.body
+        own = source.stream == cause.stream
+        restated = not own or booking.date != fact.date
         return Entry(
-            event.position,
-            date_of(fact),
+            cause.position,
+            max(booking.date, books.first_open_date),
             fact.contract,
             fact.kind,
             fact.id,
             postings,
-            revision=event.version,
-            reverses=reverses,
-            source_date=fact.date if fact.date < books.first_open_date else None,
+            revision=cause.version if own else source.version,
+            reverses=reverses and not restated,
+            source_date=booking.date if booking.date < books.first_open_date else None,
+            restated=restated,
         )
 
-    if old and new and (date_of(old), old.kind) == (date_of(new), new.kind):
-        change = _difference(movement_postings(new), movement_postings(old))
-        return [entry(new, change)] if change else []
-    entries = [entry(old, _difference((), movement_postings(old)), reverses=True)] if old else []
-    return [*entries, entry(new, movement_postings(new))] if new else entries
+    if not old:
+        return [entry(booking, booking.postings) for booking in new if booking.postings]
+    was, now = _by_posting_day(old, books), _by_posting_day(new, books)
+    entries = [
+        entry(booking, difference((), booking.postings), reverses=True)
+        for key, booking in was.items()
+        if key not in now
+    ]
+    for key, booking in now.items():
+        before = was[key].postings if key in was else ()
+        entries.append(entry(booking, difference(booking.postings, before)))
+    return [each for each in entries if each.postings]
 
 
-def movement_postings(fact: Movement) -> tuple[Posting, ...]:
+def _by_posting_day(
+    bookings: Iterable[Booking], books: Books
+) -> dict[tuple[str, str, dt.date], Booking]:
+    """A movement's bookings in closed months are summed, under the last of them."""
+    found: dict[tuple[str, str, dt.date], Booking] = {}
+    for booking in bookings:
+        fact = booking.source.body
+        key = fact.kind, fact.id, max(booking.date, books.first_open_date)
+        earlier = found[key].postings if key in found else ()
+        found[key] = booking._replace(postings=summed([*earlier, *booking.postings]))
+    return found
+
+
+def face_postings(fact: Booked, yen: int | None = None) -> Postings:
+    """Of a movement whose accounts and tax do not depend on the debts."""
     debited, credited = _SIDES[fact.kind]
-    percent = (
-        (10 if fact.tax_percent is None else fact.tax_percent) if isinstance(fact, WriteOff) else 0
-    )
-    return (
-        Posting(debited, fact.yen, percent, tax_within(fact.yen, percent)),
-        Posting(credited, -fact.yen),
-    )
+    yen, percent = fact.yen if yen is None else yen, 0
+    if type(fact) is Payment:
+        debited = _PAID_INTO[fact.via]
+    elif type(fact) is WriteOff:
+        percent = fact.tax_percent or 0
+    if not yen:
+        return ()
+    return Posting(debited, yen, percent, tax_within(yen, percent)), Posting(credited, -yen)
 
 
-def _difference(new: Iterable[Posting], old: Iterable[Posting]) -> tuple[Posting, ...]:
-    sums = {(p.role, p.tax_percent): (p.yen, p.tax) for p in new}
-    for posting in old:
+def summed(postings: Iterable[Posting]) -> Postings:
+    """One posting for each account and rate."""
+    sums: dict[tuple[Role, int], tuple[int, int]] = {}
+    for posting in postings:
         yen, tax = sums.get((posting.role, posting.tax_percent), (0, 0))
-        sums[posting.role, posting.tax_percent] = yen - posting.yen, tax - posting.tax
+        sums[posting.role, posting.tax_percent] = yen + posting.yen, tax + posting.tax
     return tuple(
         Posting(role, yen, percent, tax)
         for (role, percent), (yen, tax) in sums.items()
         if yen or tax
     )
+
+
+def difference(new: Iterable[Posting], old: Iterable[Posting]) -> Postings:
+    return summed([*new, *(Posting(p.role, -p.yen, p.tax_percent, -p.tax) for p in old)])
 
 
 def net_of_tax(postings: Iterable[Posting]) -> list[Posting]:

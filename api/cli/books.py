@@ -69,8 +69,12 @@ def account(
     say("", f"{found.contract} {f'has {found.credit:,} yen of credit' if found.credit else owes}.")
     if found.deposit_since:
         say(f"A deposit of {found.deposit:,} yen has been held since {found.deposit_since}.")
-    if found.unbilled_interest:
-        say(f"Late interest of {found.unbilled_interest:,} yen is still to be billed.")
+    if found.written_off:
+        say(f"{found.written_off:,} yen has been written off and not recovered.")
+    if (interest := found.unbilled_interest) > 0:
+        say(f"Late interest of {interest:,} yen is still to be billed.")
+    elif interest:
+        say(f"The next run takes back {-interest:,} yen of late interest.")
     say(*(f"Warning: {warning}" for warning in found.warnings))
 
 
@@ -81,7 +85,7 @@ def ageing(
     limit: Annotated[int | None, typer.Option(min=0, help="List only so many contracts.")] = None,
     as_json: Json = False,
 ) -> None:
-    """List the overdue by age, and the deposits to return."""
+    """List the overdue by age, and the deposits and credit to return."""
     found = open_ledger(context).books.ageing(date, limit=limit)
     if as_json:
         print_json(found)
@@ -102,6 +106,12 @@ def ageing(
     )
     deposits = found.deposits_to_return
     say(*(f"{e.contract}: deposit of {e.deposit:,} yen: {e.reason}" for e in deposits))
+    if found.credits_to_return:
+        say("", "Credit that no coming bill will use, to be returned:", "")
+        print_table(
+            ["contract", "name", "since", "credit>"],
+            [(e.contract, e.name, e.since, e.credit) for e in found.credits_to_return],
+        )
 
 
 @commands.command("trial-balance")

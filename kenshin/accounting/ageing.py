@@ -1,66 +1,62 @@
-"""The ageing report (年齢調べ). One pass in the database leaves out those who owe nothing late."""
+"""The ageing report (年齢調べ): who is overdue, and whose money is to be given back."""
 
 import datetime as dt
 from bisect import bisect_left
 from collections.abc import Iterator, Sequence
-from itertools import groupby
-from operator import itemgetter
 
+from domain.dossier import Dossier
 from domain.market import Market
-from kenshin.accounting.statement import end_of
+from kenshin.accounting.statement import end_of, no_bill_to_come
 from kenshin.batching import batches
-from kenshin.results.books import Aged, Ageing, DepositToReturn, OverdueAccount
+from kenshin.results.books import Aged, Ageing, CreditToReturn, DepositToReturn, OverdueAccount
 from kenshin.store.dossiers import dossiers
 from kenshin.store.log import Log
-from kenshin.store.readmodels.journal import read_item
-from projections.ageing import Item, deposit_held, unpaid_debts
+from kenshin.store.readmodels.accounts import recent_items
+from kenshin.store.readmodels.journal import accounts
+from projections.accounts import account_of
 from projections.movements import deposit_warning
 
 _LAST_DAYS = (30, 60, 90)
 _BANDS = ("days_1_30", "days_31_60", "days_61_90", "days_over_90")
+_NOT_YET_DUE = dt.timedelta(days=40)  # An older bill has all but always fallen due.
 
-# A balance is all in the newest debts. So none of it is late if the debts that are not yet due
-# cover it, are newer than all the others, and have had no due date moved.
-_WORTH_A_LOOK = """SELECT contract FROM (
-    SELECT contract, sum(owed) AS balance, sum(deposit) AS deposit, count(moved_due_date) AS moved,
-        sum(CASE WHEN due_date >= ? THEN debt ELSE 0 END) AS not_due,
-        min(CASE WHEN due_date >= ? THEN date END) AS oldest_not_due,
-        max(CASE WHEN debt > 0 AND coalesce(due_date, '') < ? THEN date END) AS newest_due
-    FROM account_items WHERE date <= ? GROUP BY contract
-) AS accounts
-WHERE deposit > 0
-    OR balance > 0 AND (balance > not_due OR moved > 0 OR newest_due >= oldest_not_due)
-ORDER BY contract"""
-_MAY_HAVE_ENDED = """SELECT contract FROM contracts WHERE contract IN ? AND (end_date IS NOT NULL
-    OR EXISTS (SELECT 1 FROM links WHERE links.contract = contracts.contract AND link LIKE 'pair:%'))"""
+_BALANCES = """SELECT contract, sum(owed), sum(deposit) FROM account_items WHERE date <= ?
+    GROUP BY contract HAVING sum(owed) <> 0 OR sum(deposit) > 0 ORDER BY contract"""
+_IN_SUPPLY = """SELECT contract FROM contracts WHERE contract IN ? AND end_date IS NULL
+    AND NOT EXISTS (SELECT 1 FROM links
+        WHERE links.contract = contracts.contract AND link LIKE 'pair:%')"""
 
 
 def ageing(log: Log, market: Market, on: dt.date, *, limit: int | None) -> Ageing:
     overdue: list[tuple[dt.date, str, int, list[int]]] = []
-    deposits = []
-    for contract, items, ended in _accounts(log, market, on):
-        late = [(due, yen) for due, yen in unpaid_debts(items, ended=ended) if due and due < on]
-        if late:
-            bands = [0] * len(_BANDS)
-            for due, yen in late:
-                bands[bisect_left(_LAST_DAYS, (on - due).days)] += yen
-            overdue.append((min(late)[0], contract, sum(item.owed for item in items), bands))
-        held = deposit_held(items)
-        if held.since and (why := deposit_warning(held.since, on=on, ended=ended)):
-            deposits.append(
-                DepositToReturn(contract=contract, deposit=held.yen, since=held.since, reason=why)
-            )
+    deposits, credits, balance = [], [], 0
+    for rows in batches(log.tx.query(_BALANCES, str(on)), 1000):
+        balance += sum(int(owed) for _, owed, _ in rows)
+        for dossier in _worth_a_look(log, rows, on):
+            contract, account = dossier.contract, account_of(dossier, log.position, on=on)
+            late = [debt for debt in account.unpaid if debt.days_overdue(on)]
+            if late:
+                bands = [0] * len(_BANDS)
+                for debt in late:
+                    bands[bisect_left(_LAST_DAYS, debt.days_overdue(on))] += debt.unpaid
+                oldest = on - dt.timedelta(late[0].days_overdue(on))
+                overdue.append((oldest, contract, account.balance, bands))
+            since = account.held.since
+            if since and (why := deposit_warning(since, on=on, ended=end_of(dossier, market))):
+                deposits.append(
+                    DepositToReturn(
+                        contract=contract, deposit=account.deposit, since=since, reason=why
+                    )
+                )
+            if account.credit and no_bill_to_come(dossier, market, on):
+                credits.append((contract, account.credit, account.credit_since))
 
     listed = sorted(overdue)[:limit]
-    sql = "SELECT contract, name FROM contracts WHERE contract IN ?"
-    names: dict[str, str | None] = dict(
-        log.tx.query(sql, [contract for _, contract, _, _ in listed])
-    )
-    balance = log.tx.value("SELECT sum(owed) FROM account_items WHERE date <= ?", str(on))
+    names = _names(log, [each[1] for each in listed] + [each[0] for each in credits])
     totals = [sum(bands[index] for *_, bands in overdue) for index in range(len(_BANDS))]
     return Ageing(
         date=on,
-        total=Aged(**_aged(int(balance or 0), totals)),
+        total=Aged(**_aged(balance, totals)),
         overdue_contracts=len(overdue),
         items=[
             OverdueAccount(
@@ -73,6 +69,10 @@ def ageing(log: Log, market: Market, on: dt.date, *, limit: int | None) -> Agein
             for oldest, contract, owed, bands in listed
         ],
         deposits_to_return=deposits,
+        credits_to_return=[
+            CreditToReturn(contract=contract, name=names.get(contract), credit=yen, since=since)
+            for contract, yen, since in credits
+        ],
     )
 
 
@@ -81,22 +81,20 @@ def _aged(balance: int, bands: Sequence[int]) -> dict[str, int]:
     return figures | dict(zip(_BANDS, bands, strict=True))
 
 
-def _accounts(
-    log: Log, market: Market, on: dt.date
-) -> Iterator[tuple[str, list[Item], dt.date | None]]:
-    """Each contract that may need attention: its items and, where that matters, its end date."""
-    sql = (
-        "SELECT * FROM account_items WHERE contract IN ? AND date <= ? ORDER BY contract, position"
-    )
-    for batch in batches(log.tx.query(_WORTH_A_LOOK, *[str(on)] * 4), 1000):
-        rows = log.tx.query(sql, [contract for (contract,) in batch], str(on))
-        accounts = {key: list(map(read_item, own)) for key, own in groupby(rows, itemgetter(0))}
-        waiting = [
-            contract
-            for contract, items in accounts.items()
-            if any(item.deposit or (item.due and item.due.with_next) for item in items)
-        ]
-        ending = [contract for (contract,) in log.tx.query(_MAY_HAVE_ENDED, waiting)]
-        ends = {each.contract: end_of(each, market) for each in dossiers(log, ending)}
-        for contract, items in accounts.items():
-            yield contract, items, ends.get(contract)
+def _names(log: Log, contracts: list[str]) -> dict[str, str | None]:
+    return dict(log.tx.query("SELECT contract, name FROM contracts WHERE contract IN ?", contracts))
+
+
+def _worth_a_look(
+    log: Log, balances: Sequence[tuple[str, int, int]], on: dt.date
+) -> Iterator[Dossier]:
+    """Without those who plainly owe nothing late, or whose credit a coming bill will use."""
+    wanted = {contract for contract, _, deposit in balances if deposit > 0}
+    in_credit = [contract for contract, owed, _ in balances if owed < 0]
+    wanted |= set(in_credit) - {row[0] for row in log.tx.query(_IN_SUPPLY, in_credit)}
+    owing = [contract for contract, owed, _ in balances if owed > 0 and contract not in wanted]
+    recent = recent_items(log.tx, owing, on - _NOT_YET_DUE, on)
+    late = [contract for contract, items in recent if not items.nothing_overdue(on)]
+    yield from accounts(log, late, log.position)
+    for handful in batches(sorted(wanted), 100):  # These take the terms too.
+        yield from dossiers(log, handful)

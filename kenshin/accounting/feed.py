@@ -4,14 +4,17 @@ import datetime as dt
 from collections.abc import Iterator
 from itertools import groupby
 
+from domain.events import Event, Stamp
+from domain.runs import CalculationAdopted
 from kenshin.accounting.reports import day_totals
 from kenshin.formats.journals.vouchers import Voucher
 from kenshin.results.books import JournalEntry, JournalLine, JournalPage
 from kenshin.store.log import Log
-from kenshin.store.readmodels.journal import books_history, last_entry, read_entry
+from kenshin.store.readmodels.journal import adoption_entries, books_history, last_entry, read_entry
 from kenshin.store.store import Store
 from projections.books import Books, BooksHistory
 from projections.journal import Posting
+from tariffs import rating
 
 _PAGE = 5000
 
@@ -22,6 +25,17 @@ def journal_page(log: Log, *, after: int, limit: int) -> JournalPage:
     items = [_view(_voucher(number, body, history)) for number, body in rows]
     cursor = items[-1].entry if items else after
     return JournalPage(items=items, next=cursor, last_entry=last_entry(log.tx))
+
+
+def entries_on_adoption(log: Log) -> list[JournalEntry]:
+    """What the first run under today's rules will post for movements that are already booked."""
+    history = books_history(log)
+    if history.latest.calculation == rating.CALCULATION_VERSION:
+        return []
+    adopted = CalculationAdopted(rating.CALCULATION_VERSION)
+    event = Event(log.position + 1, "", 0, "", adopted, Stamp(at="", by=""))
+    entries = enumerate(adoption_entries(log.tx, log, event, history), last_entry(log.tx) + 1)
+    return [_view(Voucher.of(number, entry, history.latest)) for number, entry in entries]
 
 
 def vouchers(

@@ -12,7 +12,7 @@ from tariffs.lines import Kind
 class StatementLine(Result):
     date: dt.date
     kind: str = Field(
-        description="bill, payment, refund, assignment, write_off;"
+        description="bill, payment, refund, assignment, write_off, recovery, waiver, opening_balance;"
         " or, of a deposit: received, applied, returned."
     )
     label: str
@@ -36,7 +36,10 @@ class Statement(Result):
     credit: int
     deposit: int
     deposit_since: dt.date | None
-    unbilled_interest: int = Field(description="Has arisen, and goes on the next bill.")
+    unbilled_interest: int = Field(
+        description="Has arisen, and goes on the next bill. Negative: the next run takes it back."
+    )
+    written_off: int = Field(default=0, description="And not recovered.")
     lines: list[StatementLine]
     warnings: list[Message]
 
@@ -65,12 +68,22 @@ class DepositToReturn(Result):
     reason: Message
 
 
+class CreditToReturn(Result):
+    contract: str
+    name: str | None
+    credit: int
+    since: dt.date | None = Field(description="When the oldest of it came in.")
+
+
 class Ageing(Result):
     date: dt.date
     total: Aged = Field(description="Of every contract, overdue or not.")
     overdue_contracts: int
     items: list[OverdueAccount] = Field(description="The longest overdue first.")
     deposits_to_return: list[DepositToReturn]
+    credits_to_return: list[CreditToReturn] = Field(
+        default=[], description="Of contracts that have no bill to come."
+    )
 
 
 class JournalLine(Result):

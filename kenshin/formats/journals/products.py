@@ -28,23 +28,30 @@ class Side(NamedTuple):
     tax: int | str = ""
 
 
-# A sale, a return and a bad debt, at the rate given.
-_CATEGORIES: dict[JournalFormat, tuple[str, str, str]] = {
-    "csv": ("課税売上{}%", "課税売上返還{}%", "課税売上貸倒{}%"),
-    "yayoi": ("課税売上込{}%", "課税売返込{}%", "課税売倒込{}%"),
-    "moneyforward": ("課税売上 {}%", "課税売上-返還等 {}%", "課税売上-貸倒 {}%"),
-    "freee": ("課税売上{}%", "課税売返{}%", "課税売倒{}%"),
+# A sale, a return, a bad debt and its recovery, at the rate given.
+_CATEGORIES: dict[JournalFormat, tuple[str, str, str, str]] = {
+    "csv": ("課税売上{}%", "課税売上返還{}%", "課税売上貸倒{}%", "課税売上貸倒回収{}%"),
+    "yayoi": ("課税売上込{}%", "課税売返込{}%", "課税売倒込{}%", "課税売回込{}%"),
+    "moneyforward": (
+        "課税売上 {}%",
+        "課税売上-返還等 {}%",
+        "課税売上-貸倒 {}%",
+        "課税売上-貸倒回収 {}%",
+    ),
+    "freee": ("課税売上{}%", "課税売返{}%", "課税売倒{}%", "課税売回{}%"),
 }
 _OUTSIDE_TAX = "対象外"
 
 
 def _category(posting: Posting, voucher: Voucher, layout: JournalFormat) -> str:
-    sale, sale_return, bad_debt = _CATEGORIES[layout]
+    sale, sale_return, bad_debt, recovery = _CATEGORIES[layout]
     percent = posting.tax_percent
     if not percent or posting.role == "tax":
         category, default = "outside", _OUTSIDE_TAX
     elif posting.role == "bad_debts":
         category, default = f"bad_debt_{percent}", bad_debt
+    elif posting.role == "recoveries":
+        category, default = f"recovery_{percent}", recovery
     elif posting.yen > 0:
         category, default = f"return_{percent}", sale_return
     else:

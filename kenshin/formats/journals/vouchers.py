@@ -18,7 +18,11 @@ KIND_LABELS = {
     "returned": "保証金の返還",
     "assignment": "債権譲渡",
     "write_off": "貸倒れ",
+    "recovery": "償却債権の回収",
+    "waiver": "免除",
+    "opening_balance": "開始残高",
 }
+RESTATED = "の修正"
 
 
 class Voucher(NamedTuple):
@@ -50,9 +54,8 @@ class Voucher(NamedTuple):
 
 
 def bill_label(month: str | None, revision: int) -> str:
-    if month is None:
-        return "その他のご請求"
-    return f"電気料金 {month_in_japanese(month)}分" + (" 訂正" if revision > 1 else "")
+    what = f"電気料金 {month_in_japanese(month)}分" if month else "その他のご請求"
+    return what + (" 訂正" if revision > 1 else "")
 
 
 def _describe(entry: Entry) -> str:
@@ -60,6 +63,8 @@ def _describe(entry: Entry) -> str:
         what = f"{bill_label(entry.month, entry.revision)} 請求{entry.reference}"
     else:
         change = " 取消" if entry.reverses else " 訂正" if entry.revision > 1 else ""
-        what = f"{KIND_LABELS[entry.kind]}{change} {entry.reference}"
+        what = (
+            f"{KIND_LABELS[entry.kind]}{RESTATED if entry.restated else change} {entry.reference}"
+        )
     moved = f" 発生日{entry.source_date}" if entry.source_date else ""
     return f"{what} 契約{entry.contract}{moved}"
