@@ -5,7 +5,6 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from projections.accounts import replay_account
-from projections.ageing import Item, deposit_held, unpaid_debts
 from projections.movements import deposit_warning, refuse_movements
 from tests.books.making import bill, day, money, paid
 
@@ -35,12 +34,12 @@ def test_what_is_left_over_is_credit_until_used_or_refunded():
     assert balances == [10_000, -10_000, -2_000, 0]
 
 
-def test_an_increase_is_a_new_debt_and_a_decrease_is_credit_for_the_oldest():
+def test_an_increase_is_a_new_debt_and_a_decrease_comes_off_its_own_bill():
     raised = bill("2024-05", "2024-06-10", "2024-07-10", after=MAY, energy=10_500)
     lowered = bill("2024-06", "2024-06-20", "2024-07-01", after=JUNE, energy=7_000)
     assert unpaid([MAY, JUNE, raised, lowered]) == [
-        ("2024-05", "2024-05-31", 9_000),
-        ("2024-06", "2024-07-01", 8_000),
+        ("2024-05", "2024-05-31", 10_000),
+        ("2024-06", "2024-07-01", 7_000),
         ("2024-05", "2024-07-10", 500),
     ]
 
@@ -50,8 +49,10 @@ def test_small_bills_fall_due_with_the_first_that_is_collected():
     april = bill("2024-04", "2024-04-01", "2024-05-01", energy=500, fields=SMALL)
     assert [due for _, due, _ in unpaid([march, april])] == ["None", "None"]
     assert [due for _, due, _ in unpaid([march, april, MAY])] == ["2024-05-31"] * 3
-    ended = day("2024-04-01")
-    assert [due for _, due, _ in unpaid([march, april], ended=ended)] == ["2024-05-01"] * 2
+    last = bill(
+        "2024-04", "2024-04-20", "2024-05-20", after=april, energy=500, fields={"called_in": True}
+    )
+    assert [due for _, due, _ in unpaid([march, april, last])] == ["2024-05-20"] * 2
 
 
 def test_a_refund_is_owed_again_when_its_payment_is_withdrawn():
@@ -131,7 +132,7 @@ KINDS = [("payment", {}), ("refund", {}), ("write_off", {})] + [
     st.lists(st.tuples(st.sampled_from(KINDS), DAYS, st.integers(1, 3000)), max_size=8),
     st.randoms(),
 )
-def test_any_order_of_recording_and_the_ageing_shortcut_give_the_same_debts(billed, moved, random):
+def test_any_order_of_recording_gives_the_same_debts(billed, moved, random):
     bills, latest = [], {}
     for number, issued, yen in billed:
         month, due = f"2024-0{number}", str(issued + timedelta(days=30))
@@ -145,10 +146,4 @@ def test_any_order_of_recording_and_the_ageing_shortcut_give_the_same_debts(bill
     random.shuffle(facts)
     assert replay_account(bills, facts) == account
 
-    items = [Item.of(each) for each in (*bills, *(fact.body for fact in facts))]
-    newest_first = [(debt.due_date, debt.unpaid) for debt in reversed(account.unpaid)]
-    shortcut = unpaid_debts(items, ended=None)
-    assert {due: sum(y for d, y in shortcut if d == due) for due, _ in shortcut} == {
-        due: sum(y for d, y in newest_first if d == due) for due, _ in newest_first
-    }
-    assert deposit_held(items) == account.held
+    assert account.balance == sum(debt.unpaid for debt in account.unpaid) - account.credit

@@ -1,8 +1,8 @@
 from domain.books import AccountNamed, MonthClosed
 from domain.events import Retraction
 from projections.books import Books, BooksHistory
-from projections.journal import entries_of, net_of_tax
-from tests.books.making import bill, day, event, money, paid
+from projections.journal import net_of_tax
+from tests.books.making import bill, day, entries_of, event, money, paid
 
 OPEN = Books()
 MAY_CLOSED = OPEN.after(event(MonthClosed(month="2024-05")))
@@ -56,7 +56,7 @@ def test_a_revision_to_another_rate_moves_the_tax_between_rates():
 
 
 def test_a_corrected_payment_posts_its_difference():
-    wrong, right = paid("2024-05-25", 5_000).body, paid("2024-05-25", 500).body
+    wrong, right = (paid("2024-05-25", yen, id="P").body for yen in (5_000, 500))
     assert posted(right, wrong) == [("2024-05-25", {("bank", 0): -4_500, ("receivable", 0): 4_500})]
     assert posted(Retraction(wrong), wrong) == [
         ("2024-05-25", {("bank", 0): -5_000, ("receivable", 0): 5_000})

@@ -9,8 +9,7 @@ from domain.books import AccountNamed, TaxCategoryNamed
 from kenshin.formats.journals.journal_file import JournalFile
 from kenshin.formats.journals.vouchers import Voucher
 from projections.books import Books
-from projections.journal import entries_of
-from tests.books.making import bill, event, money, paid
+from tests.books.making import bill, entries_of, event, money, paid
 
 DATES = "2026-11", "2026-11-30", "2026-12-30"
 SIMPLE = bill(*DATES, energy=11_000, fields={"number": 7})
