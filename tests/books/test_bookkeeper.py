@@ -82,13 +82,15 @@ def test_interest_runs_from_a_due_date_past_bank_holidays(
     assert sqlite_ledger.books.account("C1").unbilled_interest == 0
 
 
-def test_a_corrected_payment_takes_its_interest_back_on_the_next_bill(sqlite_ledger):
+def test_a_corrected_payment_takes_its_interest_off_the_bill_that_carried_it(sqlite_ledger):
     open_contract(sqlite_ledger)
     bill_month(sqlite_ledger, "2024-06", "2024-06-17")
     pay(sqlite_ledger, "2024-07-27", BILL)
     assert interest_on(bill_month(sqlite_ledger, "2024-07", "2024-07-28")) == [22]
     pay(sqlite_ledger, "2024-07-17", BILL, reason="misread")
-    assert interest_on(bill_month(sqlite_ledger, "2024-08", "2024-08-16")) == [-22]
+    assert interest_on(bill_month(sqlite_ledger, "2024-08", "2024-08-16")) == []
+    july = sqlite_ledger.explain("C1", "2024-07")
+    assert (july.revision, july.change, interest_on(july)) == (2, -22, [])
     assert sqlite_ledger.books.account("C1").balance == 2 * BILL
     assert balances(journal_rows(sqlite_ledger))["受取延滞利息"] == 0
 
@@ -145,6 +147,7 @@ def test_ageing_lists_the_overdue_by_age_and_the_deposits_to_return(ledger):
     pay(ledger, "2024-07-01", BILL + 1, "P2", contract="paid")
     pay(ledger, "2024-06-01", 900, contract="ended", kind="deposit")
     ledger.record([step("contract_terminated", "2024-06-15", "ended", cause="moving")])
+    ledger.run("2024-06-17")  # It finds that no bill is to come, so the small one falls due.
 
     report = ledger.books.ageing("2024-08-17")
     bands = [(e.contract, e.not_due, e.days_1_30, e.days_31_60) for e in report.items]

@@ -120,7 +120,8 @@ def test_freee():
 )
 def test_tax_categories_and_no_negative_amount(format, old_rate, sale_return, bad_debt):
     bodies = bill(*DATES, percent=8, energy=108), bill(*DATES, energy=-110)
-    *_, old, refund, lost = rows(journal(format, *bodies, money("write_off", DATES[1], 110).body))
+    write_off = money("write_off", DATES[1], 110, tax_percent=10).body
+    *_, old, refund, lost = rows(journal(format, *bodies, write_off))
     assert old_rate in old
     assert refund.index("売上高") < refund.index(sale_return) < refund.index("売掛金")
     assert not any(cell.startswith("-") for cell in refund)

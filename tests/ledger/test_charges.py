@@ -86,17 +86,64 @@ def test_a_charge_waits_for_the_next_new_bill_and_stays_on_it(ledger):
 
 
 @pytest.mark.parametrize(
-    ("change", "difference"), [(WORKS | {"yen": 3000}, -300), (retracted(WORKS), -3300)]
+    ("change", "left"),
+    [(WORKS | {"yen": 3000}, 3000), (WORKS | {"yen": -100}, -100), (retracted(WORKS), 0)],
 )
-def test_a_change_to_a_billed_charge_is_a_difference_on_the_next_bill(ledger, change, difference):
+def test_a_billed_charge_that_goes_down_revises_its_bill(ledger, change, left):
     bill_household(ledger)
     rebill(ledger, WORKS, september(200))
 
-    assert rebill(ledger, change).corrected == 0
+    ledger.record([change], reason="訂正")
+    (cause,) = ledger.preview("2024-09-21").causes
+    assert ledger.run("2024-09-21").corrected == 1
     rebill(ledger, OCTOBER, date="2024-10-20")
 
-    assert lines(ledger, "other")[3:] == [3300, difference]
-    assert revisions(ledger) == [1] * 5
+    assert lines(ledger, "other")[3:] == [left, 0]
+    assert revisions(ledger) == [1, 1, 1, 2, 1]
+    assert (cause.type.removesuffix(".retracted"), cause.yen) == ("other_charge", left - 3300)
+    assert ledger.verify().ok
+
+
+def test_one_that_goes_up_is_a_difference_on_the_next_bill_which_gives_way_first(sqlite_ledger):
+    bill_household(sqlite_ledger)
+    rebill(sqlite_ledger, WORKS, september(200))
+
+    assert rebill(sqlite_ledger, WORKS | {"yen": 5000}, OCTOBER, date="2024-10-20").corrected == 0
+    assert lines(sqlite_ledger, "other")[3:] == [3300, 1700]
+    rebill(sqlite_ledger, WORKS | {"yen": 4000}, date="2024-10-21")
+    assert lines(sqlite_ledger, "other")[3:] == [3300, 700]
+    rebill(sqlite_ledger, WORKS | {"yen": 1000}, date="2024-10-22")
+    assert lines(sqlite_ledger, "other")[3:] == [1000, 0]
+
+
+def test_a_reading_and_a_charge_corrected_together_make_one_revision(sqlite_ledger):
+    bill_household(sqlite_ledger)
+    rebill(sqlite_ledger, WORKS, september(200))
+
+    assert rebill(sqlite_ledger, september(100), WORKS | {"yen": 300}).corrected == 1
+
+    causes = sqlite_ledger.dispute("C1", "2024-09").causes
+    assert {each.type: each.yen for each in causes} == {
+        "reading": YEN_FOR[100] - USUAL,
+        "other_charge": -3000,
+    }
+
+
+def test_a_document_without_a_month_is_revised_too(ledger):
+    bill_household(ledger, ENDED)
+    rebill(ledger, WORKS)
+
+    ledger.record([WORKS | {"yen": 1100}], reason="訂正")
+    assert [cause.yen for cause in ledger.preview("2024-09-21").causes] == [-2200]
+    ledger.run("2024-09-21")
+    *_, lowered = ledger.bills()
+    rebill(ledger, retracted(WORKS), date="2024-09-22")
+    *_, withdrawn = ledger.bills()
+
+    assert (lowered.month, lowered.corrects, lowered.total, lowered.tax) == (None, 4, 1100, 100)
+    assert (withdrawn.corrects, withdrawn.revision, withdrawn.withdrawn) == (5, 3, True)
+    assert ledger.books.account("C1").balance == 3 * USUAL
+    assert ledger.verify().ok
 
 
 def test_a_charge_on_a_withdrawn_bill_is_billed_once_more_and_only_once(ledger):
@@ -160,7 +207,9 @@ def test_late_interest_goes_on_the_next_bill_and_a_corrected_payment_takes_it_ba
     # (7,065 − 698 − (642 − 63)) × 10% × 20 days ÷ 365
     assert lines(ledger, "late_interest") == [0, 31]
     rebill(ledger, payment(7065, "2024-07-18"), date=FIRST_RUN)
-    assert lines(ledger, "late_interest") == [0, 31, -31]
+    assert lines(ledger, "late_interest") == [0, 0, 0]
+    (cause,) = ledger.dispute("C1", "2024-07").causes
+    assert (cause.type, cause.yen) == ("payment", -31)
 
 
 def test_interest_on_a_bill_dated_back_before_a_payment_already_on_record(ledger):

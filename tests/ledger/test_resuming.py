@@ -40,7 +40,8 @@ def test_a_payment_in_time_that_is_recorded_after_a_late_one_takes_its_interest_
     both = payment(OWED, "2024-07-10", id="P2"), payment(31, "2024-08-11", id="P3")
     rebill(ledger, *both, AUGUST, date="2024-08-20")
 
-    assert lines(ledger, "late_interest") == [0, INTEREST, -INTEREST]
+    assert lines(ledger, "late_interest") == [0, 0, 0]
+    assert ledger.explain("C1", "2024-07").change == -INTEREST
 
 
 def test_of_two_new_payments_the_later_is_late(ledger):
