@@ -25,11 +25,11 @@ class Dossier(Struct, frozen=True, gc=False):
         """The contract as known at the market's position. None if it was not on record."""
         position = market.position
         if not self.relatives:
-            return Contract.of(current(self.events, position), market)
+            return Contract.of(current(self.events, position), market, (), self.events)
         found = (Contract.of(current(each, position), market) for each in self.relatives.values())
         others = list(filter(None, found))
         relatives = [other.among(others) if other.terms.paired_with else other for other in others]
-        return Contract.of(current(self.events, position), market, relatives)
+        return Contract.of(current(self.events, position), market, relatives, self.events)
 
     def account(self, position: int) -> tuple[list[Bill], list[Event[MoneyFact]]]:
         """The bills in their order of issue, and the current money facts."""
