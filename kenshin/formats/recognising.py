@@ -6,6 +6,7 @@ from itertools import chain
 from domain.catalogue import FACT_TYPES
 from kenshin.formats import half_hour_tables as meter_tables
 from kenshin.formats import limits
+from kenshin.formats.banks.reader import read_bank_table
 from kenshin.formats.entries import Entry
 from kenshin.formats.facts import fact_rows, inference, spot_prices
 from kenshin.formats.facts.fields import topics_by_name
@@ -31,6 +32,8 @@ def read_table(
     blocks: Iterator[Block], source: Source, sheet: str = "", layout: Layout | None = None
 ) -> Iterator[Entry]:
     opening, rest = opening_rows(blocks, limits.MAX_TITLE_ROWS + 2)
+    if (from_a_bank := read_bank_table(opening, rest, source)) is not None:
+        return from_a_bank
     failures: list[tuple[int, int, list[str], UnreadableError]] = []
     for index, (number, _) in enumerate(opening[: limits.MAX_TITLE_ROWS + 1]):
         headers, depth = headers_from(opening[index:], source.findings.office.names)
