@@ -1,11 +1,12 @@
 """The steps that the terms forbid, where that does not depend on how the periods fell."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import date
 from decimal import Decimal
 
 from domain.contract import Contract, Objection
 from domain.events import Event
+from domain.market import Offer
 from domain.terms import (
     CapacityChanged,
     ContractTerminated,
@@ -99,13 +100,18 @@ def _unknown_options(contract: Contract) -> Iterator[Objection]:
         earlier = [change.body.plan for change in changes if change.body.date <= day]
         plans = {plan, *earlier[-1:], *(change.body.plan for change in changes[len(earlier) :])}
         offers = [offer for each in plans for offer in contract.market.versions_of(each)]
-        known = sorted({d.option for offer in offers for d in offer.plan.discounts if d.option})
-        if offers and (option := next((each for each in options if each not in known), None)):
-            text = Text(
-                f"{plan} has no option {option}; it has {', '.join(known) or 'none'}",
-                f"料金プラン {plan} にオプション {option} はありません（{'、'.join(known) or 'なし'}）",
-            )
-            yield Objection(position, day, "options", text)
+        if offers and (why := refuse_options(options, plan, offers)):
+            yield Objection(position, day, "options", why)
+
+
+def refuse_options(options: Iterable[str], plan: str, offers: Iterable[Offer]) -> Text | None:
+    known = sorted({each.option for o in offers for each in o.plan.discounts if each.option})
+    if (option := next((each for each in options if each not in known), None)) is None:
+        return None
+    return Text(
+        f"{plan} has no option {option}; it has {', '.join(known) or 'none'}",
+        f"料金プラン {plan} にオプション {option} はありません（候補: {'、'.join(known) or 'なし'}）",
+    )
 
 
 def _bad_ending(contract: Contract) -> Iterator[Objection]:

@@ -74,5 +74,5 @@ def load_of(usage: Usage, *, or_bands: bool = False) -> Load:
 def _spread_evenly(usage: Usage) -> Load:
     supplied = [not any(day in stop for stop in usage.stoppages) for day in usage.period]
     units = np.array([[each] * SLOTS_A_DAY for each in supplied], dtype=np.int64)
-    note = f"30分値がそろっていないため、{usage.kwh}kWh を各コマに均等に割り振りました"
+    note = f"30分値がないか欠けているため、{usage.kwh}kWh を各コマに均等に割り振りました"
     return Load(usage.period, units, usage.kwh, int(units.sum()) or 1, False, note)

@@ -1,14 +1,16 @@
 """Listing, quoting and comparing plans: the ledger's own, and packaged ones that it has yet to use."""
 
+from collections.abc import Mapping
 from datetime import date
 from decimal import Decimal
 
 from domain.contract import Contract
 from domain.events import Event, Stamp, stream_of
-from domain.market import Market
+from domain.lifecycle import refuse_options
+from domain.market import Market, Offer
 from kenshin.errors import KenshinError, NotFoundError
 from kenshin.formats.facts.tariff_file import packaged_files, packaged_tariff
-from kenshin.results.bills import LineView
+from kenshin.results.bills import BandView, LineView
 from kenshin.results.contracts import Comparison, LeavingCost, PlanView, Quote, RankedPlan
 from projections.billing import calculate
 from projections.comparison import cost_of_leaving, cost_on, equivalent, is_open_to, price_on
@@ -16,10 +18,10 @@ from projections.splits import count_days
 from tariffs.capacity import amperes_offered, describe, unit_of
 from tariffs.dates import Month, Period, add_months, month_of, nominal_date
 from tariffs.fees import fee_line, total_and_tax
-from tariffs.model import Cause
 from tariffs.money import exact, whole
+from tariffs.sections import Cause, PaymentMethod
 from tariffs.text import Text
-from tariffs.usage import Part, Usage
+from tariffs.usage import Measured, Part, Usage, kwh_by_band
 
 MONTHS_COMPARED = 12
 
@@ -44,6 +46,8 @@ def list_plans(market: Market, day: date) -> list[PlanView]:
             supply=offer.plan.supply,
             unit=unit_of(offer.plan),
             amperes=amperes_offered(offer.plan),
+            bands={b.name: b.label for b in (offer.plan.energy.bands if offer.plan.energy else ())},
+            options={each.option: each.label for each in offer.plan.discounts if each.option},
         )
         for offer in market.offers(month_of(day), day)
     ]
@@ -61,7 +65,12 @@ def quote(
     power_factor: Decimal | None,
     load_factor: Decimal | None,
     paper_statement: bool,
+    bands_kwh: Mapping[str, int] | None = None,
+    options: tuple[str, ...] = (),
+    payment_method: PaymentMethod | None = None,
+    bill_number: int = 1,
 ) -> Quote:
+    """Without `bands_kwh`, a plan that goes by the time of day has the kWh spread evenly."""
     period = Period(
         nominal_date(add_months(month, -1), reading_day), nominal_date(month, reading_day)
     )
@@ -74,8 +83,13 @@ def quote(
         supplied_days=period.days,
         power_factor=power_factor,
         paper_statement=paper_statement,
+        measured=Measured(whole(kwh), plan, bands_kwh) if bands_kwh else Measured(),
+        options=options,
+        payment_method=payment_method,
+        bill_number=bill_number,
     )
-    rating, offer = price_on(market, plan, usage), market.offer(plan, month)
+    offer = market.offer(plan, month, period.last_date)
+    rating = _unfit(market, offer, usage) or price_on(market, plan, usage, estimate=False)
     if isinstance(rating, Text):
         raise KenshinError(Text(f"No quote: {rating.en}.", f"試算できません: {rating.ja}。"))
     assert offer
@@ -91,7 +105,24 @@ def quote(
         total=total,
         tax=tax,
         tax_percent=rating.tax_percent,
+        bands=list(map(BandView.of, kwh_by_band(rating.splits))),
+        notes=[rating.note] if rating.note else [],
     )
+
+
+def _unfit(market: Market, offer: Offer | None, usage: Usage) -> Text | None:
+    """What an import would refuse of a contract or a reading."""
+    if offer is None:
+        return None
+    if bands := usage.measured.bands_kwh:
+        if not (offer.plan.energy and offer.plan.energy.bands):
+            return Text(f"{offer.id} has no bands", f"{offer.plan.name}に時間帯はありません")
+        if (total := sum(bands.values())) != usage.kwh:
+            return Text(
+                f"the bands add up to {total} kWh, not {usage.kwh}",
+                f"時間帯別使用量の合計 {total} が使用量 {usage.kwh} と一致しません",
+            )
+    return refuse_options(usage.options, offer.id, market.versions_of(offer.id))
 
 
 @exact

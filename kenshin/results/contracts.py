@@ -5,7 +5,7 @@ import datetime as dt
 from pydantic import Field
 
 from kenshin.results.base import Message, Result
-from kenshin.results.bills import LineView
+from kenshin.results.bills import BandView, LineView
 
 
 class ContractView(Result):
@@ -40,6 +40,8 @@ class PlanView(Result):
     supply: str
     unit: str | None
     amperes: list[int] = Field(description="The capacities that an ampere plan offers.")
+    bands: dict[str, str] = Field(default={}, description="Time-of-use bands: name and label.")
+    options: dict[str, str] = Field(default={}, description="Each with its discount's label.")
 
 
 class Quote(Result):
@@ -53,6 +55,8 @@ class Quote(Result):
     total: int
     tax: int
     tax_percent: int
+    bands: list[BandView] = []
+    notes: list[str] = Field(default=[], description="What was assumed.")
 
 
 class RankedPlan(Result):
