@@ -126,6 +126,17 @@ class HalfHours(MeterFact):
             raise expected("expected 48 half hours", "30分値は48コマ必要です")
         return self
 
+    def joined_to(self, earlier: "HalfHours") -> "HalfHours":
+        """This, with the earlier one's figures where it has none."""
+        if ",," not in f",{self.kwh},":
+            return self
+        pairs = zip(self.kwh.split(","), earlier.kwh.split(","), strict=True)
+        return self.model_copy(update={"kwh": ",".join(given or kept for given, kept in pairs)})
+
+    def only_adds_to(self, earlier: "HalfHours") -> bool:
+        pairs = zip(self.kwh.split(","), earlier.kwh.split(","), strict=True)
+        return all(was in ("", now) for now, was in pairs)
+
 
 Method = Literal[
     "previous_month",

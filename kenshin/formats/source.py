@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 
 from kenshin.errors import Place
 from kenshin.formats.entries import Entry, Findings, Understanding
+from kenshin.formats.meter.days import days_of
 from kenshin.validation import MOST_SHOWN, shown
 from tariffs.text import Text
 
@@ -71,9 +72,9 @@ class Source:
         counts, problems = self.understood.facts, len(self.findings.problems)
         try:
             for entry in entries:
-                topic = entry.values.get("type")
+                topic, days = entry.values.get("type"), days_of(entry)
                 if isinstance(topic, str):
-                    counts[topic] = counts.get(topic, 0) + 1
+                    counts[topic] = counts.get(topic, 0) + (len(days.row) if days else 1)
                 yield entry
         except UnreadableError as error:
             self.refuse(error)

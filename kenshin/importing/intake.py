@@ -17,12 +17,14 @@ from kenshin.batching import batches
 from kenshin.collecting.intake import record_bank_facts
 from kenshin.formats.entries import Findings
 from kenshin.formats.facts.tariff_file import packaged_files, packaged_tariff
+from kenshin.importing.arrivals import Arrivals
+from kenshin.importing.half_hours import DayRecording
 from kenshin.importing.owners import Directory
 from kenshin.importing.replaced import Replaced
 from kenshin.importing.sources import Importable, read_sources
 from kenshin.importing.steps import AFTER_RECORDING, BEFORE_RECORDING
-from kenshin.progress import Progress
-from kenshin.recording.corrections import Version, decide
+from kenshin.progress import Progress, silent
+from kenshin.recording.corrections import Decider, Version
 from kenshin.recording.incoming import Incoming
 from kenshin.recording.recorder import Recorder
 from kenshin.results.imports import FileView, ImportResult
@@ -54,7 +56,7 @@ def import_facts(
             recorded = importing.record(incoming, reason=reason, progress=progress)
     return ImportResult(
         recorded=recorded,
-        skipped=len(incoming) - recorded,
+        skipped=importing.skipped,
         position=log.committed if dry_run else log.position,
         dry_run=dry_run,
         warnings=findings.warnings,
@@ -69,42 +71,66 @@ class Import:
         self._recorder = Recorder(store, log, findings, actor=actor, reason=None)
         self._log, self._findings, self._problems = log, findings, findings.problems
         self.replaced = Replaced(findings)
+        self.skipped = 0
 
-    def record(self, incoming: list[Incoming], *, reason: str | None, progress: Progress) -> int:
+    def record(self, arrivals: Arrivals, *, reason: str | None, progress: Progress) -> int:
         """Returns how many facts were recorded. Raises InputError if any is invalid."""
-        recorder, log, problems = self._recorder, self._log, self._problems
-        recorder.reason = reason
-        from_bank = [each for each in incoming if each.fact.shelf == "bank"]
-        incoming = [each for each in incoming if each.fact.shelf != "bank"]
-        directory = Directory(log.tx, incoming, self._findings.refused_contracts)
-        for each in incoming:
-            directory.resolve(each, problems)
-        versions = decide(log, incoming, reason, self._findings)
-        directory.refuse_strangers([each.source for each in versions if each.source], problems)
-        for step in BEFORE_RECORDING:
-            step(recorder, versions)
-
-        # An agreed figure is worked out from the rest, so those are recorded last.
-        agreements = [each for each in versions if type(each.fact) is UsageAgreed]
-        others = [each for each in versions if type(each.fact) is not UsageAgreed]
-        recorder.append(self._tariffs_first_used(versions))
-        for done, batch in enumerate(batches(others, 5000)):
-            recorder.append(batch)
-            progress("recording", done * 5000 + len(batch), len(others))
-        for agreement in sorted(agreements, key=lambda each: each.stream):
-            self._agree(agreement)
+        recorder, log = self._recorder, self._log
+        recorder.reason, decider = reason, Decider(reason, self._findings)
+        from_bank = [each for each in arrivals.facts if each.fact.shelf == "bank"]
+        others = [each for each in arrivals.facts if each.fact.shelf != "bank"]
+        versions = self._take(others, decider, progress)
+        days = DayRecording(arrivals.days, recorder, decider, self.replaced)
+        days.record(progress)
+        recorded, done = days.recorded, 0
+        for periods in arrivals.rounds_of_periods(log.tx):
+            taken = self._take(periods, decider, silent)
+            self._agree_all(taken)
+            recorded += sum(each.counted for each in taken)
+            self._react(taken)
+            progress("recording", done := done + len(periods), arrivals.periods_set_aside)
+        self._agree_all(versions)
+        recorded += sum(each.counted for each in versions)
 
         def append_from_bank(made: list[Version]) -> None:
             recorder.append(made)
             versions.extend(made)
 
-        recorded = sum(each.counted for each in versions)
         recorded += record_bank_facts(log, from_bank, reason, self._findings, append_from_bank)
-        for step in AFTER_RECORDING if versions else ():
-            step(recorder, versions)
-        self.replaced.note(versions)
-        problems.refuse_if_any()
+        self._react(versions)
+        decider.finish()
+        self._problems.refuse_if_any()
+        self.skipped = len(arrivals) - days.joined - recorded
         return recorded
+
+    def _take(
+        self, incoming: list[Incoming], decider: Decider, progress: Progress
+    ) -> list[Version]:
+        """Records what is new, but for agreed usage, whose figure is worked out from the rest."""
+        recorder, problems = self._recorder, self._problems
+        directory = Directory(self._log.tx, incoming, self._findings.refused_contracts)
+        for each in incoming:
+            directory.resolve(each, problems)
+        versions = decider.against_log(self._log, incoming)
+        directory.refuse_strangers([each.source for each in versions if each.source], problems)
+        for step in BEFORE_RECORDING:
+            step(recorder, versions)
+        recorder.append(self._tariffs_first_used(versions))
+        ready = [each for each in versions if type(each.fact) is not UsageAgreed]
+        for done, batch in enumerate(batches(ready, 5000)):
+            recorder.append(batch)
+            progress("recording", done * 5000 + len(batch), len(ready))
+        return versions
+
+    def _agree_all(self, versions: list[Version]) -> None:
+        agreements = [each for each in versions if type(each.fact) is UsageAgreed]
+        for agreement in sorted(agreements, key=lambda each: each.stream):
+            self._agree(agreement)
+
+    def _react(self, versions: list[Version]) -> None:
+        for step in AFTER_RECORDING if versions else ():
+            step(self._recorder, versions)
+        self.replaced.note(versions)
 
     def _tariffs_first_used(self, versions: list[Version]) -> list[Version]:
         """A packaged tariff enters the log once, so that no upgrade changes a ledger's prices."""
@@ -134,7 +160,7 @@ class Import:
         if not version.retracted:
             dossier = next(dossiers(log, [fact.contract]))
             blank = fact.model_copy(update={"kwh": 0})
-            stamp = self._recorder.stamp(version)
+            stamp = self._recorder.stamp(None, None, None)
             dossier.events.append(
                 Event(log.position, stream_of(fact), version.number, fact.topic, blank, stamp)
             )

@@ -73,7 +73,16 @@ class Directory:
                     f"{point} は契約 {fact.owner} の供給地点ではありません。どちらかを訂正してください",
                 )
                 each.refuse(problems, "supply_point", why)
-        elif fact.owner in self._starts:
+        else:
+            self.name_contract(each)
+
+    def changes_hands(self, name: str) -> bool:
+        """Whether a name is a supply point whose contract depends on the day."""
+        return name not in self.known and len(self._starts.get(name, ())) > 1
+
+    def name_contract(self, each: Incoming) -> None:
+        fact = each.fact
+        if fact.owner in self._starts and fact.owner not in self.known:
             day = fact.__dict__.get(fact.dated_by or "")
             if found := self.at(fact.owner, day, ending=fact.topic == "contract_terminated"):
                 each.fact = fact.model_copy(update={"contract": found})

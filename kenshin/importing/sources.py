@@ -5,11 +5,10 @@ from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias
 
-from kenshin.batching import batches
 from kenshin.errors import Place
 from kenshin.formats.entries import Entry, Findings
+from kenshin.importing.arrivals import Arrivals
 from kenshin.progress import Progress
-from kenshin.recording.incoming import Incoming, validated
 from tariffs.text import Text
 
 GIVEN_DIRECTLY = "(facts)"
@@ -25,9 +24,7 @@ class Upload(NamedTuple):
 Importable: TypeAlias = str | os.PathLike[str] | Upload | Entry | Mapping[str, Any]
 
 
-def read_sources(
-    sources: Iterable[Importable], findings: Findings, progress: Progress
-) -> list[Incoming]:
+def read_sources(sources: Iterable[Importable], findings: Findings, progress: Progress) -> Arrivals:
     def entries() -> Iterator[Entry]:
         for row, source in enumerate(sources, start=1):
             if isinstance(source, Entry):
@@ -42,11 +39,7 @@ def read_sources(
                 )
                 findings.problems.add(Place(GIVEN_DIRECTLY, row), None, why)
 
-    incoming: list[Incoming] = []
-    for batch in batches(entries(), 10_000):
-        incoming += validated(batch, findings)
-        progress("reading", len(incoming), None)
-    return incoming
+    return Arrivals(entries(), findings, progress)
 
 
 def _read(source: Upload | str | os.PathLike[str], findings: Findings) -> Iterator[Entry]:

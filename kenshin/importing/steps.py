@@ -2,6 +2,7 @@
 
 A step is given the versions that an import records, never those already known, and picks out
 its own types. A very large import calls it several times, each with whole contracts' readings.
+Half hours pass no step.
 Steps run in dry runs and what-ifs too, so they touch nothing outside the transaction.
 """
 

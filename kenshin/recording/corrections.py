@@ -1,8 +1,8 @@
 """Whether an incoming fact is new, a correction, a retraction, or something already known."""
 
 from collections import defaultdict
-from collections.abc import Iterator
 from operator import attrgetter
+from typing import Any, cast
 
 from msgspec import Struct
 
@@ -11,11 +11,11 @@ from domain.facts import Fact
 from domain.meter import HalfHours
 from domain.money import Movement, Slip
 from domain.people import with_details
-from domain.publications import TariffPublished
+from domain.publications import SpotAverage, TariffPublished
 from kenshin.batching import batches
-from kenshin.errors import Problems
 from kenshin.formats.entries import Findings
-from kenshin.recording.differences import changed_slots, differences
+from kenshin.formats.meter.days import DAILY_EDITION, MONTHLY_EDITION, ONE_SLOT_EDITION
+from kenshin.recording.differences import differences
 from kenshin.recording.incoming import Incoming
 from kenshin.store.codec import PERSONAL_DETAILS
 from kenshin.store.log import Log, only
@@ -46,21 +46,10 @@ def decide(
     log: Log, incoming: list[Incoming], import_reason: str | None, findings: Findings
 ) -> list[Version]:
     """The versions to record. Whatever is left out, and is no problem, was already known."""
-    by_key: dict[str, list[Incoming]] = defaultdict(list)
-    for each in incoming:
-        by_key[_key(each.fact)].append(each)
-    decider = _Decider(import_reason, findings.problems)
-    for keys in batches(by_key, 5000):
-        histories = _histories(log, keys, [by_key[key][0].fact for key in keys])
-        for key in keys:
-            group, history = by_key[key], histories.get(key, [])
-            if len(group) > 1:
-                # A correction follows what it corrects, wherever in the import each stands.
-                group.sort(key=lambda e: (e.edition or 0, not import_reason and bool(e.reason)))
-            for each in group:
-                decider.take(each, key, history)
-    findings.warnings += _old_fact_warnings(decider.superseded)
-    return decider.versions
+    decider = Decider(import_reason, findings)
+    versions = decider.against_log(log, incoming)
+    decider.finish()
+    return versions
 
 
 def _by_id(fact: Fact) -> bool:
@@ -88,11 +77,11 @@ def _histories(log: Log, keys: list[str], facts: list[Fact]) -> dict[str, list[V
     )
     histories: dict[str, list[Version]] = defaultdict(list)
     for event in sorted(with_details(events + details), key=attrgetter("position")):
-        histories[streams[event.stream]].append(_recorded(event))
+        histories[streams[event.stream]].append(as_version(event))
     return histories
 
 
-def _recorded(event: Event[object]) -> Version:
+def as_version(event: Event[object]) -> Version:
     fact, stamp = fact_of(event.body), event.stamp
     assert fact
     retracted = isinstance(event.body, Retraction)
@@ -108,13 +97,44 @@ def _recorded(event: Event[object]) -> Version:
     )
 
 
-class _Decider:
-    def __init__(self, import_reason: str | None, problems: Problems) -> None:
-        self.import_reason, self.problems = import_reason, problems
-        self.versions: list[Version] = []
-        self.superseded: list[Incoming] = []
+class Decider:
+    """One for a whole import, however many batches it comes in."""
 
-    def take(self, each: Incoming, key: str, history: list[Version]) -> None:
+    def __init__(self, import_reason: str | None, findings: Findings) -> None:
+        self.import_reason, self.problems = import_reason, findings.problems
+        self._warnings = findings.warnings
+        self._versions: list[Version] = []
+        self._superseded = 0
+
+    def against_log(self, log: Log, incoming: list[Incoming]) -> list[Version]:
+        by_key: dict[str, list[Incoming]] = defaultdict(list)
+        for each in incoming:
+            by_key[_key(each.fact)].append(each)
+        versions = []
+        for keys in batches(by_key, 5000):
+            histories = _histories(log, keys, [by_key[key][0].fact for key in keys])
+            versions += self.against({key: by_key[key] for key in keys}, histories)
+        return versions
+
+    def against(
+        self, by_key: dict[str, list[Incoming]], histories: dict[str, list[Version]]
+    ) -> list[Version]:
+        self._versions, own_reasons = [], not self.import_reason
+        for key, group in by_key.items():
+            if len(group) > 1:
+                # A correction follows what it corrects, wherever in the import each stands.
+                group.sort(key=lambda e: (e.edition or 0, own_reasons and bool(e.reason)))
+            history = histories.get(key, [])
+            for each in group:
+                self._take(each, key, history)
+        return self._versions
+
+    def finish(self) -> None:
+        if (more := self._superseded - _OLD_FACTS_LISTED) > 0:
+            en = f"{more:,} more superseded facts were skipped"
+            self._warnings.append(Text(en, f"ほかに{more:,}件を読み飛ばしました"))
+
+    def _take(self, each: Incoming, key: str, history: list[Version]) -> None:
         # A grid file withdraws its earlier reading without knowing if that has arrived yet.
         if not history and (each.edition is not None or not each.retracted):
             stream = stream_of(each.fact) if _by_id(each.fact) else key
@@ -128,18 +148,21 @@ class _Decider:
             each.refuse(self.problems, "retracted", why)
             return
         latest = history[-1]
-        highest = max(version.edition or 0 for version in history)
+        highest = _highest_edition(each, history)
         if each.edition is not None and each.edition < highest:
             return
+        filled = _joined(each, latest)
         if _says_the_same(each, latest):
-            if each.edition is not None and each.edition > highest:
+            if each.edition is not None and each.edition > max(highest, -1):
                 # So that a file ranked between the two, arriving late, is skipped as well.
                 self._follow(history, each, each.fact, retracted=each.retracted, counted=False)
-        elif (filled := _fill_blanks(each, latest)) and not _changes_figures(filled, latest.fact):
+        elif filled and filled.only_adds_to(cast(Any, latest.fact)):
             each.reason = each.reason or MORE_HALF_HOURS
             self._follow(history, each, filled)
         elif any(_was_given_before(each, version) for version in history):
-            self.superseded.append(each)
+            self._superseded += 1
+            if self._superseded <= _OLD_FACTS_LISTED:
+                self._warnings.append(_skipped_as_old(each))
         elif _reuses_a_number(each, latest):
             each.refuse(self.problems, "id", _number_is_taken(each, latest))
         elif not (each.reason or self.import_reason or latest.retracted):
@@ -188,13 +211,13 @@ class _Decider:
             counted,
         )
         history.append(version)
-        self.versions.append(version)
+        self._versions.append(version)
 
 
 def _says_the_same(each: Incoming, version: Version) -> bool:
     if each.retracted or version.retracted:
         return each.retracted == version.retracted
-    return (_fill_blanks(each, version) or each.fact).same_as(version.fact)
+    return (_joined(each, version) or each.fact).same_as(version.fact)
 
 
 def _was_given_before(each: Incoming, version: Version) -> bool:
@@ -204,19 +227,35 @@ def _was_given_before(each: Incoming, version: Version) -> bool:
     return each.reason in reasons and _says_the_same(each, version)
 
 
-def _fill_blanks(each: Incoming, version: Version) -> HalfHours | None:
-    """Part of a day joins the rest of it. A grid file, though, replaces the day whole."""
+def _joined(each: Incoming, version: Version) -> HalfHours | SpotAverage | None:
+    """Part of a day, or of a month's prices, joins the rest. A grid file's day replaces it whole."""
     new, old = each.fact, version.fact
-    if each.retracted or version.retracted or each.edition is not None:
+    if each.retracted or version.retracted or _is_whole(each.edition):
         return None
-    if not (isinstance(new, HalfHours) and isinstance(old, HalfHours)):
-        return None
-    pairs = zip(new.kwh.split(","), old.kwh.split(","), strict=True)
-    return new.model_copy(update={"kwh": ",".join(given or kept for given, kept in pairs)})
+    if type(new) is HalfHours and type(old) is HalfHours:
+        return new.joined_to(old)
+    return new.joined_to(old) if type(new) is SpotAverage and type(old) is SpotAverage else None
 
 
-def _changes_figures(new: HalfHours, old: Fact) -> bool:
-    return any(was for _, was, _ in changed_slots(new, old))
+def _is_whole(edition: int | None) -> bool:
+    return edition is not None and edition >= DAILY_EDITION
+
+
+def _highest_edition(each: Incoming, history: list[Version]) -> int:
+    """A message of one half hour is ranked only against what has spoken of that half hour."""
+    if each.edition is None or _is_whole(each.edition):
+        return max(version.edition or 0 for version in history)
+    slots = [slot for slot, kwh in enumerate(each.fact.__dict__["kwh"].split(",")) if kwh]
+    highest, before = ONE_SLOT_EDITION, [""] * len(slots)
+    for version in history:
+        day = [] if version.retracted else version.fact.__dict__["kwh"].split(",")
+        now = [day[slot] if day else "" for slot in slots]
+        if (edition := version.edition) is not None and (
+            edition >= MONTHLY_EDITION or (any(now) and (_is_whole(edition) or now != before))
+        ):
+            highest = max(highest, edition)
+        before = now
+    return highest
 
 
 def _reuses_a_number(each: Incoming, latest: Version) -> bool:
@@ -246,7 +285,7 @@ def _needs_a_reason(each: Incoming, latest: Version) -> Text:
             "a retraction needs a reason; add one, or pass --reason",
             "取消には理由を入力してください",
         )
-    changes = differences(latest.fact, _fill_blanks(each, latest) or each.fact)
+    changes = differences(latest.fact, _joined(each, latest) or each.fact)
     en, ja, where = changes.en, changes.ja, latest.source.place if latest.source else None
     if isinstance(each.fact, TariffPublished):  # With a reason alone, it would rebill the past.
         return Text(
@@ -263,15 +302,10 @@ def _needs_a_reason(each: Incoming, latest: Version) -> Text:
     )
 
 
-def _old_fact_warnings(superseded: list[Incoming]) -> Iterator[Text]:
-    for each in superseded[:_OLD_FACTS_LISTED]:
-        yield Text(
-            f"{each.place}: skipped, as this {each.fact.topic} was recorded before and has since"
-            " been superseded; a new reason in the row restores it",
-            f"{each.place}: この{each.fact.title}は訂正前の内容と同じため読み飛ばしました。"
-            "元に戻すには、行に新しい理由を入力してください",
-        )
-    if (more := len(superseded) - _OLD_FACTS_LISTED) > 0:
-        yield Text(
-            f"{more:,} more superseded facts were skipped", f"ほかに{more:,}件を読み飛ばしました"
-        )
+def _skipped_as_old(each: Incoming) -> Text:
+    return Text(
+        f"{each.place}: skipped, as this {each.fact.topic} was recorded before and has since"
+        " been superseded; a new reason in the row restores it",
+        f"{each.place}: この{each.fact.title}は訂正前の内容と同じため読み飛ばしました。"
+        "元に戻すには、行に新しい理由を入力してください",
+    )

@@ -5,6 +5,7 @@ from typing import Any
 
 from domain.facts import Fact
 from domain.meter import HalfHours
+from domain.publications import SpotAverage
 from kenshin.validation import shown
 from tariffs.text import Text
 
@@ -13,9 +14,8 @@ MOST_NAMED = 5
 
 def differences(old: Fact, new: Fact) -> Text:
     """The first few fields, or half hours, that differ."""
-    if isinstance(new, HalfHours):
-        changes = [change for change in changed_slots(new, old) if change[1]]
-    else:
+    changes = [*_changed_slots(_days(old), _days(new))]
+    if not changes:
         was, now = (fact.model_dump() for fact in (old, new))
         every = list(_differences("", was, now))
         changes = [change for change in every if change[0] not in new.incidental] or every
@@ -27,11 +27,19 @@ def differences(old: Fact, new: Fact) -> Text:
     )
 
 
-def changed_slots(new: HalfHours, old: Fact) -> Iterator[tuple[str, str, str]]:
-    assert isinstance(old, HalfHours)
-    for slot, (was, now) in enumerate(zip(old.kwh.split(","), new.kwh.split(","), strict=True)):
-        if was != now:
-            yield f"{new.date} {slot // 2:02}:{slot % 2 * 30:02}", was, now
+def _days(fact: Fact) -> dict[str, list[str]]:
+    if isinstance(fact, SpotAverage):
+        return {f"{fact.month}-{day:02}": prices for day, prices in fact.known_days().items()}
+    return {str(fact.date): fact.kwh.split(",")} if isinstance(fact, HalfHours) else {}
+
+
+def _changed_slots(
+    old: dict[str, list[str]], new: dict[str, list[str]]
+) -> Iterator[tuple[str, Any, Any]]:
+    for day in sorted(old.keys() & new.keys()):
+        for slot, (was, now) in enumerate(zip(old[day], new[day], strict=True)):
+            if was and was != now:
+                yield f"{day} {slot // 2:02}:{slot % 2 * 30:02}", was, now
 
 
 def _differences(path: str, old: Any, new: Any) -> Iterator[tuple[str, Any, Any]]:

@@ -1,6 +1,6 @@
 """Entries become facts, each valid in itself."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Mapping
 from functools import cache
 
 from msgspec import Struct
@@ -54,13 +54,12 @@ def _names(kind: type[Fact]) -> tuple[frozenset[str], frozenset[str]]:
     return own, frozenset(extras - own)
 
 
-def validated(entries: Iterable[Entry], findings: Findings) -> Iterator[Incoming]:
-    for entry in entries:
-        if incoming := _validate(entry, findings.problems):
-            yield incoming
-        elif entry.values.get("type") == ContractStarted.topic:
-            names = map(entry.values.get, ("contract", "supply_point"))
-            findings.refused_contracts.update(name for name in names if isinstance(name, str))
+def validated(entry: Entry, findings: Findings) -> Incoming | None:
+    incoming = _validate(entry, findings.problems)
+    if not incoming and entry.values.get("type") == ContractStarted.topic:
+        names = map(entry.values.get, ("contract", "supply_point"))
+        findings.refused_contracts.update(name for name in names if isinstance(name, str))
+    return incoming
 
 
 def _validate(entry: Entry, problems: Problems) -> Incoming | None:

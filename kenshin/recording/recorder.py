@@ -27,7 +27,18 @@ class Recorder:
     def market(self) -> Market:
         return self._store.market(self.log)
 
-    def stamp(self, version: Version) -> Stamp:
+    def stamp(self, file: str | None, reason: str | None, edition: int | None) -> Stamp:
+        """For an event that is not one row's."""
+        return Stamp(
+            at=self._now,
+            by=self._actor,
+            file=file,
+            reason=reason,
+            import_reason=self.reason,
+            edition=edition,
+        )
+
+    def _stamp_of(self, version: Version) -> Stamp:
         source = version.source
         return Stamp(
             at=self._now,
@@ -44,7 +55,7 @@ class Recorder:
         events: list[Event[object]] = []
         position = self.log.position
         for version in versions:
-            fact, stamp = version.fact, self.stamp(version)
+            fact, stamp = version.fact, self._stamp_of(version)
             position = version.position = position + 1
             if version.retracted:
                 body = Retraction(fact)

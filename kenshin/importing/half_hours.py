@@ -1,0 +1,235 @@
+"""Recording an import's half hours: a contract's days from one delivery go into one event.
+
+Each day is still a fact of its own, new, corrected or known by the rules for every other.
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from datetime import date
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+from msgspec.structs import replace
+from numpy.typing import NDArray
+
+from domain.events import SEPARATOR, Event, Stamp, stream_of
+from domain.half_hours import (
+    LONGEST_PACK_DAYS,
+    MISSING,
+    PackedDays,
+    WattHours,
+    day_fact,
+    from_series,
+    kwh_of,
+)
+from kenshin.batching import batches
+from kenshin.errors import Place
+from kenshin.formats.meter.days import given_twice
+from kenshin.importing.owners import Directory
+from kenshin.importing.replaced import Replaced
+from kenshin.importing.waiting_days import ORDINAL, OWNER, WaitingDays
+from kenshin.progress import Progress
+from kenshin.recording.corrections import Decider, Version, as_version
+from kenshin.recording.incoming import Incoming
+from kenshin.recording.on_record import around, days_in, holds_days
+from kenshin.recording.recorder import Recorder
+from kenshin.store import readmodels
+from kenshin.store.database import EventRow
+from tariffs.text import Text
+
+DAYS_A_BATCH = 8_000
+# Up to this many corrected days get an event each, so that a dispute gives each day its own yen.
+FEW_CORRECTIONS = 7
+
+
+class _Given(NamedTuple):
+    """One contract's days by date, and within a date in the order given."""
+
+    contract: str
+    owners: list[int]
+    deliveries: list[int]
+    ordinals: list[int]
+    rows: list[int]
+    wh: WattHours
+
+
+class DayRecording:
+    def __init__(
+        self, days: WaitingDays, recorder: Recorder, decider: Decider, replaced: Replaced
+    ) -> None:
+        self._days, self._recorder, self._decider, self._replaced = (
+            days,
+            recorder,
+            decider,
+            replaced,
+        )
+        self._events: list[Event[object]] = []
+        self._strangers: dict[int, Directory] = {}  # By owner: its contract is not on record.
+        self.recorded = 0
+        self.joined = 0  # Rows that were only more of a day that their file had given.
+
+    def record(self, progress: Progress) -> None:
+        """Comes after the import's contracts are recorded."""
+        log, done = self._recorder.log, 0
+        for batch in self._batches():
+            spans = ((g.contract, g.ordinals[0], g.ordinals[-1]) for g in batch)
+            ranges = [around(name, *map(date.fromordinal, ends)) for name, *ends in spans]
+            on_record: dict[str, list[EventRow]] = defaultdict(list)
+            for row in filter(holds_days, log.rows(ranges)):
+                on_record[row[1].partition(SEPARATOR)[0]].append(row)
+            for given in batch:
+                if given.contract in on_record or not self._plainly_new(given):
+                    self._decide(given, on_record[given.contract])
+                else:
+                    self._pack_new(given)
+                done += len(given.rows)
+            if self._events:
+                readmodels.record(log, self._events)
+            self._events = []
+            progress("recording", done, len(self._days))
+
+    def _batches(self) -> Iterator[list[_Given]]:
+        index = self._days.index
+        names, contracts = self._contracts()
+        order = np.lexsort((index[:, ORDINAL], contracts))
+        ends = np.cumsum(np.bincount(contracts, minlength=len(names)))
+        start, batch = 0, []
+        for name, end in zip(names, ends.tolist(), strict=True):
+            if end > (batch[-1][1] if batch else start):
+                batch.append((name, end))
+            if batch and (end - start >= DAYS_A_BATCH or end == len(order)):
+                days = order[start:end]
+                columns, wh = index[days].T.tolist(), self._days.figures(days)
+                cuts = pairwise([0, *(at - start for _, at in batch)])
+                yield [
+                    _Given(contract, *(column[a:b] for column in columns), wh[a:b])  # type: ignore[call-arg]
+                    for (contract, _), (a, b) in zip(batch, cuts, strict=True)
+                ]
+                start, batch = end, []
+
+    def _contracts(self) -> tuple[list[str], NDArray[np.int32]]:
+        """The contracts, and the number among them of each day's."""
+        recorder, index = self._recorder, self._days.index
+        numbers: dict[str, int] = defaultdict(lambda: len(numbers))
+        of_owner, changing = [], {}
+        for batch in batches(enumerate(self._days.owners), 5000):
+            owners = [each for _, each in batch]
+            directory = Directory(recorder.log.tx, owners, recorder.findings.refused_contracts)
+            for number, each in batch:
+                if directory.changes_hands(point := each.fact.owner):
+                    changing[number] = directory, point
+                directory.resolve(each, recorder.problems)
+                if each.fact.owner not in directory.recorded:
+                    self._strangers[number] = directory
+                of_owner.append(numbers[each.fact.owner])
+        contracts = np.array(of_owner, np.int32)[index[:, OWNER]]
+        for day in np.flatnonzero(np.isin(index[:, OWNER], list(changing))) if changing else ():
+            directory, point = changing[index[day, OWNER]]
+            contracts[day] = numbers[
+                directory.at(point, date.fromordinal(index[day, ORDINAL])) or ""
+            ]
+        return list(numbers), contracts
+
+    def _plainly_new(self, given: _Given) -> bool:
+        """Nothing is left to decide about days that come once and are not on record."""
+        return len(set(given.ordinals)) == len(given.ordinals) and not any(
+            self._days.owners[owner].retracted or owner in self._strangers
+            for owner in set(given.owners)
+        )
+
+    def _pack_new(self, given: _Given) -> None:
+        origins: dict[tuple[int, int], list[int]] = defaultdict(list)
+        for day, origin in enumerate(zip(given.owners, given.deliveries, strict=True)):
+            origins[origin].append(day)
+        for (owner, delivery), days in origins.items():
+            file, edition, *_ = self._days.deliveries[delivery]
+            stamp = self._recorder.stamp(file, self._days.owners[owner].reason, edition)
+            for pack in _cut(days, given.ordinals):
+                ordinals = [given.ordinals[day] for day in pack]
+                rows = [given.rows[day] for day in pack]
+                self._add(PackedDays.of(given.contract, ordinals, given.wh[pack], rows=rows), stamp)
+        self.recorded += len(given.rows)
+
+    def _decide(self, given: _Given, on_record: list[EventRow]) -> None:
+        histories: dict[str, list[Version]] = defaultdict(list)
+        for event in days_in(on_record):
+            histories[event.stream].append(as_version(event))
+        by_day: dict[str, list[Incoming]] = defaultdict(list)
+        for each in self._incoming(given):
+            by_day[stream_of(each.fact)].append(each)
+        versions = self._decider.against(by_day, histories)
+        if strangers := [self._strangers[o] for o in given.owners if o in self._strangers]:
+            first = {v.source.place.file: v.source for v in reversed(versions) if v.source}
+            strangers[0].refuse_strangers(list(first.values()), self._recorder.problems)
+        self.recorded += sum(version.counted for version in versions)
+        self._replaced.note(versions)
+        self._pack_versions(given.contract, versions)
+
+    def _incoming(self, given: _Given) -> Iterator[Incoming]:
+        """With the parts of a day that one file gave in several places joined."""
+        firsts: dict[object, int] = {}
+        origins = zip(given.owners, given.deliveries, given.ordinals, strict=True)
+        for day, origin in enumerate(origins):
+            in_parts = self._days.deliveries[origin[1]].in_parts
+            if (first := firsts.setdefault(origin if in_parts else day, day)) != day:
+                self._join(given, first, day)
+        for day in firsts.values():
+            owner = self._days.owners[given.owners[day]]
+            file, edition, headers, _ = self._days.deliveries[given.deliveries[day]]
+            fact = day_fact(given.contract, date.fromordinal(given.ordinals[day]), given.wh[day])
+            place = Place(file, given.rows[day] or None)
+            yield replace(owner, place=place, fact=fact, headers=headers, edition=edition)
+
+    def _join(self, given: _Given, first: int, day: int) -> None:
+        kept, more = given.wh[first], given.wh[day]
+        for slot in np.flatnonzero((kept != more) & (kept != MISSING) & (more != MISSING))[:1]:
+            figures = kwh_of(kept.tolist()[slot]), kwh_of(more.tolist()[slot])
+            place = Place(self._days.deliveries[given.deliveries[day]].file, given.rows[day])
+            why = Text(*given_twice(given.ordinals[day], slot, *figures))
+            self._recorder.problems.add(place, None, why)
+        np.maximum(kept, more, out=kept)
+        self.joined += 1
+
+    def _pack_versions(self, contract: str, versions: list[Version]) -> None:
+        """In turns, so that each day's versions are recorded in their order."""
+        few = sum(version.replaces is not None for version in versions) <= FEW_CORRECTIONS
+        turns: Counter[str] = Counter()
+        alike: dict[tuple[int, bool, Stamp, str], list[Version]] = defaultdict(list)
+        for version in versions:
+            assert version.source
+            turns[version.stream] += 1
+            stamp = self._recorder.stamp(version.source.place.file, version.reason, version.edition)
+            alone = version.stream if few and version.replaces else ""
+            alike[turns[version.stream], version.retracted, stamp, alone].append(version)
+        for (_, retracted, stamp, _), group in sorted(alike.items(), key=lambda item: item[0][0]):
+            values = [version.fact.__dict__ for version in group]
+            ordinals = [each["date"].toordinal() for each in values]
+            rows = [(version.source and version.source.place.row) or 0 for version in group]
+            for days in _cut(list(range(len(group))), ordinals):
+                pack = PackedDays.of(
+                    contract,
+                    [ordinals[day] for day in days],
+                    None if retracted else from_series([values[day]["kwh"] for day in days]),
+                    rows=[rows[day] for day in days],
+                    versions=[group[day].number for day in days],
+                )
+                self._add(pack, stamp)
+
+    def _add(self, pack: PackedDays, stamp: Stamp) -> None:
+        position = self._recorder.log.position + len(self._events) + 1
+        self._events.append(Event(position, pack.stream(position), 1, pack.topic, pack, stamp))
+
+
+def _cut(days: list[int], ordinals: list[int]) -> Iterator[list[int]]:
+    """Days in the order of their dates, as few packs as their length allows."""
+    if ordinals[days[-1]] - ordinals[days[0]] < LONGEST_PACK_DAYS:
+        yield days
+        return
+    pack: list[int] = []
+    for day in days:
+        if pack and ordinals[day] - ordinals[pack[0]] >= LONGEST_PACK_DAYS:
+            yield pack
+            pack = []
+        pack.append(day)
+    yield pack
