@@ -6,9 +6,9 @@ from contextlib import contextmanager, suppress
 from domain.market import Market
 from kenshin.errors import NotFoundError
 from kenshin.formats.entries import Findings
+from kenshin.importing.arrivals import Arrivals
 from kenshin.importing.intake import Import
 from kenshin.progress import silent
-from kenshin.recording.incoming import Incoming
 from kenshin.store.codec import decode
 from kenshin.store.dossiers import find_contract
 from kenshin.store.log import Log, shelf, under
@@ -21,7 +21,7 @@ REASON = "試算"  # A what-if needs no reason of its own.
 
 @contextmanager
 def supposing(
-    log: Log, position: int, contracts: list[str], incoming: list[Incoming], findings: Findings
+    log: Log, position: int, contracts: list[str], incoming: Arrivals, findings: Findings
 ) -> Iterator[tuple[Log, Market]]:
     """These contracts and the market as of a position, had the facts been recorded next."""
     named = set()

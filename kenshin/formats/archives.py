@@ -3,13 +3,24 @@
 import io
 import zipfile
 import zlib
+from collections.abc import Iterator
 from contextlib import suppress
+from functools import partial
 
 from kenshin.formats import limits
+from kenshin.formats.contents import CHUNK_BYTES, Content
 from kenshin.formats.source import UnreadableError, printable
 
 _ENCRYPTED, _UTF8_NAME = 0x1, 0x800
-_DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, ValueError, OSError)
+_DAMAGE = (
+    zipfile.BadZipFile,
+    zlib.error,
+    EOFError,
+    NotImplementedError,
+    ValueError,
+    OSError,
+    OverflowError,
+)
 
 
 def looks_like_zip(content: bytes) -> bool:
@@ -24,8 +35,8 @@ class Unpacker:
         self._bytes_left = min(by_ratio, limits.MAX_UNPACKED_BYTES)
         self._members_left = limits.MAX_ZIP_MEMBERS
 
-    def unpack(self, content: bytes) -> dict[str, bytes]:
-        """By name, in the order of the names."""
+    def unpack(self, content: bytes) -> dict[str, Content]:
+        """By name, in the order of the names. Each is unpacked only as it is read."""
         # Counted before zipfile makes an object of each. Chance adds at most a handful.
         self._members_left -= content.count(b"PK\x01\x02")
         if self._members_left < 0:
@@ -34,11 +45,14 @@ class Unpacker:
                 f"ファイル数が上限の{limits.MAX_ZIP_MEMBERS:,}を超えています。分けてください",
             )
         try:
-            with zipfile.ZipFile(io.BytesIO(content)) as archive:
-                members = [info for info in archive.infolist() if info.filename[-1:] != "/"]
-                self._check(members)
-                unpacked = {_name(info): _read(archive, info) for info in members}
-        except (*_DAMAGE, OverflowError):
+            archive = zipfile.ZipFile(io.BytesIO(content))
+            members = [info for info in archive.infolist() if info.filename[-1:] != "/"]
+            self._check(members)
+            unpacked = {
+                _name(info): Content(info.file_size, partial(_chunks, archive, info))
+                for info in members
+            }
+        except _DAMAGE:
             raise _damaged() from None
         if len(unpacked) < len(members):  # Two of one name.
             raise _damaged()
@@ -64,9 +78,12 @@ class Unpacker:
                 )
 
 
-def _read(archive: zipfile.ZipFile, info: zipfile.ZipInfo) -> bytes:
-    with archive.open(info) as member:
-        return member.read(info.file_size + 1)  # Unbounded, it would trust a false size too late.
+def _chunks(archive: zipfile.ZipFile, info: zipfile.ZipInfo) -> Iterator[bytes]:
+    try:
+        with archive.open(info) as member:
+            yield from iter(partial(member.read, CHUNK_BYTES), b"")
+    except _DAMAGE:
+        raise _damaged() from None
 
 
 def _name(info: zipfile.ZipInfo) -> str:

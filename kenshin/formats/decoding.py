@@ -4,12 +4,15 @@ import codecs
 import re
 from collections.abc import Iterator
 from contextlib import suppress
-from typing import NamedTuple
+from itertools import chain, pairwise
 
 from kenshin.formats import limits
+from kenshin.formats.contents import CHUNK_BYTES, Content
 from kenshin.formats.source import UnreadableError
 
 SAMPLE_BYTES = 65_536
+PIECE_CHARACTERS = 200_000
+_TELLING_CHUNKS = 4
 _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
     (codecs.BOM_UTF32_LE, "utf-32"),  # It begins as UTF-16's does.
@@ -21,38 +24,94 @@ _NOT_ASCII = re.compile(r"[^\x00-\x7f]+")
 _HALF_WIDTH_WORD = re.compile(r"(?:(?:[ｳｶ-ﾄ]ﾞ|[ﾊ-ﾎ][ﾞﾟ]|[ｦｱ-ﾝ])[ｧ-ｰ]{0,2}･?)++")
 
 
-class Decoded(NamedTuple):
-    text: str  # Every line ends in "\n" alone.
-    encoding: str
-    doubtful: str = ""  # A word that would read otherwise in another encoding.
+class Decoded:
+    """A file's text, in which every line ends in "\\n" alone. It is decoded as it is asked for."""
+
+    def __init__(self, content: Content) -> None:
+        self._content = content
+        # `doubtful` is a word that would read otherwise in another encoding.
+        self.encoding, self.doubtful = _encoding_of(content)
+        self.opening = next((part for part in self.parts() if part.strip()), "")  # To tell it by.
+
+    def parts(self) -> Iterator[str]:
+        """Cut anywhere, about a chunk's worth each."""
+        decoder, row, held = codecs.getincrementaldecoder(self.encoding)(), 1, ""
+        for chunk, following in pairwise(chain(self._content.chunks(), [b""])):
+            try:
+                text = held + decoder.decode(chunk, final=not following)
+            except UnicodeError as error:
+                read = chunk[: error.start] if isinstance(error, UnicodeDecodeError) else b""
+                raise _damaged(self.encoding, row + read.count(b"\n")) from None
+            if "\x00" in text:
+                raise _not_text()
+            held = "\r" if following and text.endswith("\r") else ""
+            # Old Windows programs end a file with Ctrl-Z, and joined files keep their marks.
+            text = text.removesuffix(held if following else "\x1a").replace("\ufeff", "")
+            if "\r" in text:
+                text = text.replace("\r\n", "\n").replace("\r", "\n")
+            row += chunk.count(b"\n")
+            yield text
+
+    def whole(self) -> str:
+        return "".join(self.parts())
+
+    def pieces(self, size: int = PIECE_CHARACTERS) -> Iterator[tuple[range, str]]:
+        """Runs of whole lines, each with their numbers."""
+        row, rest = 1, ""
+        for part in chain(self.parts(), [None]):
+            # A file's last line may lack its end.
+            text, start = rest + (("\n" if rest else "") if part is None else part), 0
+            while (end := _end_of_a_line(text, start, start + size)) >= 0:
+                piece, start = text[start:end], end + 1
+                rows = range(row, row + piece.count("\n") + 1)
+                if len(piece) - piece.rfind("\n") > limits.MAX_LINE_CHARACTERS:
+                    raise limits.too_long(rows[-1])
+                yield rows, piece
+                row = rows.stop
+            if len(rest := text[start:]) > limits.MAX_LINE_CHARACTERS:
+                raise limits.too_long(row)
 
 
-def decode(content: bytes) -> Decoded:
-    text, encoding, doubtful = _decode(content)
-    if "\x00" in text:
-        raise _not_text()
-    if "\r" in text:
-        text = text.replace("\r\n", "\n").replace("\r", "\n")
-    # Old Windows programs end a file with Ctrl-Z, and joined files keep their marks.
-    text = text.removesuffix("\x1a").replace("\ufeff", "")
-    return Decoded(text, encoding, doubtful)
+def _end_of_a_line(text: str, start: int, least: int) -> int:
+    """The first from `least` on, or else the last from `start` on, or else -1."""
+    return end if (end := text.find("\n", least)) >= 0 else text.rfind("\n", start)
 
 
-def _decode(content: bytes) -> Decoded:
-    marked = next((name for mark, name in _MARKS if content.startswith(mark)), None)
-    encoding = marked or _unmarked_utf16(content[:SAMPLE_BYTES]) or "utf-8"
+def _encoding_of(content: Content) -> tuple[str, str]:
+    marked = next((name for mark, name in _MARKS if content.head.startswith(mark)), None)
+    if encoding := marked or _unmarked_utf16(content.head[:SAMPLE_BYTES]):
+        return encoding, ""
+    sample = _sample(content)
     try:
-        return Decoded(content.decode(encoding), encoding)
+        sample.decode()
     except UnicodeDecodeError as error:
-        start = error.start
-    if encoding == "utf-8" and not _mostly_utf8(content, start):
-        if japanese := _legacy_japanese(content):
-            return japanese
-        raise _not_text()
-    raise UnreadableError(
+        if not _mostly_utf8(sample, error.start):
+            return _legacy_japanese(sample)
+    return "utf-8", ""
+
+
+def _sample(content: Content) -> bytes:
+    """A small file whole; of a large one, the first few chunks that have more than ASCII."""
+    if content.size <= _TELLING_CHUNKS * CHUNK_BYTES:
+        return content.whole()
+    sample, rest = [], b""
+    for chunk in chain(content.chunks(), [b"\n"]):
+        text = rest + chunk
+        # In none of these encodings is a byte below "0" part of another character.
+        cut = max(map(text.rfind, b"\n\r/,")) + 1 or len(text)
+        rest = text[cut:]
+        if not text.isascii():
+            sample.append(text[:cut])
+        if len(sample) == _TELLING_CHUNKS:
+            break
+    return b"".join(sample)
+
+
+def _damaged(encoding: str, row: int) -> UnreadableError:
+    return UnreadableError(
         f"the {encoding} text is damaged here, or mixes encodings; export the file again",
         f"文字コード（{encoding}）が壊れているか混在しています。ファイルを出力し直してください",
-        row=content.count(b"\n", 0, start) + 1,
+        row=row,
     )
 
 
@@ -70,19 +129,21 @@ def _mostly_utf8(content: bytes, around: int) -> bool:
     return beyond_ascii.count("\ufffd") * 4 <= len(beyond_ascii)
 
 
-def _legacy_japanese(content: bytes) -> Decoded | None:
-    readings = []
+def _legacy_japanese(content: bytes) -> tuple[str, str]:
+    readings = {}
     for encoding in ("cp932", "euc-jp"):
         with suppress(UnicodeDecodeError):
-            readings.append(Decoded(content.decode(encoding), encoding))
-    if len(readings) < 2:
-        return readings[0] if readings else None
+            readings[encoding] = content.decode(encoding)
+    if not readings:
+        raise _not_text()
+    if len(readings) == 1:
+        return next(iter(readings)), ""
     # EUC-JP's kanji share their bytes with cp932's half-width katakana, but seldom spell words.
-    windows, unix = readings
-    if not all(_HALF_WIDTH_WORD.fullmatch(run[0]) for run in _NOT_ASCII.finditer(windows.text)):
-        return unix
-    likelier = windows if "ﾞ" in windows.text else unix
-    return likelier._replace(doubtful=next(_NOT_ASCII.finditer(likelier.text))[0])
+    windows = readings["cp932"]
+    if not all(_HALF_WIDTH_WORD.fullmatch(run[0]) for run in _NOT_ASCII.finditer(windows)):
+        return "euc-jp", ""
+    likelier = "cp932" if "ﾞ" in windows else "euc-jp"
+    return likelier, next(_NOT_ASCII.finditer(readings[likelier]))[0]
 
 
 def _not_text() -> UnreadableError:
@@ -92,19 +153,3 @@ def _not_text() -> UnreadableError:
         "Excel ブック・zip・テキスト（UTF-8、UTF-16、Shift_JIS、EUC-JP）のどれでもありません。"
         ".xlsx か CSV UTF-8 で保存し直してください",
     )
-
-
-def pieces(text: str, size: int = 65_536) -> Iterator[tuple[range, str]]:
-    """Runs of whole lines, each with their numbers, so that memory stays small."""
-    start, row = 0, 1
-    while start < len(text):
-        end = text.find("\n", start + size)
-        if end < 0:
-            end = len(text) - text.endswith("\n")
-        last_line = max(text.rfind("\n", start, end) + 1, start)
-        if end - last_line > limits.MAX_LINE_CHARACTERS:
-            raise limits.too_long(row + text.count("\n", start, end))
-        piece = text[start:end]
-        rows = range(row, row + piece.count("\n") + 1)
-        yield rows, piece
-        start, row = end + 1, rows.stop

@@ -1,11 +1,13 @@
 """Tells a file's kind by its content, and hands it to the reader of that kind."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path, PurePosixPath
 
 from kenshin.errors import Place
 from kenshin.formats import archives, delimited, limits, recognising, workbooks
-from kenshin.formats.decoding import decode
+from kenshin.formats.banks import stores
+from kenshin.formats.contents import Content
+from kenshin.formats.decoding import Decoded
 from kenshin.formats.entries import Entry, Findings
 from kenshin.formats.facts import json_facts, tariff_file
 from kenshin.formats.meter import grid
@@ -19,57 +21,37 @@ _EXCEL_LOCK = "~$"  # Begins the name of a hidden file beside each open workbook
 
 
 def read_path(path: Path, findings: Findings) -> Iterator[Entry]:
-    try:
-        content = _content(path)
-    except UnreadableError as error:
-        findings.problems.add(Place(printable(str(path))), None, error.text)
-    else:
-        yield from read_file(str(path), content, findings)
+    return _read_given(str(path), lambda: Content.at(path), findings)
 
 
 def read_file(name: str, content: bytes, findings: Findings) -> Iterator[Entry]:
     """Bad input never raises: it adds to the problems of `findings`."""
-    return _read(printable(name), content, findings, archives.Unpacker(len(content)), 0)
+    return _read_given(name, lambda: Content.of(content), findings)
 
 
-def _content(path: Path) -> bytes:
+def _read_given(name: str, opened: Callable[[], Content], findings: Findings) -> Iterator[Entry]:
     try:
-        if path.is_dir():
-            raise UnreadableError(
-                "is a folder; name the files in it",
-                "フォルダーです。中のファイルを指定してください",
-            )
-        size = path.stat().st_size
-        if size > limits.MAX_FILE_BYTES:
-            raise limits.too_large()
-        with path.open("rb") as file:  # A pipe tells no size, and may never end.
-            return file.read() if size else file.read(limits.MAX_FILE_BYTES + 1)
-    except (FileNotFoundError, ValueError):
-        raise UnreadableError(
-            "no such file; check its name and folder",
-            "ファイルがありません。名前とフォルダーを確認してください",
-        ) from None
-    except OSError as error:
-        raise UnreadableError(
-            f"cannot be read ({error.strerror}); check its permissions, and close it in Excel",
-            "ファイルを読み込めません。アクセス権を確認し、Excel で開いていれば閉じてください",
-        ) from None
+        content = opened()
+    except UnreadableError as error:
+        findings.problems.add(Place(printable(name)), None, error.text)
+    else:
+        yield from _read(printable(name), content, findings, archives.Unpacker(content.size), 0)
 
 
 def _read(
-    name: str, content: bytes, findings: Findings, unpacker: archives.Unpacker, depth: int
+    name: str, content: Content, findings: Findings, unpacker: archives.Unpacker, depth: int
 ) -> Iterator[Entry]:
     try:
-        if len(content) > limits.MAX_FILE_BYTES:
-            raise limits.too_large()
-        if archives.looks_like_zip(content):
-            yield from _read_zip(name, content, findings, unpacker, depth + 1)
-        elif workbooks.looks_like_xls(content):
-            yield from workbooks.read_xls(name, content, findings)
-        elif looks_like_zengin(content):
-            yield from read_zengin(name, content, findings)
+        if archives.looks_like_zip(content.head):
+            yield from _read_zip(name, content.whole(), findings, unpacker, depth + 1)
+        elif workbooks.looks_like_xls(content.head):
+            yield from workbooks.read_xls(name, content.whole(), findings)
+        elif stores.looks_like_store_records(content.head):
+            yield from stores.read_store_records(name, content.whole(), findings)
+        elif looks_like_zengin(content.head):
+            yield from read_zengin(name, content.whole(), findings)
         else:
-            yield from _read_text(name, content, findings)
+            yield from _read_text(name, Decoded(content), findings)
     except UnreadableError as error:
         findings.problems.add(Place(name, error.row), error.field, error.text)
 
@@ -83,8 +65,9 @@ def _read_zip(
             f"zip の入れ子が上限の{limits.MAX_ZIP_NESTING}段を超えています。展開してください",
         )
     members = unpacker.unpack(content)
-    if workbooks.looks_like_xlsx(members):
-        yield from workbooks.read_xlsx(name, members, findings)
+    if workbooks.looks_like_xlsx(dict.fromkeys(members, b"")):
+        parts = {part: member.whole() for part, member in members.items()}
+        yield from workbooks.read_xlsx(name, parts, findings)
         return
     if members.keys() & {"[Content_Types].xml", "mimetype"}:
         raise UnreadableError(
@@ -98,22 +81,22 @@ def _read_zip(
         yield from _read(f"{name}[{member}]", members.pop(member), findings, unpacker, depth)
 
 
-def _read_text(name: str, content: bytes, findings: Findings) -> Iterator[Entry]:
-    text, encoding, doubtful = decode(content)
-    if not text or text.isspace():
+def _read_text(name: str, text: Decoded, findings: Findings) -> Iterator[Entry]:
+    opening, encoding, doubtful = text.opening, text.encoding, text.doubtful
+    if not opening:
         raise UnreadableError(
             "the file is empty; export it again", "ファイルが空です。出力し直してください"
         )
-    if json_facts.looks_like_json(text):
+    if json_facts.looks_like_json(opening):
         source = Source(name, findings, Text("JSON", "JSON"), encoding)
         entries = json_facts.read_json(text, source)
-    elif grid.looks_like_xml(text):
+    elif grid.looks_like_xml(opening):
         source = Source(name, findings, Text("grid file", "送配電事業者の使用量"), encoding)
         entries = grid.read_grid_file(text, source)
-    elif tariff_file.looks_like_tariff(text):
-        return tariff_file.read_tariff(name, text, findings)
+    elif tariff_file.looks_like_tariff(opening):
+        return tariff_file.read_tariff(name, text.whole(), findings)
     else:
-        separator = delimited.separator_of(text)
+        separator = delimited.separator_of(opening)
         source = Source(name, findings, delimited.SEPARATORS[separator], encoding)
         entries = recognising.read_table(delimited.read_blocks(text, separator), source)
     if doubtful:

@@ -1,6 +1,6 @@
 """XML as a stream of records, so that a large file never sits in memory as a tree."""
 
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from typing import TypeVar
 from xml.etree.ElementTree import ParseError
 
@@ -17,10 +17,11 @@ _CONTRADICTED = "\x00"  # Stands for a tag given twice with different text. No X
 class Record:
     """An element, with the text of the plain elements in it and the records below it."""
 
-    __slots__ = ("children", "row", "tag", "values")
+    __slots__ = ("children", "parent", "row", "tag", "values")
 
-    def __init__(self, tag: str, row: int) -> None:
+    def __init__(self, tag: str, row: int, parent: "Record | None" = None) -> None:
         self.tag, self.row = tag, row
+        self.parent = parent  # Only of one that is yielded, and with what has been read of it yet.
         self.values: dict[str, str] = {}
         self.children: list[Record] = []
 
@@ -62,7 +63,8 @@ class _Collector:
         self.text.clear()
         tag = name.rpartition("}")[2]
         if tag in self.record_tags:
-            self.open.append(Record(tag, self.expat.CurrentLineNumber))
+            parent = self.open[-1] if tag in self.yielded else None
+            self.open.append(Record(tag, self.expat.CurrentLineNumber, parent))
 
     def end(self, name: str) -> None:
         self.depth -= 1
@@ -78,14 +80,17 @@ class _Collector:
         self.text.clear()
 
 
-def read_records(text: str, yielded: Collection[str], nested: Collection[str]) -> Iterator[Record]:
+def read_records(
+    parts: Iterable[str], yielded: Collection[str], nested: Collection[str]
+) -> Iterator[Record]:
     """The records with a `yielded` tag as each closes, holding those with a `nested` one."""
-    collector, step = _Collector(yielded, nested), limits.MAX_LINE_CHARACTERS
+    collector, idle = _Collector(yielded, nested), 0
     try:
-        for start in range(len(text) - len(text.lstrip()), len(text), step):
+        for part in parts:
             elements = collector.elements
-            collector.parser.feed(text[start : start + step])
-            if collector.elements == elements and start + step < len(text):
+            collector.parser.feed(part if elements else part.lstrip())
+            idle = idle + len(part) if collector.elements == elements else 0
+            if idle > limits.MAX_LINE_CHARACTERS:
                 raise limits.cell_too_long(collector.expat.CurrentLineNumber)
             yield from collector.closed
             collector.closed.clear()

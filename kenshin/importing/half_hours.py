@@ -186,7 +186,7 @@ class DayRecording:
         for slot in np.flatnonzero((kept != more) & (kept != MISSING) & (more != MISSING))[:1]:
             figures = kwh_of(kept.tolist()[slot]), kwh_of(more.tolist()[slot])
             place = Place(self._days.deliveries[given.deliveries[day]].file, given.rows[day])
-            why = Text(*given_twice(given.ordinals[day], slot, *figures))
+            why = Text(*given_twice(date.fromordinal(given.ordinals[day]), slot, *figures))
             self._recorder.problems.add(place, None, why)
         np.maximum(kept, more, out=kept)
         self.joined += 1

@@ -5,7 +5,7 @@ uses. A refusal, a dry run and a what-if all just leave the transaction uncommit
 """
 
 from collections.abc import Iterable
-from contextlib import nullcontext
+from contextlib import ExitStack
 
 from domain.events import Event, stream_name, stream_of
 from domain.market import tariff_id
@@ -19,6 +19,7 @@ from kenshin.formats.entries import Findings
 from kenshin.formats.facts.tariff_file import packaged_files, packaged_tariff
 from kenshin.importing.arrivals import Arrivals
 from kenshin.importing.half_hours import DayRecording
+from kenshin.importing.office import office_of
 from kenshin.importing.owners import Directory
 from kenshin.importing.replaced import Replaced
 from kenshin.importing.sources import Importable, read_sources
@@ -45,15 +46,14 @@ def import_facts(
     dry_run: bool,
     progress: Progress,
 ) -> ImportResult:
-    findings = Findings()
+    findings = Findings(office=office_of(ledger))
     incoming = read_sources(facts, findings, progress)
-    # No ledger is created for an import that is bound to record nothing.
-    in_vain = (dry_run or findings.problems) and not ledger.exists()
-    with empty_store() if in_vain else nullcontext(ledger) as store:
-        store.create()
-        with store.rehearse() if dry_run else store.write() as log:
-            importing = Import(store, log, findings, actor=actor)
-            recorded = importing.record(incoming, reason=reason, progress=progress)
+    with ExitStack() as opened:
+        # A dry run creates no ledger, and neither does an import that is refused.
+        store = opened.enter_context(empty_store()) if dry_run and not ledger.exists() else ledger
+        log = opened.enter_context(store.rehearse() if dry_run else store.founding())
+        importing = Import(store, log, findings, actor=actor)
+        recorded = importing.record(incoming, reason=reason, progress=progress)
     return ImportResult(
         recorded=recorded,
         skipped=importing.skipped,

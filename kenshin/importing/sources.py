@@ -8,6 +8,7 @@ from typing import Any, NamedTuple, TypeAlias
 from kenshin.errors import Place
 from kenshin.formats.entries import Entry, Findings
 from kenshin.importing.arrivals import Arrivals
+from kenshin.importing.office import in_our_names
 from kenshin.progress import Progress
 from tariffs.text import Text
 
@@ -39,7 +40,7 @@ def read_sources(sources: Iterable[Importable], findings: Findings, progress: Pr
                 )
                 findings.problems.add(Place(GIVEN_DIRECTLY, row), None, why)
 
-    return Arrivals(entries(), findings, progress)
+    return Arrivals(in_our_names(entries(), findings), findings, progress)
 
 
 def _read(source: Upload | str | os.PathLike[str], findings: Findings) -> Iterator[Entry]:

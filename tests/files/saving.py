@@ -10,6 +10,7 @@ import xlwt
 from openpyxl.utils.datetime import to_excel
 
 from kenshin.formats.entries import Findings
+from kenshin.formats.meter.days import singly
 from kenshin.formats.reader import read_file
 
 POINT = "0500000000000000000001"
@@ -119,7 +120,7 @@ def daily_message(day, figures, point=POINT, **header):
 def read(content, name="file"):
     findings = Findings()
     content = content.encode() if isinstance(content, str) else content
-    return list(read_file(name, content, findings)), findings
+    return [one for each in read_file(name, content, findings) for one in singly(each)], findings
 
 
 def facts(content, name="file"):

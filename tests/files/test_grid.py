@@ -66,7 +66,7 @@ def test_a_day_whose_half_hours_were_not_all_collected():
         ("in/W51220202405020900001/a.zip", zipped({"W51220202405020100001.xml": MONTH}), 101, "01"),
         ("W41120202404300000120001.xml", daily_message("20240430", [1]), 12, "12"),
         ("day.xml", daily_message("20240430", [1]), 0, "00"),
-        ("W41110202404300000010001.xml", daily_message("20240430", [1]), None, "01"),
+        ("W41110202404300000010001.xml", daily_message("20240430", [1]), -99, "01"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )

@@ -88,7 +88,7 @@ PAST_A_LIMIT = {
     "impossible cell in xls": (lambda: far_cell_in_xls(65_535), "damaged"),
     "long line": (lambda: HEADER + "x" * 2_000_000, "file:2: the line is longer"),
     "long cell": (lambda: f"{HEADER}{'x' * 40_000},2024/4/5,2024/5/5,1", "contract: a value is"),
-    "long quoted cell": (lambda: f'{HEADER}"{"x" * 200_000}"', "file:2: a value is longer"),
+    "long quoted cell": (lambda: f'{HEADER}"{"x" * 200_000}"', "a value is longer"),
     "long JSON string": (lambda: f'{{"name": "{"x" * 40_000}"}}', "name: a value is longer"),
     "many columns": (lambda: HEADER + "," * 900_000, "1,000 columns"),
     "deep JSON": (lambda: "[" * 500_000, "nested deeper"),

@@ -11,7 +11,7 @@ import msgspec
 
 from kenshin.errors import Place
 from kenshin.formats import limits
-from kenshin.formats.decoding import pieces
+from kenshin.formats.decoding import Decoded
 from kenshin.formats.entries import Entry
 from kenshin.formats.source import Source, UnreadableError, unexpected
 from kenshin.validation import shown
@@ -25,7 +25,7 @@ def looks_like_json(text: str) -> bool:
     return bool(_START.match(text))
 
 
-def read_json(text: str, source: Source) -> Iterator[Entry]:
+def read_json(text: Decoded, source: Source) -> Iterator[Entry]:
     for row, item in _items(text):
         try:
             yield Entry(Place(source.name, row), _fact(item))
@@ -33,13 +33,13 @@ def read_json(text: str, source: Source) -> Iterator[Entry]:
             source.refuse(error, row)
 
 
-def _items(text: str) -> Iterator[tuple[int, str]]:
-    if re.match(r"\s*+\[", text):
-        yield from _array_items(text)
-    elif re.match(r"\s*+\{ *\n", text):
-        yield from _array_items(f"[{text}]")  # One object, laid out over several lines.
+def _items(text: Decoded) -> Iterator[tuple[int, str]]:
+    if re.match(r"\s*+\[", text.opening):
+        yield from _array_items(text.whole())
+    elif re.match(r"\s*+\{ *\n", text.opening):
+        yield from _array_items(f"[{text.whole()}]")  # One object, laid out over several lines.
     else:
-        for rows, piece in pieces(text):
+        for rows, piece in text.pieces():
             for row, line in zip(rows, piece.split("\n"), strict=True):
                 if line and not line.isspace():
                     yield row, line

@@ -54,9 +54,9 @@ def singly(entry: Entry) -> Iterator[Entry]:
         yield Entry(place, dict(days.owners[owner]) | day, entry.headers, entry.edition)
 
 
-def given_twice(ordinal: int, slot: int, first: str, second: str) -> tuple[str, str]:
+def given_twice(day: object, slot: int, first: str, second: str) -> tuple[str, str]:
     """One file may give a half hour twice only with the same figure."""
-    when = f"{date.fromordinal(ordinal)} {slot // 2}:{slot % 2 * 30:02}"
+    when = f"{day} {slot // 2}:{slot % 2 * 30:02}"
     return (
         f"the half hour from {when} is given twice, as {first} and {second}; keep one",
         f"{when} からの30分値が2回あり、{first} と {second} で異なります",
