@@ -12,7 +12,6 @@ from domain.dossier import Dossier
 from domain.events import Event, current, of_type
 from domain.market import Market
 from domain.meter import PeriodFact, Reading, UsageAgreed
-from domain.money import Fraud, Payment
 from domain.publications import CapacityPrice, CapacityReconciliation
 from kenshin.batching import batches
 from kenshin.errors import Problems
@@ -23,10 +22,7 @@ from kenshin.recording.recorder import Recorder
 from kenshin.store.dossiers import dossiers
 from kenshin.store.log import shelf
 from kenshin.validation import unknown
-from projections.billing import calculate
-from projections.movements import refuse_movements
 from projections.outlook import outlook
-from projections.penalty import penalty
 from tariffs.text import Text
 
 _FROM_DATE = attrgetter("fact.from_date")
@@ -88,13 +84,13 @@ def _refuse_overlapping(
 
 
 def refuse_forbidden(recorder: Recorder, versions: list[Version]) -> None:
-    """What the terms or the account forbid, as the ledger now stands."""
+    """What the terms forbid, as the ledger now stands."""
     log, market, problems = recorder.log, recorder.market, recorder.problems
     own = {each.position: each.source for each in versions if each.source and not each.retracted}
     to_check = set()
     for each in own.values():
         fact = each.fact
-        if fact.shelf in ("terms", "money") and type(fact) is not Payment:
+        if fact.shelf == "terms":
             to_check.add(fact.owner)
         elif fact.shelf == "market" and isinstance(fact, CapacityPrice | CapacityReconciliation):
             tariffs = {*market.tariff_ids, *packaged_files()}
@@ -117,11 +113,3 @@ def _forbidden(dossier: Dossier, market: Market) -> Iterator[tuple[int, str | No
         return
     for objection in outlook(contract).objections:
         yield objection.position, objection.field, objection.text
-    if money := dossier.money(market.position):
-        bills = [event.body for event in dossier.issued(market.position)]
-        ended = contract.ending.date if contract.ending else None
-        for event, field, why in refuse_movements(bills, money, ended=ended):
-            yield event.position, field, why
-        for fraud in of_type(money, Fraud):
-            if isinstance(line := penalty(fraud, calculate(contract).priced, market), Text):
-                yield fraud.position, None, line

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from datetime import date
 
 from domain.facts import SUPPLY_POINT
+from domain.money import Movement
 from domain.terms import ContractStarted
 from kenshin.batching import batches
 from kenshin.errors import Problems
@@ -94,6 +95,13 @@ class Directory:
             for each in accepted
             if each.fact.owner not in self.recorded
             and (each.edition is not None or not each.retracted)
+        ]
+        # A contract that was withdrawn keeps its account, so that its money can be returned.
+        moving = sorted({each.fact.owner for each in strangers if isinstance(each.fact, Movement)})
+        sql = "SELECT DISTINCT contract FROM account_items WHERE contract IN ?"
+        kept = {row[0] for batch in batches(moving, 10_000) for row in self._tx.query(sql, batch)}
+        strangers = [
+            e for e in strangers if not (e.fact.owner in kept and isinstance(e.fact, Movement))
         ]
         padded = (
             self._with_leading_zeros() if any(e.fact.owner.isdigit() for e in strangers) else {}
