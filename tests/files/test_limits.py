@@ -143,7 +143,8 @@ def test_a_workbook_with_a_password_says_so():
 def test_many_bad_rows_are_summed_up():
     _, findings = read(HEADER + "C1,2024/4/5,2024/5/5,x\n" * 5000)
     summary = str(InputError(findings.problems)).splitlines()
-    assert (len(summary), summary[-2]) == (202, "file: 4,800 more in kwh")
+    assert (len(summary), summary[-2]) == (6, "file was taken for CSV: reading.")
+    assert summary[3] == "file: kwh: 4,997 more like this, down to row 5001"
 
 
 def test_many_warnings_are_summed_up():
