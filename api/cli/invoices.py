@@ -10,6 +10,7 @@ from api.cli.books import First, Last
 from api.cli.common import (
     Json,
     MonthOption,
+    WorkerCount,
     check_out,
     counted,
     open_ledger,
@@ -21,11 +22,12 @@ from api.cli.common import (
     write_bytes,
 )
 from kenshin.errors import NotFoundError
-from kenshin.results.invoices import WrittenInvoice, WrittenInvoices
+from kenshin.results.invoices import PrintFile, WrittenInvoice, WrittenInvoices
 from tariffs.text import Text
 
 commands = typer.Typer()
 exports = typer.Typer()
+LISTED = 30  # Warnings, for people.
 
 
 @exports.command()
@@ -42,16 +44,29 @@ def invoices(
     out: Annotated[
         Path | None,
         typer.Option(
-            help="A folder; or FILE.pdf for one invoice. Default: standard output.",
+            help="A folder; or FILE.pdf for one invoice or a print file. Default: standard output.",
             callback=check_out,
         ),
     ] = None,
+    print_file: Annotated[
+        bool, typer.Option("--print-file", help="One PDF for the printer, at --out FILE.pdf.")
+    ] = False,
+    paper_only: Annotated[
+        bool, typer.Option("--paper-only", help="Leave out the customers who take no paper.")
+    ] = False,
+    workers: WorkerCount = None,
+    scheduler: Annotated[str | None, typer.Option(help="A Dask scheduler's address.")] = None,
     as_json: Json = False,
 ) -> None:
-    """Write qualified invoices (適格請求書) as PDFs, one for each bill.
+    """Write qualified invoices (適格請求書) as PDFs, and who gets which.
 
     --from and --to go by the date of issue, so they take in a run's corrections to earlier months.
     """
+    is_folder = bool(out and (out.is_dir() or out.suffix.lower() != ".pdf"))
+    if print_file and (is_folder or not out):
+        raise typer.BadParameter("--print-file needs --out FILE.pdf")
+    if paper_only and not (print_file or is_folder):
+        raise typer.BadParameter("--paper-only needs --out FOLDER, or --print-file")
     if out is None and (as_json or sys.stdout.isatty()):
         raise typer.BadParameter("give --out FOLDER, or --out FILE.pdf for a single invoice")
     issued = open_ledger(context).invoices
@@ -67,23 +82,54 @@ def invoices(
         raise NotFoundError(
             Text("No bill matches. `kenshin bills` lists them.", "該当する請求書がありません。")
         )
-    if out and (out.is_dir() or out.suffix.lower() != ".pdf"):
+    result: WrittenInvoices | PrintFile
+    if out and (is_folder or print_file):
         with progress_shown() as progress:
-            written = issued.write(numbers, out, progress=progress)
+            result = (issued.print_file if print_file else issued.mailing)(
+                numbers,
+                out,
+                paper_only=paper_only,
+                workers=workers,
+                scheduler=scheduler,
+                progress=progress,
+            )
     elif len(numbers) > 1:
         raise typer.BadParameter(
-            f"{len(numbers):,} bills match: give --out FOLDER, or choose one with --bill"
+            f"{len(numbers):,} bills match: give --out FOLDER, add --print-file, or choose one"
+            " with --bill"
         )
     else:
         pdf = issued.pdf(numbers[0])
         write_bytes([pdf.content], out)
-        written = [WrittenInvoice.of(pdf, out or Path())]
-    for warning in dict.fromkeys(warning for each in written for warning in each.warnings):
-        report(f"Warning: {warning}")
+        result = WrittenInvoices(items=[WrittenInvoice.of(pdf, out or Path())])
+    _report_warnings(result)
     if as_json:
-        print_json(WrittenInvoices(items=written))
+        print_json(result)
     elif out:
-        say(f"Wrote {counted(len(written), 'invoice')} to {out}.")
+        _say_written(result, out)
+
+
+def _report_warnings(result: WrittenInvoices | PrintFile) -> None:
+    warnings = result.warnings
+    count = result.warning_count if isinstance(result, PrintFile) else len(warnings)
+    for warning in warnings[:LISTED]:
+        report(f"Warning: {warning}")
+    if count > LISTED:
+        report(f"There are {count - LISTED:,} more warnings, in the sheet's last column.")
+
+
+def _say_written(result: WrittenInvoices | PrintFile, out: Path) -> None:
+    if isinstance(result, PrintFile):
+        invoices, statements = result.invoices, result.statements
+        extent = f": {counted(result.pages, 'page')} for {counted(result.envelopes, 'envelope')}"
+    else:
+        invoices, statements, extent = len(result.items), len(result.statements), ""
+    covers = f" and {counted(statements, 'statement')}" if statements else ""
+    say(f"Wrote {counted(invoices, 'invoice')}{covers} to {out}{extent}.")
+    if result.left_out:
+        say(f"Left out {result.left_out:,}: paperless, or settled on the next invoice.")
+    if result.sheet:
+        say(f"{result.sheet} says who gets which.")
 
 
 @commands.command()

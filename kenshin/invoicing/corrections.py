@@ -1,43 +1,29 @@
 """What a revision changed, and the particulars of a refund (適格返還請求書)."""
 
-from reportlab.lib.units import mm
-from reportlab.platypus import Flowable, Spacer
-
 from domain.bills import Bill
 from kenshin.billing.bills import side_by_side
-from kenshin.formats.pdf.typesetting import Cell, Typesetter, shaded
+from kenshin.formats.pdf.boxes import Boxes, beside
+from kenshin.formats.pdf.typesetting import Cell, Noted, pairs, section, table
+from kenshin.formats.pdf.wording import day, days, yen
 from kenshin.invoicing import wording
 from kenshin.invoicing.charges import tax_table
 from kenshin.invoicing.invoice import Invoice, Subtotal, subtotals
-from kenshin.invoicing.wording import day, yen
 from tariffs.money import ZERO
 
 _REFUNDS = ("reconciliation", "carry_in")
 
 
-def changes(page: Typesetter, invoice: Invoice) -> list[Flowable]:
+def changes(invoice: Invoice) -> Boxes:
     old, new = invoice.corrected, invoice.bill
-    if not (old and old.supply and new.supply):
-        return []
-    rows: list[list[Cell]] = []
-    if old.supply.period != new.supply.period:
-        periods = (each.period.in_japanese() for each in (old.supply, new.supply))
-        rows.append(["ご使用期間", *periods, ""])
-    if old.supply.received_date != new.supply.received_date:
-        dates = (each.received_date for each in (old.supply, new.supply))
-        rows.append(["検針結果の受領日", *(day(each) if each else "–" for each in dates), ""])
-    if new.moved_due_date:
-        rows.append(["当初のご請求のお支払期日", "", day(new.moved_due_date), ""])
-    if kwh := new.supply.kwh - old.supply.kwh:
-        rows.append(
-            ["ご使用量", f"{old.supply.kwh:,} kWh", f"{new.supply.kwh:,} kWh", f"{kwh:+,} kWh"]
-        )
+    if not (old and wording.is_correction(new)):
+        return ()
+    rows = _supply_changes(old, new)
     for line in side_by_side([old, new]):
         if line.change:
             both = (yen(amount or ZERO) for amount in line.amounts)
             rows.append([line.label, *both, yen(line.change, signed=True)])
     rows.append(_compared("合計", old.total, new.total))
-    total_row = len(rows)
+    total_row = len(rows) - 1
     before, after = subtotals(old), subtotals(new)
     for rate in before | after:
         was, now = before.get(rate, Subtotal()), after.get(rate, Subtotal())
@@ -46,35 +32,66 @@ def changes(page: Typesetter, invoice: Invoice) -> list[Flowable]:
         if rate:
             rows.append(_compared(f"うち消費税等（{rate}%）", was.tax, now.tax))
     columns = {"項目": 58.0, f"訂正前（請求書番号 {old.number}）": 47, "訂正後": 47, "差額": 28}
-    return page.section("訂正の内容", page.table(columns, rows, shaded(total_row), figures=3))
+    return section("訂正の内容", table(columns, rows, figures=3, shaded=[total_row]))
+
+
+def _supply_changes(old: Bill, new: Bill) -> list[list[Cell]]:
+    rows: list[list[Cell]] = []
+    if new.moved_due_date:
+        rows.append(["当初のご請求のお支払期日", "", day(new.moved_due_date), ""])
+    if not ((was := old.supply) and (now := new.supply)):
+        return rows
+    if was.period != now.period:
+        rows.append(["ご使用期間", was.period.in_japanese(), now.period.in_japanese(), ""])
+    if was.received_date != now.received_date:
+        dates = was.received_date, now.received_date
+        rows.append(["検針結果の受領日", *(day(each) if each else "–" for each in dates), ""])
+    if kwh := now.kwh - was.kwh:
+        rows.append(["ご使用量", f"{was.kwh:,} kWh", f"{now.kwh:,} kWh", f"{kwh:+,} kWh"])
+    return rows
+
+
+def settled(invoice: Invoice) -> Boxes:
+    """Those revisions were not posted, so this names each original and says what changed."""
+    rows: list[list[Cell]] = []
+    for new in invoice.settles:
+        old = invoice.revised_by(new)
+        assert old
+        subject = f"{wording.month(new)} {wording.reference(old)}".strip()
+        why = f"{'、'.join(invoice.reasons[new.number])}／訂正後の{wording.reference(new)}"
+        rows.append(
+            [Noted(subject, why), _with_tax(old), _with_tax(new), yen(new.change, signed=True)]
+        )
+    columns = {"訂正したご請求・理由": 92.0, "訂正前": 34, "訂正後": 34, "差額": 20}
+    return section("訂正による差額の精算", table(columns, rows, figures=3) if rows else ())
+
+
+def _with_tax(bill: Bill) -> Cell:
+    return Noted(yen(bill.total), f"消費税等（{bill.tax_percent}%）{yen(bill.tax)}")
 
 
 def _compared(label: str, old: int, new: int) -> list[Cell]:
     return [label, yen(old), yen(new), yen(new - old, signed=True)]
 
 
-def refund(page: Typesetter, invoice: Invoice) -> list[Flowable]:
+def refund(invoice: Invoice) -> Boxes:
     if not (returned := invoice.returned):
-        return []
+        return ()
     bill = invoice.bill
     particulars = [
         ("返還の年月日", day(bill.date)),
         ("もとのお取引", _original_supply(invoice)),
         ("返還の内容", _cause(bill)),
     ]
-    return page.section(
-        "ご返還の内容",
-        page.pairs(particulars, [26, 154]),
-        Spacer(0, 2.5 * mm),
-        tax_table(page, returned, "返還額（税込）"),
-    )
+    columns = (0, pairs(particulars, 88, labels=21)), (90, tax_table(returned, "返還額（税込）"))
+    return section("消費税法上の返還の内容", beside(*columns))
 
 
 def _original_supply(invoice: Invoice) -> str:
     """A one-off charge that is given back has a date of its own."""
     bill, supplies = invoice.bill, []
     if supply := (invoice.corrected or bill).supply:
-        supplies.append(f"{wording.month(bill)}の電気料金（{wording.days(supply.period)}）")
+        supplies.append(f"{wording.month(bill)}の電気料金（{days(supply.period)}）")
     if bill.change >= 0 or not bill.corrects:
         for line in bill.lines:
             dates = [
@@ -86,7 +103,7 @@ def _original_supply(invoice: Invoice) -> str:
 
 
 def _cause(bill: Bill) -> str:
-    labels = ["ご請求の取消" if bill.withdrawn else "電気料金の訂正による減額"]
+    labels = ["ご請求の取消" if bill.withdrawn else "ご請求の訂正による減額"]
     if not (bill.corrects and bill.change < 0):
         labels = []
     if bill.total < 0 or not labels:

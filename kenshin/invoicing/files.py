@@ -1,27 +1,34 @@
 """Naming an invoice's file, and writing it whole or not at all."""
 
 import re
+from collections.abc import Iterable
 from pathlib import Path
 
 from domain.bills import Bill
 from kenshin.errors import KenshinError
 from kenshin.formats.writing import write_whole
-from kenshin.results.invoices import InvoicePdf, WrittenInvoice
 from tariffs.text import Text
 
 
 def file_name(bill: Bill) -> str:
-    """The number alone keeps names apart, even where a file system ignores case."""
-    contract = re.sub(r"[^A-Za-z0-9-]+", "-", bill.contract).strip("-")
     revision = f"r{bill.revision}" if bill.corrects else None
-    parts = f"invoice-{bill.number:08}", contract, bill.month, revision
-    return "_".join(filter(None, parts)) + ".pdf"
+    return _name(f"invoice-{bill.number:08}", bill.contract, bill.month, revision)
 
 
-def write(pdf: InvoicePdf, path: Path) -> WrittenInvoice:
+def statement_name(lead: str, last: Bill) -> str:
+    return _name(f"statement-{last.number:08}", lead, last.month)
+
+
+def _name(numbered: str, contract: str, *more: str | None) -> str:
+    """The number alone keeps names apart, even where a file system ignores case."""
+    safe = re.sub(r"[^A-Za-z0-9-]+", "-", contract).strip("-")
+    return "_".join(filter(None, (numbered, safe, *more))) + ".pdf"
+
+
+def write(path: Path, chunks: Iterable[bytes]) -> None:
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
-        write_whole(path, [pdf.content])
+        write_whole(path, chunks)
     except OSError as error:
         cause = error.strerror
         raise KenshinError(
@@ -32,4 +39,3 @@ def write(pdf: InvoicePdf, path: Path) -> WrittenInvoice:
                 "ファイルを開いている場合は閉じてください。",
             )
         ) from None
-    return WrittenInvoice.of(pdf, path)

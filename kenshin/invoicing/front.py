@@ -1,154 +1,152 @@
-"""The top of an invoice: from whom, to whom, how much, by when, and for what supply."""
+"""The top of an invoice: how much, by when, and for what supply."""
 
-from typing import NamedTuple
+from decimal import Decimal
 
-from reportlab.lib.units import mm
-from reportlab.platypus import Flowable, Spacer
-
-from kenshin.formats.pdf.chart import UsageChart
-from kenshin.formats.pdf.typesetting import ALL, GREY, INK, NAVY, TINT, WHITE, Typesetter, padding
+from domain.bills import Supply
+from kenshin.formats.pdf.boxes import Boxes, beside
+from kenshin.formats.pdf.chart import usage_chart
+from kenshin.formats.pdf.typesetting import (
+    Cell,
+    Figure,
+    Noted,
+    figures,
+    heading,
+    pairs,
+    paragraph,
+    personal,
+    section,
+)
+from kenshin.formats.pdf.wording import day, days, yen
 from kenshin.invoicing import wording
 from kenshin.invoicing.invoice import Invoice
-from kenshin.invoicing.wording import day, yen
+from tariffs.money import plain
+from tariffs.usage import kwh_by_band
 
 
-class Figure(NamedTuple):
-    caption: str
-    value: str
-    aside: str = ""
-
-
-def masthead(page: Typesetter, invoice: Invoice) -> list[Flowable]:
-    bill = invoice.bill
-    kind = "／".join(filter(None, (wording.month(bill), wording.legal_title(invoice))))
-    title = [page.text(wording.title(invoice), 19, NAVY), Spacer(0, 3), page.text(kind, 9.5, NAVY)]
-    number = f"請求書番号 {bill.number}" + (f"（第{bill.revision}版）" if bill.corrects else "")
-    about = [page.text(line, right=True) for line in (number, f"発行日 {day(bill.date)}")]
-    rules = ("VALIGN", *ALL, "BOTTOM"), ("BOTTOMPADDING", *ALL, 5), ("LINEBELOW", *ALL, 1.6, NAVY)
-    return [page.grid([[title, about]], [120, 60], *rules), Spacer(0, 5 * mm)]
-
-
-def parties(page: Typesetter, invoice: Invoice) -> list[Flowable]:
-    recipient, issuer = invoice.recipient, invoice.issuer
-    name = recipient.name or f"契約番号 {invoice.bill.contract} のご契約者"
-    size = 14 if len(name) <= 18 else 11 if len(name) <= 70 else 8.5
-    to = [page.text(recipient.address or "", 9), Spacer(0, 4), page.text(f"{name} 様", size)]
-    by: list[Flowable] = [page.small("発行者が未登録のため、仕入税額控除には使用できません。")]
-    if issuer:
-        by = [
-            page.text(issuer.name, 11),
-            Spacer(0, 2),
-            page.text(f"登録番号 {issuer.registration_number}"),
-            *(page.text(line, 7.5, GREY) for line in (issuer.address, issuer.contact) if line),
-        ]
-    return [page.grid([[to, "", by]], [100, 8, 72]), Spacer(0, 5 * mm)]
-
-
-def amounts(page: Typesetter, invoice: Invoice) -> list[Flowable]:
-    """The band that is read first, and a sentence or two on what to do."""
-    cells: list[list[Flowable]] = []
-    for figure in _figures(invoice):
-        size, colour, muted = (14, INK, GREY) if cells else (24, WHITE, WHITE)
-        fitted = size * min(1, 11 / len(figure.value))
-        cells.append(
-            [
-                page.text(figure.caption, 8.5, muted),
-                Spacer(0, 24 - fitted),
-                page.text(figure.value, fitted, colour, right=True),
-                Spacer(0, 3),
-                page.text(figure.aside, 7.5, muted, right=True),
-            ]
-        )
-    band = page.grid(
-        [cells],
-        [72, 54, 54],
-        *padding(sides=10, ends=7),
-        ("BACKGROUND", *ALL, TINT),
-        ("BACKGROUND", (0, 0), (0, 0), NAVY),
-        ("LINEAFTER", (1, 0), (1, 0), 1.5, WHITE),
-    )
-    return [band, Spacer(0, 2 * mm), *map(page.text, _message(invoice))]
+def amounts(invoice: Invoice) -> Boxes:
+    """The band that is read first, and a sentence or two on what it means."""
+    return figures(*_figures(invoice)) + sum(map(paragraph, _message(invoice)), ())
 
 
 def _figures(invoice: Invoice) -> tuple[Figure, Figure, Figure]:
-    """The first stands out, so it is the amount to pay wherever that differs from the total."""
-    bill, sign = invoice.bill, -1 if invoice.bill.total < 0 else 1
-    name = ("訂正後の" if bill.corrects else "") + ("ご返還額" if sign < 0 else "ご請求金額")
-    tax = f"うち消費税等（{bill.tax_percent}%）{yen(sign * bill.tax)}" if bill.tax else ""
-    total = Figure(f"{name}（税込）", yen(abs(bill.total)), tax)
-    due = Figure("お支払期日", _when(invoice))
-    if bill.corrects:
-        due = due._replace(caption="差額のお支払期日") if bill.change > 0 else due
-        return total, Figure("訂正前との差額", yen(bill.change, signed=True)), due
-    to_pay = Figure("今回のお支払額", yen(0 if invoice.deferred else invoice.to_pay))
-    if invoice.to_pay != max(bill.total, 0) and not invoice.deferred:
-        return to_pay, total, due
-    if not bill.supply or invoice.deferred:
-        return total, to_pay, due
+    """The first stands out, so it is what is now to be paid or will come back."""
+    bill, demand = invoice.bill, invoice.demand
+    sign = -1 if bill.total < 0 else 1
+    is_corrected = wording.is_correction(bill)
+    name = ("訂正後の" if is_corrected else "") + ("ご返還額" if sign < 0 else "ご請求金額")
+    aside = f"うち消費税等（{bill.tax_percent}%）{yen(sign * bill.tax)}" if bill.tax else ""
+    if is_corrected:
+        aside = f"訂正前との差額 {yen(bill.change, signed=True)}"
+    total = Figure(f"{name}（税込）", yen(abs(bill.total)), aside)
+    if not bill.corrects:
+        is_all = bill.total in (demand.yen, -demand.account.credit)
+        if is_all or not invoice.is_last or invoice.payer.is_group:
+            return total, _usage(invoice), _when(invoice)
+    aside = f"同日発行の{len(invoice.companions) + 1}通の合計" if invoice.companions else ""
+    if bill.change < 0 and demand.given_back:
+        return Figure("お返しする金額", yen(demand.account.credit), aside), total, _when(invoice)
+    return Figure(wording.TO_PAY, yen(demand.yen), aside), total, _when(invoice)
+
+
+def _usage(invoice: Invoice) -> Figure:
+    if not (supply := invoice.bill.supply):
+        return Figure(wording.TO_PAY, yen(invoice.demand.yen))
     year_ago = next(iter(invoice.usage.values()))
     aside = "" if year_ago is None else f"前年同月 {year_ago:,} kWh"
-    return total, Figure("ご使用量", f"{bill.supply.kwh:,} kWh", aside), due
+    return Figure("ご使用量", f"{supply.kwh:,} kWh", aside)
 
 
-def _when(invoice: Invoice) -> str:
-    """That of what this bill asks for; failing that, of what is left of a bill that it lowers."""
-    lowered = invoice.bill.change <= 0 < invoice.bill.total
-    for debt in invoice.debt, *invoice.collected, *(invoice.outstanding if lowered else ()):
-        if debt and debt.unpaid:
-            return wording.due(debt)
-    return "お支払い不要"
+def _when(invoice: Invoice) -> Figure:
+    demand, due = invoice.demand, invoice.due_date
+    if invoice.debit_date:
+        return Figure(
+            "口座振替日", day(invoice.debit_date), f"お支払期日 {day(due)}" if due else ""
+        )
+    if due and demand.yen:
+        others = "期日の異なる金額を含みます" if len(demand.by_due_date) > 1 else ""
+        return Figure(
+            "お支払期日", day(due), "期日を過ぎています" if due < invoice.bill.date else others
+        )
+    waits = "次回に合算" if demand.put_off else "お手続き中" if demand.requested else "お支払い不要"
+    return Figure("お支払期日", waits)
 
 
 def _message(invoice: Invoice) -> list[str]:
     bill, said = invoice.bill, []
     if invoice.corrected:
-        does = "取り消す" if bill.withdrawn else "訂正する"
-        said.append(f"本書は、{wording.reference(invoice.corrected)}を{does}ものです。")
-        if bill.change > 0:
-            said.append(_increase(invoice))
+        said.append(wording.opening(bill, invoice.corrected))
+        said.append(f"理由：{'、'.join(invoice.reasons[bill.number])}")
     elif bill.total > 0:
         thanks = "いつもご利用いただきありがとうございます。" if bill.supply else ""
         said.append(f"{thanks}上記のとおりご請求いたします。")
-    if bill.change < 0:
-        said.append(
-            f"{yen(-bill.change)}をお返しいたします。未払いの料金があればそのお支払いに充て、"
-            "残りは今後の料金に充てるか、ご返金いたします。"
-        )
-    if invoice.deferred:
+    if bill.settled_next:
+        said.append(f"差額の{yen(abs(bill.change))}は、次回のご請求で精算いたします。")
+    elif bill.change < 0:
+        said.append(_decrease(invoice))
+    elif bill.corrects and bill.change:
+        said.append(f"差額の{yen(bill.change)}を追加でご請求いたします。")
+    elif bill.corrects and not bill.called_in:
+        said.append("ご請求金額に変更はなく、重ねてのお支払いは不要です。")
+    elif bill.with_next and invoice.demand.put_off:
         said.append("少額のため、次回のご請求と合わせてお支払いいただきます。")
-    if invoice.collected:
-        said.append("少額のため繰り越していた料金を、今回合わせてお支払いください。")
+    return said + [each.message for each in invoice.messages if each.corrections]
+
+
+def _decrease(invoice: Invoice) -> str:
+    """Only what was paid can come back. The rest is simply no longer asked for."""
+    less, demand = -invoice.bill.change, invoice.demand
+    back = min(demand.given_back, less)
+    said = ""
+    if rest := less - back:
+        unpaid = (
+            "お支払いいただく金額から差し引きました"
+            if demand.account.balance > 0
+            else "お支払いが不要になりました"
+        )
+        said = f"{yen(rest)}は、{unpaid}。"
+    if back:
+        said += f"{yen(back)}をお返しいたします。今後の料金に充てるか、ご返金いたします。"
     return said
 
 
-def _increase(invoice: Invoice) -> str:
-    change = invoice.bill.change
-    said = f"差額の{yen(change)}を追加でご請求いたします。"
-    if invoice.debt and (met := change - invoice.debt.unpaid):
-        said += f"うち{yen(met)}にはお預かり金を充てました。"
-    if dues := sorted({debt.due_date for debt in invoice.outstanding if debt.due_date}):
-        said += f"訂正前のご請求のお支払期日は、{'、'.join(map(day, dues))}です。"
-    return said
-
-
-def supply(page: Typesetter, invoice: Invoice) -> list[Flowable]:
+def supply(invoice: Invoice) -> Boxes:
     bill, recipient = invoice.bill, invoice.recipient
-    facts = [
-        ("契約番号", bill.contract),
-        ("お客さま番号", recipient.customer),
+    numbers = bill.contract + (
+        f"　（お客さま番号 {recipient.customer}）" if recipient.customer else ""
+    )
+    facts: list[tuple[str, Cell | None]] = [
+        ("契約番号", personal(numbers)),
+        ("ご使用場所", personal(recipient.address)),
         ("供給地点特定番号", recipient.supply_point),
     ]
-    if not (used := bill.supply):
-        return page.section("ご契約内容", page.pairs(facts, [28, 152]))
-    capacities = dict.fromkeys(split.capacity for split in used.splits if split.capacity)
-    facts += [
-        ("料金プラン", used.plan_name),
-        ("契約容量", " → ".join(capacities)),
-        ("ご使用期間", f"{wording.days(used.period)}（{used.period.days}日間）"),
-        ("ご使用量", None if bill.withdrawn else f"{used.kwh:,} kWh"),
+    if used := bill.supply:
+        capacities = dict.fromkeys(split.capacity for split in used.splits if split.capacity)
+        facts += [
+            ("料金プラン", f"{used.plan_name}　{' → '.join(capacities)}".strip()),
+            ("ご使用期間", f"{days(used.period)}（{used.period.days}日間）"),
+        ]
+    if not used or bill.withdrawn:
+        return section("ご契約内容", pairs(facts))
+    left = heading("ご契約内容") + pairs([*facts, *_metering(invoice, used)], 110, labels=25)
+    right = (*heading("ご使用量の推移（kWh）"), usage_chart(invoice.usage, 66, 32))
+    return beside((0, left), (114, right))
+
+
+def _metering(invoice: Invoice, used: Supply) -> list[tuple[str, Cell | None]]:
+    read, reading = day(used.period.end_date), invoice.reading
+    if invoice.next_reading_date:
+        read += f"　（次回予定 {day(invoice.next_reading_date)}）"
+    registers: Cell | None = None
+    if reading and reading.current_register is not None:
+        both = {"前回": reading.previous_register, "今回": reading.current_register}
+        shown = {when: figure for when, figure in both.items() if figure is not None}
+        registers = "　".join(f"{when} {plain(figure)}" for when, figure in shown.items())
+        if reading.current_register - (reading.previous_register or Decimal(0)) != reading.kwh:
+            registers = Noted(registers, reading.working or "")  # A multiplier, or a new meter.
+    bands = "、".join(f"{band.label} {band.kwh:,} kWh" for band in kwh_by_band(used.splits))
+    return [
+        ("ご使用終了日" if used.final else "検針日", read),
+        ("メーター指示数", registers),
+        ("ご使用量", f"{used.kwh:,} kWh"),
+        ("時間帯別", bands),
     ]
-    if bill.withdrawn:
-        return page.section("ご契約内容", page.pairs(facts, [28, 152]))
-    left = [*page.heading("ご契約内容"), page.pairs(facts, [26, 72])]
-    right = [*page.heading("ご使用量の推移（kWh）"), UsageChart(invoice.usage, 76, 37)]
-    return [page.grid([[left, "", right]], [98, 6, 76])]

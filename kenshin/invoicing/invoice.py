@@ -1,25 +1,24 @@
-"""All that an invoice says, gathered from the log as it stood when the bill was issued."""
+"""All that an invoice says."""
 
 from dataclasses import dataclass
 from datetime import date
 from typing import NamedTuple
 
+from domain.bank import BankAccount
 from domain.bills import Bill
-from domain.events import of_type
-from domain.issuer import Issuer, issuer_of
-from domain.money import MoneyFact
-from kenshin.accounting.statement import end_of
-from kenshin.store.dossiers import dossiers
-from kenshin.store.log import Log, shelf
-from kenshin.store.store import Store
-from projections.accounts import replay_account
-from projections.debts import Debt, Due, due_dates
-from projections.recipients import Recipient, recipient_of
-from tariffs.dates import Month, add_months
+from domain.invoicing import InvoiceMessage, WheelingReference
+from domain.issuer import Issuer
+from domain.meter import Reading
+from domain.stores import CollectionAgent
+from domain.terms import PaymentMethod
+from domain.ways_to_pay import VirtualAccount
+from kenshin.store.open_requests import OpenDebit
+from projections.demands import BroughtForward, Demand
+from projections.recipients import Recipient
+from tariffs.dates import Month
 from tariffs.lines import total_of
 from tariffs.text import Text
 
-CHART_MONTHS = 13
 NO_ISSUER = Text(
     "No issuer is on record, so this is not a qualified invoice (適格請求書). Import one, such as"
     ' {"type": "issuer", "name": "…", "registration_number": "T…"}, or fill in'
@@ -49,27 +48,85 @@ def subtotals(bill: Bill | None) -> Subtotals:
     return found
 
 
+class Payer(NamedTuple):
+    """Who pays and how: the contract itself, or the lead of those that are billed together."""
+
+    recipient: Recipient
+    is_group: bool
+    bank_account: BankAccount | None
+    virtual_account: VirtualAccount | None
+
+    @property
+    def method(self) -> PaymentMethod | None:
+        return self.recipient.payment_method
+
+
+class Slip(NamedTuple):
+    agent: CollectionAgent
+    barcode: str
+    yen: int
+    last_day: date
+
+
 @dataclass(frozen=True, kw_only=True)
 class Invoice:
     bill: Bill
-    corrected: Bill | None  # The revision before.
     issuer: Issuer | None
     recipient: Recipient
+    payer: Payer
+    demand: Demand
+    brought: BroughtForward
+    requests: list[OpenDebit]  # Those that were open when it was issued.
+    slip: Slip | None
     usage: dict[Month, int | None]  # kWh for the chart; None where there was no bill.
+    reading: Reading | None
+    next_reading_date: date | None
     charge_dates: dict[int, date]  # Of the facts behind one-off charges, by position.
-    debt: Debt | None  # What this bill adds to the account, less any credit that met it.
-    collected: list[Debt]  # Unpaid small bills that fall due with this one.
-    outstanding: list[Debt]  # What is unpaid of the month's earlier revisions.
-    balance: int  # Of the whole account, with this bill. Negative is credit.
+    reasons: dict[int, list[str]]  # By number: why it, and each revision that it settles, changed.
+    wheeling: WheelingReference | None
+    messages: list[InvoiceMessage]
 
     @property
-    def to_pay(self) -> int:
-        return sum(debt.unpaid for debt in (self.debt, *self.collected) if debt)
+    def corrected(self) -> Bill | None:
+        return self.revised_by(self.bill)
+
+    def revised_by(self, revision: Bill) -> Bill | None:
+        earlier = reversed(self.demand.bills) if revision.corrects else ()
+        return next((each for each in earlier if each.number == revision.corrects), None)
 
     @property
-    def deferred(self) -> bool:
-        """Whether it is a small bill, left to be collected with the next."""
-        return bool(self.debt and self.debt.unpaid and not self.debt.due_date)
+    def companions(self) -> list[Bill]:
+        """The other bills that are sent with it."""
+        sent = (each for each in self.demand.together if not each.settled_next)
+        return [each for each in sent if each.number != self.bill.number]
+
+    @property
+    def is_last(self) -> bool:
+        return self.demand.bills[-1].number == self.bill.number
+
+    @property
+    def settles(self) -> list[Bill]:
+        """The revisions that it is the first to tell the customer of (翌月精算)."""
+        return self.brought.settled if self.is_last and not self.bill.settled_next else []
+
+    @property
+    def debit_date(self) -> date | None:
+        is_debited = self.payer.method == "direct_debit" and self.demand.yen
+        return self.demand.debit_date if is_debited else None
+
+    @property
+    def due_date(self) -> date | None:
+        """That of what is left of its own month; failing that, of the total's last part."""
+        own = (debt for debt in self.demand.account.unpaid if debt.bill)
+        dues = [debt.due_date for debt in own if debt.bill and debt.bill.key == self.bill.key]
+        return max(filter(None, dues), default=max(self.demand.by_due_date, default=None))
+
+    @property
+    def by_post(self) -> bool:
+        """Whether it is wanted on paper: asked for, paid for, or needed at a till."""
+        paid_for = any(line.kind == "statement_fee" for line in self.bill.lines)
+        asked = self.recipient.paper_statement or self.payer.recipient.paper_statement
+        return bool(asked or paid_for or self.slip) and not self.bill.settled_next
 
     @property
     def returned(self) -> Subtotals:
@@ -91,47 +148,8 @@ class Invoice:
         number, contract = self.bill.number, self.bill.contract
         unnamed = Text(
             f"Bill {number}: contract {contract} had no name when it was issued, and a qualified"
-            " invoice needs its recipient's. Record `name` for the bills to come.",
+            " invoice needs its recipient's. Record `name`, and then a `reissue`.",
             f"請求書 {number}: 発行時に契約 {contract} の契約名義がなく、適格請求書に必要な宛名が"
-            "ありません。今後の請求のために契約名義を登録してください。",
+            "ありません。契約名義を登録し、再発行してください。",
         )
         return ([] if self.issuer else [NO_ISSUER]) + ([] if self.recipient.name else [unnamed])
-
-
-def invoice_of(store: Store, log: Log, bill: Bill) -> Invoice:
-    position = log.tx.value("SELECT position FROM bills WHERE number = ?", bill.number)
-    dossier = next(dossiers(log, [bill.contract], position))
-    bills = [event.body for event in dossier.issued(position)]
-    ended = end_of(dossier, store.market(log, bill.rated_at))
-
-    # Only payments up to the bill's date count, but every bill before it, however dated.
-    money = [event for event in dossier.money(position) if event.body.date <= bill.date]
-    account = replay_account(bills, money, ended=ended)
-    debts = account.debts
-    earlier = [(d.bill, d) for d in debts if d.bill and d.bill is not bills[-1] and d.unpaid]
-    dues = due_dates([Due.of(each) for each in bills[:-1]], ended=ended)
-    waiting = {each.number for each, due in zip(bills, dues, strict=False) if due is None}
-    collected = [debt for each, debt in earlier if each.number in waiting and debt.due_date]
-
-    sources = log.at({source for line in bill.lines if line.charge for source in line.sources})
-    return Invoice(
-        bill=bill,
-        corrected=next((each for each in bills if each.number == bill.corrects), None),
-        issuer=issuer_of(log.read([shelf("", "office")]), position=position, day=bill.date),
-        recipient=recipient_of(dossier.events, bill.date),
-        usage=_usage(bills),
-        charge_dates={event.position: event.body.date for event in of_type(sources, MoneyFact)},
-        debt=next((debt for debt in debts if debt.bill is bills[-1]), None),
-        collected=collected,
-        outstanding=[debt for each, debt in earlier if bill.corrects and each.month == bill.month],
-        balance=account.balance,
-    )
-
-
-def _usage(bills: list[Bill]) -> dict[Month, int | None]:
-    last = bills[-1].month
-    if last is None:
-        return {}
-    kwh = {b.month: b.supply.kwh if b.supply and not b.withdrawn else None for b in bills}
-    months = (add_months(last, back) for back in range(1 - CHART_MONTHS, 1))
-    return {month: kwh.get(month) for month in months}

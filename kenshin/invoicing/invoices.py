@@ -1,4 +1,4 @@
-"""Invoices from a ledger: one as a PDF, many to a folder, and the search of those issued."""
+"""Invoices from a ledger: one as a PDF, many to a folder or a print file, and their search."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -6,13 +6,23 @@ from pathlib import Path
 from kenshin.arguments import Bound, Cursor, a_month, checked, day_range, in_order, words
 from kenshin.billing import bills
 from kenshin.errors import NotFoundError
-from kenshin.invoicing import files
-from kenshin.invoicing.invoice import invoice_of
-from kenshin.invoicing.search import dated, search
+from kenshin.invoicing import exporting
+from kenshin.invoicing.envelopes import Choice, envelopes, invoice_item
+from kenshin.invoicing.gathering import Gathering
+from kenshin.invoicing.search import dated, of_month, search
 from kenshin.progress import Progress, silent
 from kenshin.recording.desk import Desk
-from kenshin.results.invoices import FoundBill, InvoicePdf, WrittenInvoice
+from kenshin.results.invoices import (
+    FoundBill,
+    InvoicePdf,
+    PrintFile,
+    StatementPdf,
+    WrittenInvoice,
+    WrittenInvoices,
+)
 from kenshin.store.dossiers import find_contract
+from kenshin.store.readmodels.bank import billed_together
+from kenshin.workers import Workers
 from tariffs.fields import Integer, PositiveInteger
 from tariffs.text import Text
 
@@ -23,21 +33,31 @@ class Invoices:
 
     def pdf(self, number: int) -> InvoicePdf:
         """The same bytes whenever it is asked for, whatever has been recorded since."""
-        from kenshin.invoicing.pdf import render
-
         with self._store.read() as log:
             bill = bills.numbered(log, checked("bill", Integer, number))
-            invoice = invoice_of(self._store, log, bill)
-        content, warnings = render(invoice)
-        return InvoicePdf(
-            bill=bill.number,
-            contract=bill.contract,
-            month=bill.month,
-            revision=bill.revision,
-            total=bill.total,
-            file_name=files.file_name(bill),
-            warnings=invoice.warnings + warnings,
-            content=content,
+            invoice = Gathering(self._store, log, [bill.number]).invoice(bill)
+        item = invoice_item(invoice, as_file=True)
+        return InvoicePdf(**item.described, content=item.content)
+
+    def statement(self, contract: str, month: str) -> StatementPdf:
+        """The one statement over a month's bills for all the sites billed together with this one."""
+        with self._store.read() as log:
+            contract, month = find_contract(log, contract), a_month(month)
+            groups = billed_together(log.tx).values()
+            sites = next((group for group in groups if contract in group), [])
+            found = bills.issued(
+                log, sites, month=month, position=log.position, all_revisions=False
+            )
+        numbers = [bill.number for bill in found]
+        for cover, *_ in envelopes(self._store, numbers, Choice(), Workers(), silent):
+            if cover.is_statement:
+                return StatementPdf(**cover.described, content=cover.content)
+        raise NotFoundError(
+            Text(
+                f"Contract {contract} was not billed together with others for {month}. Record"
+                " `billed_together` before the run.",
+                f"契約 {contract} の{month}分は、おまとめ請求の対象ではありません。",
+            )
         )
 
     def numbers(
@@ -56,6 +76,10 @@ class Invoices:
                 owner = None if contract is None else find_contract(log, contract)
                 found_by_date = dated(log, days, owner, None if month is None else a_month(month))
             return [number for number in found_by_date if bill in (None, number)]
+        if bill is None and contract is None:
+            with self._store.read() as log:
+                named_month = None if month is None else a_month(month)
+                return of_month(log, named_month, all_revisions=all_revisions)
         if bill is None:
             found = bills.listed(self._store, contract, month, all_revisions=all_revisions)
             return [each.bill for each in found if each.bill]
@@ -82,6 +106,8 @@ class Invoices:
         all_revisions: bool = False,
         first_date: Bound = None,
         last_date: Bound = None,
+        workers: int | None = 1,
+        scheduler: str | None = None,
         progress: Progress = silent,
     ) -> list[WrittenInvoice]:
         """Writes one PDF for each current revision, or for each issued in a range of dates."""
@@ -93,18 +119,52 @@ class Invoices:
             first_date=first_date,
             last_date=last_date,
         )
-        return self.write(numbers, folder, progress=progress)
+        return self.write(numbers, folder, workers=workers, scheduler=scheduler, progress=progress)
 
     def write(
-        self, numbers: Sequence[int], folder: str | Path, *, progress: Progress = silent
+        self,
+        numbers: Sequence[int],
+        folder: str | Path,
+        *,
+        workers: int | None = 1,
+        scheduler: str | None = None,
+        progress: Progress = silent,
     ) -> list[WrittenInvoice]:
-        """Writes the bills of these numbers, such as a search found."""
-        written = []
-        for number in numbers:
-            pdf = self.pdf(number)
-            written.append(files.write(pdf, Path(folder, pdf.file_name)))
-            progress("Writing invoices", len(written), len(numbers))
-        return written
+        """Writes the bills of these numbers, such as a search found, and nothing else."""
+        choice = Choice(for_sending=False)
+        found = envelopes(self._store, numbers, choice, Workers(workers, scheduler), progress)
+        written = {each.bill: each for each in exporting.to_folder(found, Path(folder)).items}
+        return [written[checked("bill", Integer, number)] for number in numbers]
+
+    def mailing(
+        self,
+        numbers: Sequence[int],
+        folder: str | Path,
+        *,
+        paper_only: bool = False,
+        workers: int | None = 1,
+        scheduler: str | None = None,
+        progress: Progress = silent,
+    ) -> WrittenInvoices:
+        """Writes these bills to be sent: with their statements, and a sheet of who gets which."""
+        choice = Choice(paper_only=paper_only)
+        found = envelopes(self._store, numbers, choice, Workers(workers, scheduler), progress)
+        return exporting.to_folder(found, Path(folder), with_sheet=True, asked=len(set(numbers)))
+
+    def print_file(
+        self,
+        numbers: Sequence[int],
+        path: str | Path,
+        *,
+        paper_only: bool = False,
+        workers: int | None = 1,
+        scheduler: str | None = None,
+        progress: Progress = silent,
+    ) -> PrintFile:
+        """Writes one PDF for the printer, envelope by envelope, and its sheet beside it."""
+        choice = Choice(as_files=False, paper_only=paper_only)
+        found = envelopes(self._store, numbers, choice, Workers(workers, scheduler), progress)
+        return exporting.to_print_file(found, Path(path), asked=len(set(numbers)))
 
     def search(
         self,

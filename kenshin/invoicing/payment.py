@@ -1,57 +1,166 @@
-"""What is left to pay, where that is not simply the total, and how to pay it."""
+"""From the previous balance to the total now to pay, and how this customer pays it."""
 
-from reportlab.lib.units import mm
-from reportlab.platypus import Flowable, Spacer
+import unicodedata
+from collections.abc import Iterable, Mapping
+from datetime import date
 
-from kenshin.formats.pdf.typesetting import Typesetter, shaded
+from domain.issuer import Issuer
+from kenshin.formats.pdf.boxes import Boxes, beside, gap
+from kenshin.formats.pdf.slip import store_slip
+from kenshin.formats.pdf.typesetting import (
+    BODY,
+    SMALL,
+    Cell,
+    heading,
+    pairs,
+    paragraph,
+    personal,
+    table,
+)
+from kenshin.formats.pdf.wording import day, yen
 from kenshin.invoicing import wording
-from kenshin.invoicing.invoice import Invoice
-from kenshin.invoicing.wording import day, yen
+from kenshin.invoicing.invoice import Invoice, Payer
 from tariffs.money import plain
 
-Rows = list[tuple[str, str]]
+_HALF = 88
+_ACCOUNT_TYPES = {"ordinary": "普通", "current": "当座"}
 
 
-def payment(page: Typesetter, invoice: Invoice) -> list[Flowable]:
-    bill, issuer = invoice.bill, invoice.issuer
-    parts: list[Flowable] = []
-    if rows := _balance(invoice) if bill.corrects else _amount_to_pay(invoice):
-        columns = {f"{day(bill.date)}時点": 140.0, "金額": 40}
-        parts += [page.table(columns, rows, shaded(-1)), Spacer(0, 1.5 * mm)]
-    if (invoice.to_pay and not invoice.deferred) or (bill.corrects and invoice.balance > 0):
-        if method := invoice.recipient.payment_method:
-            parts.append(page.text(f"お支払方法：{wording.PAYMENT_METHODS[method]}"))
-        if issuer and issuer.how_to_pay:
-            parts.append(page.text(issuer.how_to_pay))
-        if terms := bill.interest:
-            interest = f"年{plain(terms.percent_a_year)}%の延滞利息を申し受けます（{terms.clause}）"
-            parts.append(page.small(f"お支払期日を過ぎた場合は、{interest}。"))
-    return page.section("お支払いについて", *parts)
+def payment(invoice: Invoice) -> Boxes:
+    columns = {f"{day(invoice.bill.date)}時点": _HALF - 26, "金額": 26}
+    left = heading("お支払額の内訳") + table(columns, _balance(invoice), total=True)
+    how = _how(invoice) if invoice.demand.yen else ()
+    how += sum((paragraph(each, BODY, _HALF) for each in _remarks(invoice)), gap(0.6))
+    if invoice.demand.yen and (terms := invoice.bill.interest):
+        interest = f"年{plain(terms.percent_a_year)}%の延滞利息を申し受けます（{terms.clause}）"
+        how += paragraph(f"お支払期日を過ぎた場合は、{interest}。", SMALL, _HALF)
+    return beside((0, left), (_HALF + 4, heading("お支払いについて") + how))
 
 
-def _amount_to_pay(invoice: Invoice) -> Rows:
-    debt = invoice.debt
+def _balance(invoice: Invoice) -> list[tuple[str, str]]:
+    """Rows that add up. Those that every invoice has are shown even at 0."""
+    bill, demand, brought = invoice.bill, invoice.demand, invoice.brought
+    companions, own = (
+        invoice.companions,
+        "今回のご請求金額" if bill.total >= 0 else "今回のご返還額",
+    )
+    if bill.corrects:
+        own = "今回の訂正による" + ("減額" if bill.change < 0 else "増額")
+    settled = sum(each.change for each in brought.settled if each.number != bill.number)
+    previous = "前回までのお預かり金" if brought.previous < 0 else "前回までのご請求残高"
     rows = [
-        (f"{wording.month(each.bill)}の繰越（請求書番号 {each.bill.number}）", yen(each.unpaid))
-        for each in invoice.collected
-        if each.bill
+        (previous, brought.previous, True),
+        ("ご入金額", -brought.received, True),
+        ("ご返金・その他の調整", brought.adjusted, False),
+        ("訂正による差額の精算", settled, False),
+        (f"同日発行の請求書（{len(companions)}通）", sum(e.change for e in companions), False),
+        (own, bill.change, not bill.corrects),
+        ("次回に繰り越す額", -demand.put_off, False),
+        ("すでに引落しの手続き中の額", -demand.requested, False),
     ]
-    if debt and (rows or invoice.to_pay != max(invoice.bill.total, 0)):
-        rows.append(("今回のご請求金額", yen(invoice.bill.total)))
-        if applied := debt.unpaid - invoice.bill.total:
-            rows.append(("お預かり金・ご返還額の充当", yen(applied)))
-    label = "次回に繰り越す額" if invoice.deferred else "今回のお支払額"
-    return [*rows, (label, yen(invoice.to_pay))] if rows else []
+    credit = demand.account.credit
+    total = ("差引（お預かり金）", yen(-credit)) if credit else (wording.TO_PAY, yen(demand.yen))
+    return [*((label, yen(amount)) for label, amount, always in rows if amount or always), total]
 
 
-def _balance(invoice: Invoice) -> Rows:
-    """Of the whole account, since a credit settles the oldest debt and not its own month's."""
+def _how(invoice: Invoice) -> Boxes:
+    payer, demand = invoice.payer, invoice.demand
+    if payer.is_group:
+        lead = payer.recipient.contract
+        words = f"この金額は、代表契約（契約番号 {lead}）の「{wording.STATEMENT}」に含めてご案内します。"
+        return paragraph(words, BODY, _HALF)
+    return instructions(
+        payer,
+        invoice.issuer,
+        demand.by_due_date,
+        today=invoice.bill.date,
+        debit_date=invoice.debit_date,
+        has_slip=bool(invoice.slip),
+        width=_HALF,
+    )
 
-    def row(when: str, balance: int) -> tuple[str, str]:
-        what = "お預かり金" if balance < 0 else "未払い残高（ほかの月の分を含む）"
-        return f"{when}の{what}", yen(abs(balance))
 
-    change = invoice.bill.change
-    difference = f"今回の訂正による{'増額' if change > 0 else '減額'}", yen(abs(change))
-    rows = [row("訂正前", invoice.balance - change), difference, row("訂正後", invoice.balance)]
-    return rows if change else []
+def instructions(
+    payer: Payer,
+    issuer: Issuer | None,
+    dues: Mapping[date, int],
+    *,
+    today: date,
+    debit_date: date | None,
+    has_slip: bool,
+    width: float,
+) -> Boxes:
+    """For this payer's own way of paying. Only one who transfers is shown an account to pay into."""
+    total, method = yen(sum(dues.values())), payer.method
+    rows: list[tuple[str, Cell | None]] = [
+        ("お支払方法", wording.PAYMENT_METHODS[method] if method else None)
+    ]
+    if method == "direct_debit":
+        when = f"{day(debit_date)}に" if debit_date else ""
+        rows.append(("振替口座", personal(_debited_account(payer))))
+        said = f"{when}{total}をご指定の口座から振り替えます。お振込みは不要です。"
+    elif method == "credit_card":
+        said = f"{total}をご登録のカードにご請求します。お引落し日はカード会社の定めによります。"
+    elif has_slip:
+        said = "払込票をコンビニエンスストアのレジへお持ちください。"
+    else:
+        rows.append(("専用のお振込先", personal(_virtual_account(payer))))
+        said = "" if payer.virtual_account else (issuer and issuer.how_to_pay) or ""
+    if len(dues) > 1 and method not in ("direct_debit", "credit_card"):
+        rows.append(("お支払期日", "\n".join(_dues(dues, today))))
+    return pairs(rows, width, labels=23) + gap(0.6) + paragraph(said, BODY, width)
+
+
+def _dues(dues: Mapping[date, int], today: date) -> Iterable[str]:
+    if overdue := sum(amount for due, amount in dues.items() if due < today):
+        yield f"期日を過ぎている分　{yen(overdue)}"
+    yield from (f"{day(due)}　{yen(amount)}" for due, amount in dues.items() if due >= today)
+
+
+def _debited_account(payer: Payer) -> str | None:
+    """Enough for its holder to know it by."""
+    if not (account := payer.bank_account):
+        return None
+    kind = _ACCOUNT_TYPES.get(account.account_type, "")
+    bank = unicodedata.normalize("NFKC", account.bank_name or "")  # Kept in half-width kana.
+    return f"{bank} {kind} ****{account.account_number[-3:]}".strip()
+
+
+def _virtual_account(payer: Payer) -> str | None:
+    if not (account := payer.virtual_account):
+        return None
+    branch = account.branch_name or (account.branch_code and f"店番 {account.branch_code}")
+    number = f"{_ACCOUNT_TYPES[account.account_type]} {account.virtual_number}"
+    return " ".join(filter(None, [account.bank_name, branch, number, account.holder]))
+
+
+def _remarks(invoice: Invoice) -> Iterable[str]:
+    bill, demand, slip = invoice.bill, invoice.demand, invoice.slip
+    if slip and bill.corrects and bill.change <= 0:
+        yield "この月の以前の払込票は、お使いにならないでください。"
+    if slip and demand.yen > slip.yen:
+        rest = yen(demand.yen - slip.yen)
+        yield f"この払込票は{yen(slip.yen)}です。残りの{rest}は、それぞれの請求書の払込票でお支払いください。"
+        yield "払込票がお手元にない場合や、取扱期限を過ぎた場合は、ご連絡ください。"
+    for request in invoice.requests:
+        yield f"{day(request.date)}付の{yen(request.yen)}は、すでに引落しの手続きをしています。"
+    if (excess := sum(each.yen for each in invoice.requests) - demand.requested) > 0:
+        yield f"そのまま引き落とされた場合、超過する{yen(excess)}は今後の料金に充てるか、ご返金いたします。"
+    if not demand.yen:
+        yield "今回、新たにお支払いいただく金額はありません。"
+    elif invoice.companions:
+        yield "同日発行の請求書には、同じ合計を記載しています。重ねてのお支払いは不要です。"
+
+
+def slip(invoice: Invoice) -> Boxes:
+    if not (asked := invoice.slip):
+        return ()
+    return store_slip(
+        asked.barcode,
+        amount=asked.yen,
+        payer=invoice.payer.recipient.addressee,
+        payee=invoice.issuer.name if invoice.issuer else "",
+        agent=asked.agent.name,
+        subject=f"{wording.month(invoice.bill)} 請求書番号 {invoice.bill.number}".strip(),
+        last_day=asked.last_day,
+    )

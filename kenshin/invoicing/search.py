@@ -2,6 +2,9 @@
 
 from datetime import date
 
+from domain.bills import Bill
+from domain.events import of_type
+from kenshin.batching import batches
 from kenshin.results.invoices import FoundBill
 from kenshin.store.log import Log, shelf
 from kenshin.store.readmodels.contracts import SEARCH_MATCHES, containing
@@ -64,3 +67,26 @@ def dated(
     conditions = {condition: value for condition, value in given.items() if value is not None}
     query = f"SELECT number FROM bills WHERE {' AND '.join(conditions)} ORDER BY number"
     return [number for (number,) in log.tx.query(query, *conditions.values())]
+
+
+def of_month(log: Log, month: str | None, *, all_revisions: bool) -> list[int]:
+    """Every contract's, by contract, month and revision. Documents without a month come last."""
+    where, parameters = ("WHERE month = ?", [month]) if month else ("", [])
+    rows = log.tx.query(
+        f"SELECT contract, coalesce(month, 'none'), number, position FROM bills {where}",
+        *parameters,
+    )
+    rows.sort()
+    if all_revisions:
+        return [number for _, _, number, _ in rows]
+    latest = {(contract, of): number for contract, of, number, _ in rows}
+    corrected = {
+        event.body.corrects
+        for positions in batches((row[3] for row in rows if row[1] == "none"), 1000)
+        for event in of_type(log.at(positions), Bill)
+    }
+    return [
+        number
+        for contract, of, number, _ in rows
+        if (number not in corrected if of == "none" else number == latest[contract, of])
+    ]

@@ -1,39 +1,38 @@
-"""Dates, amounts and titles as a customer reads them."""
+"""An invoice's titles and terms, as a customer reads them."""
 
-from datetime import date
-from decimal import Decimal
+from typing import Literal
 
 from domain.bills import Bill
+from kenshin.formats.pdf.wording import day
 from kenshin.invoicing.invoice import Invoice, subtotals
-from projections.debts import Debt
-from tariffs.dates import Period, month_in_japanese
+from tariffs.dates import Month, month_in_japanese
 
+Purpose = Literal["corrects", "withdraws", "reissues", "calls_in"]
+# What a revision adds to the title, and what it does to the invoice before.
+_REVISIONS: dict[Purpose, tuple[str, str]] = {
+    "corrects": ("（訂正）", "を訂正する"),
+    "withdraws": ("（取消）", "を取り消す"),
+    "reissues": ("（再発行）", "を再発行する"),
+    "calls_in": ("（繰越分）", "で次回に繰り越していた料金をご請求する"),
+}
+TO_PAY = "今回のお支払額"
+STATEMENT = (
+    "おまとめのご案内"  # Not 請求書: each bill stays the qualified invoice, with its own tax.
+)
 PAYMENT_METHODS = {
     "direct_debit": "口座振替",
     "credit_card": "クレジットカード",
     "bank_transfer": "銀行振込",
+    "convenience_store": "コンビニエンスストア",
 }
 
 
-def day(value: date) -> str:
-    return f"{value.year}年{value.month}月{value.day}日"
-
-
-def days(period: Period) -> str:
-    """Through the last day of use."""
-    return f"{day(period.start_date)}〜{day(period.last_date)}"
-
-
-def yen(amount: int | Decimal, *, signed: bool = False) -> str:
-    return f"{amount:+,}円" if signed and amount else f"{amount or abs(amount):,}円"
-
-
-def due(debt: Debt) -> str:
-    return day(debt.due_date) if debt.due_date else "次回に合算"
-
-
 def month(bill: Bill) -> str:
-    return f"{month_in_japanese(bill.month)}分" if bill.month else ""
+    return of_month(bill.month) if bill.month else ""
+
+
+def of_month(month: Month) -> str:
+    return f"{month_in_japanese(month)}分"
 
 
 def reference(bill: Bill) -> str:
@@ -47,7 +46,24 @@ def rate(percent: int | None) -> str:
 def title(invoice: Invoice) -> str:
     bill = invoice.bill
     name = ("電気料金" if bill.month else "") + ("返還明細書" if bill.total < 0 else "請求書")
-    return name + ("（取消）" if bill.withdrawn else "（訂正）" if bill.corrects else "")
+    return name + (_REVISIONS[purpose(bill)][0] if bill.corrects else "")
+
+
+def purpose(revision: Bill) -> Purpose:
+    if revision.withdrawn:
+        return "withdraws"
+    if revision.change or not (revision.called_in or revision.reissued):
+        return "corrects"
+    return "calls_in" if revision.called_in else "reissues"
+
+
+def is_correction(bill: Bill) -> bool:
+    """Whether it has a before and an after."""
+    return bool(bill.corrects) and purpose(bill) in ("corrects", "withdraws")
+
+
+def opening(revision: Bill, corrected: Bill) -> str:
+    return f"本書は、{reference(corrected)}{_REVISIONS[purpose(revision)][1]}ものです。"
 
 
 def legal_title(invoice: Invoice) -> str:

@@ -8,6 +8,7 @@ from pydantic import Field
 
 from kenshin.results.base import Message, Result
 from kenshin.validation import encodable
+from tariffs.text import Text
 
 
 class InvoiceFile(Result):
@@ -32,8 +33,43 @@ class WrittenInvoice(InvoiceFile):
         return cls(**dict(pdf), path=encodable(str(path)))
 
 
+class StatementFile(Result):
+    """The cover of several sites' invoices (おまとめのご案内)."""
+
+    contract: str = Field(description="The lead contract.")
+    bills: list[int]
+    to_pay: int = Field(description="For all the sites, with any arrears.")
+    file_name: str
+    warnings: list[Message]
+
+
+class StatementPdf(StatementFile):
+    content: bytes = Field(repr=False, exclude=True)
+
+
 class WrittenInvoices(Result):
     items: list[WrittenInvoice]
+    statements: list[StatementFile] = []
+    sheet: str | None = Field(default=None, description="The path of the list of who gets which.")
+    left_out: int = Field(default=0, description="Invoices that are not to be posted.")
+
+    @property
+    def warnings(self) -> list[Text]:
+        """Those of all its files, each once."""
+        given = [each.warnings for each in self.items] + [s.warnings for s in self.statements]
+        return list(dict.fromkeys(warning for each in given for warning in each))
+
+
+class PrintFile(Result):
+    path: str
+    sheet: str = Field(description="The path of the list of who gets which pages.")
+    envelopes: int
+    invoices: int
+    statements: int
+    pages: int
+    left_out: int = Field(description="Invoices that are not to be posted.")
+    warnings: list[Message] = Field(description="The first hundred. The sheet has them all.")
+    warning_count: int
 
 
 class FoundBill(Result):

@@ -4,7 +4,7 @@ from io import BytesIO
 
 from pypdf import PdfReader
 
-from tests.support import indices, readings, started
+from tests.support import indices, reading, readings, started
 
 ISSUER = {
     "type": "issuer",
@@ -36,3 +36,17 @@ def pages_of(content):
 
 def text_of(ledger, number):
     return "".join(pages_of(ledger.invoices.pdf(number).content))
+
+
+def assert_says(text, *phrases):
+    assert [phrase for phrase in phrases if phrase.replace(" ", "") not in text] == []
+
+
+def reread(ledger, kwh, date="2024-07-01"):
+    ledger.record([reading("2024-05-15", "2024-06-15", kwh, reason="再検針")])
+    ledger.run(date)
+
+
+def next_month(ledger, kwh, contract="C1"):
+    ledger.record([reading("2024-06-15", "2024-07-15", kwh, contract)])
+    ledger.run("2024-07-19")

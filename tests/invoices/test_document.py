@@ -10,17 +10,8 @@ from io import BytesIO
 import pytest
 from pypdf import PdfReader
 
-from tests.invoices.making import ISSUER, billed, pages_of, text_of
+from tests.invoices.making import ISSUER, assert_says, billed, next_month, pages_of, reread, text_of
 from tests.support import CASES, reading, step
-
-
-def assert_says(text, *phrases):
-    assert [phrase for phrase in phrases if phrase.replace(" ", "") not in text] == []
-
-
-def reread(ledger, kwh, date="2024-07-01"):
-    ledger.record([reading("2024-05-15", "2024-06-15", kwh, reason="再検針")])
-    ledger.run(date)
 
 
 def other_charge(yen, *, taxed, date="2024-06-01", id="W1", label="工事費"):
@@ -43,7 +34,7 @@ def test_an_invoice_has_every_item_that_the_law_requires(sqlite_ledger):
         "ご請求金額（税込）7,507円",
         "10%対象 7,507円 682円",
         "お支払期日 2024年7月22日",  # The 30th day is a Saturday.
-        "お支払方法：銀行振込",
+        "お支払方法 銀行振込",
         ISSUER["how_to_pay"],
     )
 
@@ -53,7 +44,7 @@ def test_it_is_a4_with_every_font_embedded(sqlite_ledger):
     [page] = PdfReader(BytesIO(sqlite_ledger.invoices.pdf(1).content)).pages
     assert [round(side) for side in page.mediabox[2:]] == [595, 842]
     fonts = [font.get_object() for font in page["/Resources"]["/Font"].values()]
-    assert {"/FontFile2" in font["/FontDescriptor"] for font in fonts} == {True}
+    assert {"/FontFile3" in f["/DescendantFonts"][0]["/FontDescriptor"] for f in fonts} == {True}
 
 
 def test_untaxed_amounts_stand_apart(sqlite_ledger):
@@ -71,7 +62,9 @@ def test_untaxed_amounts_stand_apart(sqlite_ledger):
 def test_the_chart_has_thirteen_months_as_they_stood(sqlite_ledger):
     billed(sqlite_ledger, *range(301, 316), date="2025-08-20")
     text = text_of(sqlite_ledger, 14)
-    assert_says(text, "（kWh）302 7月 2024 303 8月", "308 1月 2025", "314 7月 料金の内訳")
+    assert_says(
+        text, "（kWh）7月 2024 8月", "12月 1月 2025 2月", "7月 302 303", "313 314 料金の内訳"
+    )
     assert_says(text, "前年同月 302 kWh")
 
 
@@ -91,8 +84,9 @@ def test_a_raised_bill_names_the_one_it_corrects_and_asks_for_the_difference(sql
         "請求書番号 1（2024年6月20日発行）を訂正",
         "ご使用量 250 kWh 260 kWh +10 kWh",
         "合計 7,507円 7,783円 +276円",
-        "差額のお支払期日 2024年7月31日",
-        "訂正前のご請求のお支払期日は、2024年7月22日",
+        "理由：検針値（ご使用量）の訂正",
+        "今回のお支払額 7,783円 訂正後のご請求金額",
+        "お支払期日 2024年7月22日 7,507円 2024年7月31日 276円",
     )
     assert "返還" not in text
 
@@ -108,13 +102,16 @@ def test_a_lowered_bill_is_a_qualified_return_invoice_too(sqlite_ledger):
         "もとのお取引 2024年6月分の電気料金（2024年5月15日〜2024年6月14日）",
         "返還額（税込）うち消費税等 10%対象 276円 25円",
         "お支払い不要",
-        "訂正後のお預かり金 276円",
+        "お返しする金額 276円",
+        "276円をお返しいたします",
     )
 
 
 def test_credit_is_taken_off_the_amount_to_pay(sqlite_ledger):
     billed(sqlite_ledger, 250, also=[ISSUER, step("payment", "2024-06-01", id="P1", yen=500)])
-    assert_says(text_of(sqlite_ledger, 1), "充当 -500円 今回のお支払額 7,007円")
+    assert_says(
+        text_of(sqlite_ledger, 1), "ご入金額 -500円 今回のご請求金額 7,507円 今回のお支払額 7,007円"
+    )
 
 
 def test_the_bills_of_a_retracted_contract_are_withdrawn_to_its_last_name(sqlite_ledger):
@@ -150,15 +147,17 @@ def test_a_refund_is_carried_and_then_paid_out_as_a_negative_total(sqlite_ledger
 
 
 def test_a_small_bill_is_collected_with_the_next(sqlite_ledger):
-    billed(sqlite_ledger, 10, 300, 300, plan="fpower-kansai/a", capacity=None, date="2024-08-20")
-    small, following, _ = sqlite_ledger.bills()
-    assert_says(text_of(sqlite_ledger, 1), "お支払期日 次回に合算")
+    billed(sqlite_ledger, 10, plan="fpower-kansai/a", capacity=None)
+    next_month(sqlite_ledger, 300)
+    small, following = sqlite_ledger.bills()
+    assert_says(
+        text_of(sqlite_ledger, 1), "お支払期日 次回に合算", f"次回に繰り越す額 -{small.total}円"
+    )
     assert_says(
         text_of(sqlite_ledger, 2),
-        f"2024年6月分の繰越（請求書番号 1）{small.total}円",
+        f"前回までのご請求残高 {small.total}円",
         f"今回のお支払額 {small.total + following.total:,}円",
     )
-    assert "繰越" not in text_of(sqlite_ledger, 3)
 
 
 @pytest.mark.parametrize(
@@ -196,9 +195,9 @@ def test_many_lines_and_the_longest_texts_flow_over_numbered_pages(sqlite_ledger
         ("髙橋 山﨑 𠮟", "髙橋 山﨑 𠮟", []),
         ("<b>A&amp;B</b><img src='x'/>(\\", "<b>A&amp;B</b><img src='x'/>(\\", []),
         ("なか\u3099た", "ながた", []),
-        ("𠮷田", "吉田", ["U+20BB7"]),
-        ("葛\U000e0100城", "葛城", ["U+845B U+E0100"]),
-        ("Nguyễn 한", "Nguyen 〓", ["U+1EC5", "U+D55C"]),
+        ("𠮷田 葛\U000e0100城 Nguyễn", "𠮷田 葛\U000e0100城 Nguyễn", []),
+        ("葛\U000e01ef城", "葛城", ["U+845B U+E01EF"]),
+        ("Dağ 한", "Dag 〓", ["U+011F", "U+D55C"]),
     ],
 )
 def test_a_name_prints_as_text_or_is_reported(sqlite_ledger, name, printed, reported):
@@ -222,6 +221,6 @@ def test_nothing_recorded_later_changes_an_invoice(ledger):
     )
     reread(ledger, 260, date="2024-07-20")
     ledger.rebuild()
-    assert_says(text_of(ledger, 2), "東京都港区1-1 佐藤 花子 様 新みなと")
+    assert_says(text_of(ledger, 2), "東京都港区1-1 佐藤 花子 様", "新みなと 登録番号")
     with ThreadPoolExecutor(3) as threads:
         assert {pdf.content for pdf in threads.map(ledger.invoices.pdf, [1] * 3)} == {first}

@@ -1,7 +1,10 @@
 """Invoices as PDF, and the search of those issued."""
 
+from collections.abc import Iterator
 from io import BytesIO
 from itertools import islice
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Annotated
 from zipfile import ZipFile, ZipInfo
 
@@ -95,3 +98,54 @@ async def export_invoices(
         return with_warnings(response, dict.fromkeys(warnings))
 
     return await service.survey(export)
+
+
+@reader.get("/exports/statement", **file_of("application/pdf"))
+def export_statement(ledger: TheLedger, contract: str, month: str) -> Response:
+    """The one statement over a month's bills, for the sites billed together with this contract."""
+    pdf = ledger.invoices.statement(contract, month)
+    return with_warnings(download(pdf.file_name, "application/pdf", [pdf.content]), pdf.warnings)
+
+
+@reader.get("/exports/mailing", **file_of("application/zip"))
+async def export_mailing(
+    ledger: TheLedger,
+    service: TheService,
+    contract: str | None = None,
+    month: MonthFilter = None,
+    first: First = None,
+    last: Last = None,
+    print_file: Annotated[bool, Query(description="One PDF for the printer.")] = False,
+    paper_only: Annotated[bool, Query(description="Leave out the paperless.")] = False,
+) -> Response:
+    """Invoices to be sent, their statements, and the sheet of who gets which.
+
+    As separate files, up to 1,000; as a print file, any number.
+    """
+
+    def export() -> Response:
+        invoices = ledger.invoices
+        numbers = invoices.numbers(contract=contract, month=month, first_date=first, last_date=last)
+        if len(numbers) > MAX_PAGE and not print_file:
+            raise HTTPException(
+                422, f"That is over {MAX_PAGE:,} files. Ask for fewer, or for a print_file."
+            )
+        with TemporaryDirectory() as scratch:
+            folder = Path(scratch, "mailing")
+            out = folder / "invoices.pdf" if print_file else folder
+            written = (invoices.print_file if print_file else invoices.mailing)(
+                numbers, out, paper_only=paper_only, workers=None
+            )
+            response = download("mailing.zip", "application/zip", _zipped(folder))
+        return with_warnings(response, written.warnings)
+
+    return await service.survey(export)
+
+
+def _zipped(folder: Path) -> Iterator[bytes]:
+    path = folder.with_suffix(".zip")
+    with ZipFile(path, "w") as archive:
+        for each in sorted(folder.iterdir()):
+            archive.write(each, each.name)
+    with path.open("rb") as file:
+        yield from iter(lambda: file.read(2**20), b"")

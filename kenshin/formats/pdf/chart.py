@@ -1,38 +1,41 @@
 """Thirteen months of usage as bars, so that the same month of last year stands at the left."""
 
-from reportlab.lib.units import mm
-from reportlab.pdfbase.pdfmetrics import stringWidth
-from reportlab.platypus import Flowable
+from collections.abc import Mapping
 
-from kenshin.formats.pdf.font import FONT
+from kenshin.formats.pdf.boxes import Box, Style, fill, placed, remembered, text, text_width
 from kenshin.formats.pdf.typesetting import BLUE, GREY, INK, NAVY, RULE
 from tariffs.dates import Month
 
-_AXIS, _HEADROOM, _LABEL = 18, 11, 6.0  # In points.
+_AXIS, _LABEL = 6.5, 3.3  # The room beneath the bars, and above the tallest.
+_SIZE = 5.5
 
 
-class UsageChart(Flowable):
-    def __init__(self, usage: dict[Month, int | None], width: float, height: float) -> None:
-        super().__init__()
-        self._usage, self.width, self.height = usage, width * mm, height * mm
+def usage_chart(usage: Mapping[Month, int | None], width: float, height: float) -> Box:
+    """The last month stands out. None is a month without a bill."""
+    slot, base = width / len(usage), height - _AXIS
+    most = max([kwh or 1 for kwh in usage.values()])
+    size = min(_SIZE, (slot - 0.5) / text_width(f"{most:,}", 1))
+    bars = [(0.0, base, [_axis(tuple(usage), width)])]
+    for index, kwh in enumerate(usage.values(), 1):
+        bar = round((base - _LABEL) * (kwh or 0) / most, 1)
+        column = _bar(kwh, bar, slot, size, index == len(usage))
+        bars.append(((index - 1) * slot, base - column.height, [column]))
+    return placed(height, bars)
 
-    def draw(self) -> None:
-        canvas, slot = self.canv, self.width / len(self._usage)
-        most = max(kwh or 1 for kwh in self._usage.values())
-        figure_size = min(_LABEL, (slot - 1.5) / stringWidth(f"{most:,}", FONT, 1))
-        for index, (month, kwh) in enumerate(self._usage.items()):
-            latest, middle = month == max(self._usage), (index + 0.5) * slot
-            bar = (self.height - _AXIS - _HEADROOM) * (kwh or 0) / most
-            canvas.setFillColor(NAVY if latest else BLUE)
-            if bar:
-                canvas.rect(middle - slot * 0.32, _AXIS, slot * 0.64, bar, stroke=0, fill=1)
-            canvas.setFillColor(INK if latest else GREY)
-            canvas.setFont(FONT, figure_size)
-            canvas.drawCentredString(middle, _AXIS + bar + 3, "–" if kwh is None else f"{kwh:,}")
-            canvas.setFont(FONT, _LABEL)
-            canvas.drawCentredString(middle, _AXIS - 8, f"{int(month[5:])}月")
-            if index == 0 or month.endswith("-01"):
-                canvas.drawCentredString(middle, _AXIS - 16, month[:4])
-        canvas.setStrokeColor(RULE)
-        canvas.setLineWidth(0.6)
-        canvas.line(0, _AXIS, self.width, _AXIS)
+
+@remembered
+def _bar(kwh: int | None, height: float, slot: float, size: float, is_latest: bool) -> Box:
+    style = Style(size, INK if is_latest else GREY, "centre")
+    label = text("–" if kwh is None else f"{kwh:,}", style, slot)
+    bar = fill(NAVY if is_latest else BLUE, slot * 0.18, _LABEL, slot * 0.64, height)
+    return placed(_LABEL + height, [(0, 0, label)], beneath=bar if height else "")
+
+
+@remembered
+def _axis(months: tuple[Month, ...], width: float) -> Box:
+    slot, labels = width / len(months), []
+    for index, month in enumerate(months):
+        year = f"\n{month[:4]}" if index == 0 or month.endswith("-01") else ""
+        words = text(f"{int(month[5:])}月{year}", Style(_SIZE, GREY, "centre"), slot)
+        labels.append((index * slot, 0.3, words))
+    return placed(_AXIS, labels, beneath=fill(RULE, 0, 0, width, 0.2))

@@ -1,66 +1,95 @@
-"""The embedded font, IPAexGothic, and what is printed for a character that it lacks."""
+"""The embedded font, Noto Sans JP: its glyphs, its subsets, and what stands in for what it lacks.
+
+A letter here is what a reader sees as one: a character with any accent or variation selector.
+"""
 
 import unicodedata
-from functools import cache
-from importlib.metadata import distribution
-from typing import Any
+from collections.abc import Iterable
+from functools import cache, lru_cache
+from threading import Lock
+from typing import NamedTuple
 
-from reportlab.pdfbase.pdfmetrics import registerFont
-from reportlab.pdfbase.ttfonts import TTFont
+import uharfbuzz as hb
+from pylopdf_fonts_jp import sans_path
 
-FONT = "IPAexGothic"
+from kenshin.formats.pdf.cff import glyph_cids
+
+NAME = "NotoSansJP-Regular"
+EM = 1000  # The font's units, which are also a PDF's.
 GETA = "〓"  # The printer's mark for a missing character.
-# Forms of names that Unicode does not relate to their standard form.
-_STANDARD_FORMS = {"𠮷": "吉"}
 _MARKS = ("Mn", "Me", "Cf")  # Variation selectors, accents and invisible controls.
+_SUBSETTING = Lock()
 
 
-class _Font(TTFont):
-    def addObjects(self, doc: Any) -> None:
-        """reportlab writes code points where a PDF wants UTF-16, garbling a copied 𠮟."""
-        face: Any = self.face
-        for subset in self.state[doc].subsets:
-            for index, code in enumerate(subset):
-                if code > 0xFFFF:
-                    subset[index] = pair = int.from_bytes(chr(code).encode("utf-16-be"))
-                    face.charToGlyph[pair] = face.charToGlyph[code]
-                    face.charWidths[pair] = face.charWidths[code]
-        super().addObjects(doc)
+class Glyph(NamedTuple):
+    index: int
+    code: str  # Its CID, as four hexadecimal digits.
+    width: int
+    shows: str  # Differs from the letter asked for only where the font lacks that.
 
 
 @cache
-def characters() -> frozenset[str]:
-    """Registers the font, and gives those that it has."""
-    # Importing the package would load matplotlib and change its settings.
-    path = distribution("matplotlib-fontja").locate_file("matplotlib_fontja/fonts/ipaexg.ttf")
-    font: Any = _Font(FONT, str(path))
-    registerFont(font)
-    return frozenset(chr(code) for code, glyph in font.face.charToGlyph.items() if glyph)
+def _font() -> tuple[hb.Font, list[int]]:
+    face = hb.Face(hb.Blob.from_file_path(str(sans_path())))
+    assert face.upem == EM
+    return hb.Font(face), glyph_cids(face.reference_table("CFF ").data, face.glyph_count)
 
 
-def printable(text: str) -> tuple[str, dict[str, str]]:
-    """The text as the font can print it, and what stands in for each thing that it cannot."""
-    have = characters()
-    if have.issuperset(text) and unicodedata.is_normalized("NFC", text):
-        return text, {}
-    clusters: list[str] = []
+@lru_cache(maxsize=16384)
+def _is_mark(character: str) -> bool:
+    return unicodedata.category(character) in _MARKS
+
+
+def letters(text: str) -> list[str]:
+    if not any(map(_is_mark, set(text))):
+        return list(text)
+    found: list[str] = []
     for character in text:
-        if clusters and unicodedata.category(character) in _MARKS:
-            clusters[-1] += character
+        if found and _is_mark(character):
+            found[-1] += character
         else:
-            clusters.append(character)
-    printed, replaced = [], {}
-    for cluster in clusters:
-        # A Mac saves が as か and a mark. Composing a lone kanji would change its form.
-        whole = unicodedata.normalize("NFC", cluster) if cluster[1:] else cluster
-        if not have.issuperset(whole):
-            whole = replaced[cluster] = _stand_in(cluster[0])
-        printed.append(whole)
-    return "".join(printed), replaced
+            found.append(character)
+    # A Mac saves が as か and a mark. Composing a kanji could change its form, so those are left.
+    return [
+        unicodedata.normalize("NFC", each) if each[1:] and not _is_selector(each[-1]) else each
+        for each in found
+    ]
 
 
-def _stand_in(character: str) -> str:
-    decomposed = unicodedata.normalize("NFKD", character)
-    bare = "".join(each for each in decomposed if unicodedata.category(each) not in _MARKS)
-    forms = character, _STANDARD_FORMS.get(character, GETA if bare == character else bare)
-    return next((form for form in forms if characters().issuperset(form)), GETA)
+def _is_selector(character: str) -> bool:
+    return "\ufe00" <= character <= "\ufe0f" or "\U000e0100" <= character <= "\U000e01ef"
+
+
+@lru_cache(maxsize=32768)
+def glyph(letter: str) -> Glyph:
+    """The letter's own, or else that of its standard form, its bare letter or the geta."""
+    font, cids = _font()
+    bare = unicodedata.normalize("NFKD", letter[0])[0]
+    is_accented = len(letters(unicodedata.normalize("NFKD", letter[0]))) == 1
+    for form in letter, letter[0], bare if is_accented else GETA, GETA:
+        if len(form) == 1:
+            index = font.get_nominal_glyph(ord(form))
+        else:
+            index = len(form) == 2 and font.get_variation_glyph(*map(ord, form))
+        if index:
+            return Glyph(index, f"{cids[index]:04X}", font.get_glyph_h_advance(index), form)
+    raise AssertionError(f"{NAME} has no {GETA}")
+
+
+def subset(glyphs: Iterable[Glyph]) -> bytes:
+    """A CFF font of these glyphs alone."""
+    wanted = hb.SubsetInput()
+    wanted.glyph_set.update([each.index for each in glyphs])
+    flags = hb.SubsetFlags
+    wanted.flags = flags.NO_HINTING | flags.DESUBROUTINIZE | flags.NO_LAYOUT_CLOSURE
+    with _SUBSETTING:
+        face = _prepared()
+        unused = (int.from_bytes(tag.encode()) for tag in face.table_tags if tag != "CFF ")
+        wanted.drop_table_tag_set.update(list(unused))
+        return bytes(hb.subset(face, wanted).reference_table("CFF ").data)
+
+
+@cache
+def _prepared() -> hb.Face:
+    """Takes as long as fifty subsets would, and makes each after it several times quicker."""
+    return hb.subset_preprocess(_font()[0].face)

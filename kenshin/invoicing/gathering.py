@@ -1,0 +1,200 @@
+"""Gathering invoices from the log, many at a time, each as it stood when its bill was rated."""
+
+from collections.abc import Iterable, Sequence
+from datetime import date
+from functools import cache
+from typing import NamedTuple
+
+from domain.bank import BankAccount
+from domain.bills import Bill
+from domain.dossier import Dossier
+from domain.events import Event, current, of_type
+from domain.facts import Shelf
+from domain.invoicing import InvoiceMessage, WheelingReference
+from domain.issuer import Issuer, issuer_of
+from domain.market import Market
+from domain.meter import Reading
+from domain.money import MoneyFact
+from domain.people import with_details
+from domain.stores import CollectionAgent, agent_of, barcode
+from domain.terms import ContractStarted
+from domain.ways_to_pay import BilledTogether, VirtualAccount, in_force
+from kenshin.invoicing.invoice import Invoice, Payer, Slip
+from kenshin.invoicing.reasons import reasons_for, sources_of
+from kenshin.store.log import Log, shelf
+from kenshin.store.open_requests import OpenDebit, open_debits
+from kenshin.store.readmodels.bank import billed_together
+from kenshin.store.store import Store
+from projections.demands import Demand, brought_forward, demand_of
+from projections.recipients import recipient_of
+from tariffs.dates import Month, add_months, month_read_after, nominal_date
+
+CHART_MONTHS = 13
+_SHELVES: tuple[Shelf, ...] = ("bill", "money", "person", "terms")  # Meter data is fetched singly.
+
+
+class _Office(NamedTuple):
+    """The retailer's own facts, as they stood for the bills of one run."""
+
+    facts: list[Event[object]]
+    issuer: Issuer | None
+    agent: CollectionAgent | None
+    groups: dict[str, list[str]]
+    market: Market
+
+
+class Gathering:
+    """Fetches what some bills' invoices need in a few queries, within one reading of the log."""
+
+    def __init__(self, store: Store, log: Log, numbers: Sequence[int]) -> None:
+        self._store, self.log = store, log
+        self._office_events = log.read([shelf("", "office")])
+        self._dossiers: dict[str, Dossier] = {}
+        self._requests: dict[int, dict[str, list[OpenDebit]]] = {}
+        self._office = cache(self._office_then)
+        sql = "SELECT number, contract FROM bills WHERE number IN ?"
+        owners = dict(log.tx.query(sql, list(numbers)))
+        self.fetch(sorted(set(owners.values())))
+        issued = (e.body for each in self._dossiers.values() for e in of_type(each.events, Bill))
+        found = {bill.number: bill for bill in issued if bill.number in owners}
+        self.bills = [found[number] for number in numbers]
+        self._events = {event.position: event for event in store.market(log).history}
+        self._fetch_sources(self.bills)
+
+    def fetch(self, contracts: Iterable[str]) -> None:
+        wanted = [each for each in contracts if each not in self._dossiers]
+        self._dossiers |= {each: Dossier(each, []) for each in wanted}
+        for event in self.log.read([shelf(each, name) for each in wanted for name in _SHELVES]):
+            self._dossiers[event.contract].events.append(event)
+
+    def dossier(self, contract: str) -> Dossier:
+        """To this day, without its meter data."""
+        self.fetch([contract])
+        return self._dossiers[contract]
+
+    def group(self, lead: str, bill: Bill) -> list[str]:
+        members = self._office(bill.rated_at, bill.date).groups[lead]
+        self.fetch(members)
+        return members
+
+    def demand(self, contract: str, bill: Bill) -> Demand:
+        dossier = self.dossier(contract)
+        requested = sum(each.yen for each in self._open_requests(contract, bill.rated_at))
+        return demand_of(dossier, self._office_events, bill, requested=requested)
+
+    def invoice(self, bill: Bill) -> Invoice:
+        dossier, office = self.dossier(bill.contract), self._office(bill.rated_at, bill.date)
+        demand = self.demand(bill.contract, bill)
+        brought, payer = brought_forward(dossier, demand), self._payer(bill, office)
+        known = self._known(bill.contract, bill)
+        is_own = payer.recipient.contract == bill.contract
+        sources = [self._events[each] for each in sources_of(bill)]
+        return Invoice(
+            bill=bill,
+            issuer=office.issuer,
+            recipient=payer.recipient if is_own else recipient_of(known, bill.date),
+            payer=payer,
+            demand=demand,
+            brought=brought,
+            requests=self._open_requests(bill.contract, bill.rated_at),
+            slip=_slip(bill, demand, office.agent) if payer.method == "convenience_store" else None,
+            usage=_usage(bill, demand),
+            reading=_reading(bill, sources),
+            next_reading_date=_next_reading_date(bill, known),
+            charge_dates={each.position: each.body.date for each in of_type(sources, MoneyFact)},
+            reasons={
+                revision.number: self._reasons(revision, demand)
+                for revision in (bill, *brought.settled)
+                if revision.corrects
+            },
+            wheeling=_wheeling(bill, office),
+            messages=[
+                each.body
+                for each in of_type(office.facts, InvoiceMessage)
+                if each.body.is_for(bill)
+            ],
+        )
+
+    def _office_then(self, position: int, day: date) -> _Office:
+        return _Office(
+            current(self._office_events, position),
+            issuer_of(self._office_events, position=position, day=day),
+            agent_of(self._office_events, position=position, day=day),
+            billed_together(self.log.tx, position),
+            self._store.market(self.log, position),
+        )
+
+    def _fetch_sources(self, bills: Iterable[Bill]) -> None:
+        wanted = {source for bill in bills for source in sources_of(bill)} - self._events.keys()
+        self._events |= {event.position: event for event in self.log.at(wanted)} if wanted else {}
+
+    def _known(self, contract: str, bill: Bill) -> list[Event[object]]:
+        return [each for each in self.dossier(contract).events if each.position <= bill.rated_at]
+
+    def _open_requests(self, contract: str, position: int) -> list[OpenDebit]:
+        found = self._requests.setdefault(position, {})
+        if contract not in found:
+            found |= {each: [] for each in self._dossiers}
+            for each in open_debits(self.log.tx, list(found), position):
+                found[each.contract].append(each)
+        return found[contract]
+
+    def _payer(self, bill: Bill, office: _Office) -> Payer:
+        events = self._known(bill.contract, bill)
+        for link in of_type(current(events, bill.rated_at), BilledTogether):
+            events = self._known(link.body.lead_contract, bill) or events
+        recipient = recipient_of(events, bill.date)
+        facts = current(with_details(e for e in events if e.shelf == "person"), bill.rated_at)
+        account, virtual = in_force(facts, BankAccount, bill.date), of_type(facts, VirtualAccount)
+        return Payer(
+            recipient,
+            recipient.contract in office.groups,
+            account.body if account and not account.body.erased else None,
+            virtual[0].body if virtual else None,
+        )
+
+    def _reasons(self, revision: Bill, demand: Demand) -> list[str]:
+        before = next(each for each in demand.bills if each.number == revision.corrects)
+        self._fetch_sources([before, revision])
+        return reasons_for(before, revision, self._events)
+
+
+def _slip(bill: Bill, demand: Demand, agent: CollectionAgent | None) -> Slip | None:
+    if agent and not bill.settled_next and (asked := demand.slip(bill)):
+        yen, due_date = asked
+        if digits := barcode(agent, bill, yen=yen, due_date=due_date):
+            return Slip(agent, digits, yen, agent.last_day(due_date))
+    return None
+
+
+def _usage(bill: Bill, demand: Demand) -> dict[Month, int | None]:
+    if bill.month is None:
+        return {}
+    kwh = {b.month: b.supply.kwh if b.supply and not b.withdrawn else None for b in demand.bills}
+    months = (add_months(bill.month, back) for back in range(1 - CHART_MONTHS, 1))
+    return {month: kwh.get(month) for month in months}
+
+
+def _reading(bill: Bill, sources: list[Event[object]]) -> Reading | None:
+    readings = (each.body for each in of_type(sources, Reading))
+    return next((r for r in readings if bill.supply and r.period == bill.supply.period), None)
+
+
+def _next_reading_date(bill: Bill, known: list[Event[object]]) -> date | None:
+    """The nominal one: the grid company may read a few days either side."""
+    if not (bill.month and bill.supply) or bill.supply.final or bill.withdrawn:
+        return None
+    day = of_type(known, ContractStarted)[-1].body.reading_day
+    after_this = month_read_after(bill.supply.period.end_date, day)
+    return nominal_date(max(add_months(bill.month, 1), after_this), day)
+
+
+def _wheeling(bill: Bill, office: _Office) -> WheelingReference | None:
+    """The area's figure on the last day of use."""
+    references = of_type(office.facts, WheelingReference)
+    if not (references and bill.month and bill.supply) or bill.withdrawn:
+        return None
+    offer = office.market.offer(bill.supply.plan, bill.month)
+    ours = [each for each in references if offer and each.body.area == offer.tariff.area]
+    found = in_force(ours, WheelingReference, bill.supply.period.last_date)
+    return found.body if found else None

@@ -1,0 +1,162 @@
+"""What an invoice asks the customer to pay, and on what day. A request is checked against this.
+
+An invoice knows what its bill was rated from, and nothing recorded later. The bills that one
+run gives a contract reach the customer together, so they all state one total.
+"""
+
+import datetime as dt
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from domain.arrears import pause_on
+from domain.bills import Bill
+from domain.dossier import Dossier
+from domain.due_dates import due_date
+from domain.events import Event, current, of_type
+from domain.money import MoneyFact, OpeningBalance, Payment
+from domain.ways_to_pay import debit_day
+from projections.accounts import Account, replay_account
+
+
+@dataclass(frozen=True, kw_only=True)
+class Demand:
+    bills: list[Bill]  # Every one of the contract's, through this run's.
+    first: int  # The index of this run's first.
+    money: list[Event[MoneyFact]]
+    account: Account
+    requested: int  # Of what is payable, the yen that open requests were already collecting.
+    debit_date: dt.date | None  # If it is debited. None without a schedule, or during a pause.
+
+    @property
+    def together(self) -> list[Bill]:
+        return self.bills[self.first :]
+
+    @property
+    def yen(self) -> int:
+        """The total now to pay."""
+        return payable(self.account) - self.requested
+
+    @property
+    def put_off(self) -> int:
+        """What is left to be collected with the next bill."""
+        return sum(debt.unpaid for debt in self.account.unpaid if not debt.due_date)
+
+    @property
+    def by_due_date(self) -> dict[dt.date, int]:
+        """The total in its parts, earliest first. Open requests collect the earliest."""
+        parts, covered = Counter[dt.date](), self.requested
+        for day, unpaid in sorted(
+            (d.due_date, d.unpaid) for d in self.account.unpaid if d.due_date
+        ):
+            parts[day] += max(unpaid - covered, 0)
+            covered = max(covered - unpaid, 0)
+        return +parts
+
+    @property
+    def given_back(self) -> int:
+        """The credit that this run's bills add. None for a customer who has paid nothing."""
+        if not self.account.credit:
+            return 0
+        return max(self.account.credit - self._account_through(self.first).credit, 0)
+
+    def slip(self, bill: Bill) -> tuple[int, dt.date] | None:
+        """The yen and the due date of a bill's own payment slip, if it asks for any.
+
+        That is its own debt and what was put off until it, never arrears. A revision that adds no
+        debt has a slip in place of the month's earlier ones.
+        """
+        index = self.bills.index(bill, self.first)
+        before, after = (
+            {debt.bill.number for debt in account.debts if debt.bill and debt.due_date}
+            for account in map(self._account_through, (index, index + 1))
+        )
+        asked = [
+            (debt.due_date, debt.unpaid)
+            for debt in self.account.unpaid
+            if debt.bill and debt.due_date and debt.bill.number in after
+            if debt.bill.number not in before or (bill.change <= 0 and debt.bill.key == bill.key)
+        ]
+        if not asked:
+            return None
+        last, _ = max(asked)
+        return sum(yen for _, yen in asked), last if last > bill.date else due_date(bill.date, None)
+
+    def _account_through(self, count: int) -> Account:
+        whole = count == len(self.bills)
+        return self.account if whole else replay_account(self.bills[:count], self.money)
+
+
+@dataclass(frozen=True, kw_only=True)
+class BroughtForward:
+    """From the balance on the last invoice sent, to this run's bills."""
+
+    previous: int
+    received: int
+    settled: list[Bill]  # Revisions that were left for this invoice to tell of (翌月精算).
+    adjusted: int  # All else: refunds, waivers, deposits applied and debts given up.
+
+
+def payable(account: Account) -> int:
+    return sum(debt.unpaid for debt in account.unpaid if debt.due_date)
+
+
+def latest_invoice(dossier: Dossier, position: int) -> Bill | None:
+    """The last bill that the customer was sent."""
+    sent = (event.body for event in reversed(dossier.issued(position)))
+    return next((bill for bill in sent if not bill.settled_next), None)
+
+
+def demand_of(
+    dossier: Dossier, office: Sequence[Event[object]], bill: Bill, *, requested: int = 0
+) -> Demand:
+    """What a contract was asked for when a bill was issued: its own, or one billed together with it.
+
+    `requested` is the yen of the contract's requests that were open at `bill.rated_at`.
+    """
+    issued = (event.body for event in of_type(dossier.events, Bill))
+    bills = sorted((each for each in issued if each.rated_at <= bill.rated_at), key=_number)
+    money = money_known(dossier, bill)
+    account = replay_account(bills, money)
+    day = debit_day(office, position=bill.rated_at, day=bill.date)
+    paused = day and pause_on(current(dossier.events, bill.rated_at), day)
+    return Demand(
+        bills=bills,
+        first=sum(each.rated_at < bill.rated_at for each in bills),
+        money=money,
+        account=account,
+        requested=min(requested, payable(account)),
+        debit_date=None if paused else day,
+    )
+
+
+def money_known(dossier: Dossier, bill: Bill) -> list[Event[MoneyFact]]:
+    """Only money dated by the bill's day counts, but every bill before it, however dated."""
+    return [event for event in dossier.money(bill.rated_at) if event.body.date <= bill.date]
+
+
+def brought_forward(dossier: Dossier, demand: Demand) -> BroughtForward:
+    sent = [bill for bill in demand.bills[: demand.first] if not bill.settled_next]
+    told: list[Bill] = []
+    money: list[Event[MoneyFact]] = [*of_type(demand.money, OpeningBalance)]
+    if sent:
+        told = [bill for bill in demand.bills[: demand.first] if bill.rated_at <= sent[-1].rated_at]
+        money = money_known(dossier, sent[-1])
+    previous = replay_account(told, money).balance
+    received = _paid(demand.money) - _paid(money)
+    since = demand.bills[len(told) :]
+    billed = sum(bill.change for bill in since)
+    return BroughtForward(
+        previous=previous,
+        received=received,
+        settled=[bill for bill in since if bill.settled_next],
+        adjusted=demand.account.balance - (previous - received + billed),
+    )
+
+
+def _paid(money: Sequence[Event[MoneyFact]]) -> int:
+    return sum(event.body.yen for event in of_type(money, Payment))
+
+
+def _number(bill: Bill) -> int:
+    return bill.number
