@@ -26,6 +26,7 @@ from kenshin.billing.run import run
 from kenshin.billing.what_if import supposing
 from kenshin.formats.entries import Findings
 from kenshin.importing.intake import import_facts
+from kenshin.importing.office import office_of
 from kenshin.importing.sources import Importable, read_sources
 from kenshin.progress import Progress, silent
 from kenshin.recording.desk import Desk
@@ -56,6 +57,7 @@ if TYPE_CHECKING:
     from kenshin.accounting.bookkeeper import Bookkeeper
     from kenshin.billing.review import Review
     from kenshin.collecting.bank import Bank
+    from kenshin.importing.headers import Headers
     from kenshin.invoicing.invoices import Invoices
 
 
@@ -208,7 +210,7 @@ class Ledger:
 
         A bill that differs from the one issued has no number, and is dated by the log, not the clock.
         """
-        month, findings = a_month(month), Findings()
+        month, findings = a_month(month), Findings(office=office_of(self._store))
         incoming = read_sources(what_if, findings, silent)
         with self._store.read() as log:
             position = position_of(log, as_of)
@@ -249,7 +251,7 @@ class Ledger:
         what_if: Iterable[Importable] = (),
     ) -> Quote:
         """A whole month on a plan, without a contract. `what_if` can give indices not yet out."""
-        findings = Findings()
+        findings = Findings(office=office_of(self._store))
         incoming = read_sources(what_if, findings, silent)
         with self._store.read() as log:
             market = self._store.market(log)
@@ -367,6 +369,13 @@ class Ledger:
         from kenshin.collecting.bank import Bank
 
         return Bank(self._desk())
+
+    @property
+    def headers(self) -> "Headers":
+        """What the headers of the office's own sheets stand for."""
+        from kenshin.importing.headers import Headers
+
+        return Headers(self._desk())
 
     @property
     def access(self) -> "Access":
