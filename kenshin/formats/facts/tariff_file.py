@@ -6,6 +6,8 @@ from collections.abc import Iterator
 from decimal import Decimal
 from functools import cache
 from importlib.resources import files
+from importlib.resources.abc import Traversable
+from pathlib import Path
 
 from pydantic import ValidationError
 
@@ -82,18 +84,31 @@ def _line_of(key: str, text: str) -> int:
     return number
 
 
-@cache
-def packaged_files() -> dict[str, str]:
-    """The text of each tariff that comes with the package, by its id."""
-    folder = files("tariffs") / "data"
+def _texts(folder: Traversable) -> dict[str, str]:
     found = {file.name.removesuffix(".toml"): file for file in folder.iterdir()}
     return {name: found[name].read_text(encoding="utf-8") for name in sorted(found)}
 
 
-def packaged_file(tariff: str) -> str:
-    if tariff not in packaged_files():
-        raise NotFoundError(unknown(tariff, packaged_files(), Text("tariff", "料金表")))
-    return packaged_files()[tariff]
+@cache
+def packaged_files() -> dict[str, str]:
+    """The text of each tariff that comes with the package, by its id."""
+    return _texts(files("tariffs") / "data")
+
+
+@cache
+def example_files() -> dict[str, str]:
+    """Commented files to start from. Nothing is billed on one until it is imported."""
+    in_the_wheel = files("tariffs") / "examples"
+    in_a_clone = Path(str(files("tariffs"))).parent / "examples" / "tariffs"
+    return _texts(in_the_wheel if in_the_wheel.is_dir() else in_a_clone)
+
+
+def packaged_file(name: str) -> str:
+    """A packaged tariff by its id, or an example by its name."""
+    known = example_files() | packaged_files()
+    if name not in known:
+        raise NotFoundError(unknown(name, known, Text("tariff", "料金表")))
+    return known[name]
 
 
 @cache
