@@ -1,27 +1,34 @@
-"""Runs and previews. Polling gives the answer that the POST would give by then."""
+"""Runs, previews and their flags. Polling gives the answer that the POST would give by then."""
 
 import asyncio
 import datetime as dt
 from typing import Annotated, Literal
+from weakref import WeakKeyDictionary
 
 from fastapi import Header, Path, Response
 from fastapi.concurrency import run_in_threadpool
 from pydantic import BaseModel, Field, StrictBool
 from starlette.exceptions import HTTPException
 
-from api.background import Run
+from api.background import Job
+from api.downloads import download, file_of
 from api.http.guard import PREFIX, routers
 from api.http.idempotency import frozen, thawed
+from api.http.parameters import AfterNumber, Limit, OnDay, Page, part_of
 from api.http.problems import problem
 from api.http.service import TheLedger, TheService
+from kenshin.arguments import day_or_today
 from kenshin.results.base import Result
+from kenshin.results.review import Acceptance
 from kenshin.results.runs import Preview, RunResult
-from tariffs.fields import Count, Day
+from tariffs.fields import Count, Day, Words
 
 reader, operator = routers("runs")
 WAIT_SECONDS = 3
 MANY_CONTRACTS = 2000
+LISTED = 1000
 _KEPT_AS = "run"
+_dates = WeakKeyDictionary[Job[RunResult], dt.date]()  # Of the runs started here.
 
 
 class RunRequest(BaseModel, extra="forbid"):
@@ -32,6 +39,15 @@ class RunRequest(BaseModel, extra="forbid"):
     previewed_at: Count | None = Field(
         default=None, description="A preview's `position`: refuse if anything was recorded since."
     )
+    hold_flagged: StrictBool = Field(
+        default=False, description="Flagged bills wait until their flags are accepted."
+    )
+
+
+class AcceptanceRequest(BaseModel, extra="forbid"):
+    flags: list[Words] = Field(min_length=1, max_length=10_000, description="Their ids.")
+    why: Words
+    date: Day | None = Field(default=None, description="Of the run that flagged them.")
 
 
 class UnfinishedRun(Result):
@@ -74,9 +90,30 @@ async def start_run(
     asked = asked or RunRequest()
     waits = "respond-async" not in prefer.lower()
     waits = waits and (await run_in_threadpool(ledger.status, asked.date)).pending < MANY_CONTRACTS
-    run = service.runs.start(
-        ledger, asked.date, dry_run=asked.dry_run, previewed_at=asked.previewed_at
-    )
+    day = day_or_today(asked.date)
+
+    def work(job: Job[RunResult]) -> RunResult:
+        if asked.dry_run:
+            return ledger.preview(
+                day,
+                workers=None,
+                hold_flagged=asked.hold_flagged,
+                limit=LISTED,
+                progress=job.progress,
+            )
+        return ledger.run(
+            day,
+            workers=None,
+            previewed_at=asked.previewed_at,
+            hold_flagged=asked.hold_flagged,
+            progress=job.progress,
+        )
+
+    if asked.dry_run:
+        run = service.jobs.start("preview", work, lane="survey")
+    else:
+        run = service.jobs.start("run", work, lane="run")
+    _dates[run] = day
 
     def keep() -> None:
         service.access.answers.keep(_KEPT_AS, run.id, frozen(_answer(run)))
@@ -92,7 +129,7 @@ async def start_run(
 @reader.get("/runs/{id}", responses=_ANSWERS)
 def get_run(service: TheService, id: Annotated[str, Path()]) -> Response:
     """A run that failed answers 409. One that a restart cut short answers 404."""
-    if run := service.runs.get(id):
+    if (run := service.jobs.get(id, "run", "preview")) and run in _dates:
         return _answer(run)
     if id.isalnum() and (kept := service.access.answers.recall(_KEPT_AS, id)):
         return thawed(kept)
@@ -103,21 +140,51 @@ def get_run(service: TheService, id: Annotated[str, Path()]) -> Response:
     )
 
 
-def _answer(run: Run) -> Response:
+@operator.get("/preview.csv", **file_of("text/csv"))
+async def get_preview_sheet(
+    ledger: TheLedger, service: TheService, date: OnDay = None, hold_flagged: bool = False
+) -> Response:
+    """What a run would do, whole and with the customers' names, for Excel."""
+
+    def sheet() -> Response:
+        preview = ledger.preview(date, workers=None, hold_flagged=hold_flagged)
+        return download(f"preview-{preview.date}.csv", "text/csv", ledger.review.sheet(preview))
+
+    return await service.survey(sheet)
+
+
+@operator.post("/acceptances")
+async def accept_flags(
+    ledger: TheLedger, service: TheService, asked: AcceptanceRequest
+) -> Page[Acceptance]:
+    """Records that flagged figures are right. A flag whose figure has changed answers 404."""
+    items = await service.survey(ledger.review.accept, asked.flags, why=asked.why, date=asked.date)
+    return Page(items=items, next=None)
+
+
+@reader.get("/acceptances")
+def list_acceptances(
+    ledger: TheLedger, contract: str | None = None, after: AfterNumber = 0, limit: Limit = 100
+) -> Page[Acceptance]:
+    """Oldest first."""
+    return part_of(ledger.review.acceptances(contract), after, limit)
+
+
+def _answer(run: Job[RunResult]) -> Response:
     if run.error:
         return problem(409, run.error.text.en)
     if run.result is None:
         return _unfinished(run)
-    view = FinishedPreview if run.dry_run else FinishedRun
+    view = FinishedPreview if run.kind == "preview" else FinishedRun
     return _json(200, run, view.model_construct(id=run.id, **dict(run.result)))
 
 
-def _unfinished(run: Run) -> Response:
+def _unfinished(run: Job[RunResult]) -> Response:
     view = UnfinishedRun(
         id=run.id,
         state="queued" if run.state == "queued" else "running",
-        date=run.date,
-        dry_run=run.dry_run,
+        date=_dates[run],
+        dry_run=run.kind == "preview",
         done=run.done,
         total=run.total,
     )
@@ -126,6 +193,6 @@ def _unfinished(run: Run) -> Response:
     return response
 
 
-def _json(status: int, run: Run, view: Result) -> Response:
+def _json(status: int, run: Job[RunResult], view: Result) -> Response:
     location = {"Location": f"{PREFIX}/runs/{run.id}"}
     return Response(view.model_dump_json(), status, location, "application/json")
