@@ -39,9 +39,8 @@ class ContractsCaughtUp(Struct, frozen=True, omit_defaults=True):
     rated_at: int
     date: dt.date
     bookmarks: tuple[Bookmark, ...]
-    withheld: dict[
-        str, Hold
-    ] = {}  # Contracts left with flagged bills, for the next run to look at.
+    # Contracts that are left with flagged bills, for the next run to look at again.
+    withheld: dict[str, Hold] = {}
 
 
 class CalculationAdopted(Struct, frozen=True, omit_defaults=True):

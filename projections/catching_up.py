@@ -41,17 +41,25 @@ class Outcome(Struct, frozen=True, gc=False):
     bills: list[Bill]  # To issue, in this order.
     bookmark: Bookmark
     warnings: list[Text]
+    calculation: Calculation | None  # None if the contract was retracted.
 
 
 @exact
-def catch_up(dossier: Dossier, market: Market, run_date: date) -> Outcome:
-    """From a contract's whole history: every revision due, then its new bills."""
+def catch_up(
+    dossier: Dossier, market: Market, run_date: date, until: date | None = None
+) -> Outcome:
+    """From a contract's whole history: every revision due, then its new bills.
+
+    `until` leaves a new bill whose period closes after that day to a later run.
+    """
     position, contract = market.position, dossier.as_of(market)
     issued, money = dossier.account(position)
     latest = {bill.month: bill for bill in issued if bill.month}
     # An early run date holds back new bills only: what was issued is always kept right.
     last_month = max(latest, default="")
-    calculation = calculate(contract, until=run_date, also=last_month) if contract else None
+    calculation = (
+        calculate(contract, until=until or run_date, also=last_month) if contract else None
+    )
 
     drafts = Drafts(issued, market, run_date, bill_to_come=_bill_to_come(calculation, latest))
     for month, previous in sorted(latest.items()):
@@ -143,7 +151,7 @@ def _go_on(
             bookmark = replace(bookmark, standing="", wake_date=wake_date)
         for why in (*charges.undecided.values(), *shrunk_by_a_run(issued, new, money)):
             warnings.append(Text(f"{left.contract}: {why.en}", f"{left.contract}: {why.ja}"))
-    return Outcome(new, bookmark, warnings)
+    return Outcome(new, bookmark, warnings, calculation)
 
 
 def _bill_to_come(calculation: Calculation | None, billed: Collection[Month] | None = None) -> bool:

@@ -163,6 +163,11 @@ def _print_preview(preview: Preview) -> None:
             ],
         )
         say("")
+    if preview.entries:
+        say("Journal entries that the new calculation posts")
+        say(*(f"  {each.date} {each.description}" for each in preview.entries[:LISTED]))
+        _say_how_many_more(len(preview.entries))
+        say("")
     if preview.prices:
         say("Unit prices, in yen")
         since = add_months(preview.prices[-1].month, -1)  # A backlog's are in --json and --out.

@@ -11,6 +11,7 @@ from kenshin.results.runs import (
     missing_indices,
 )
 from kenshin.store.log import Log
+from kenshin.store.open_requests import asking_too_much
 from kenshin.store.readmodels.contracts import CONTRACTS, SEARCH_MATCHES, containing
 from kenshin.store.readmodels.markers import marker
 from kenshin.store.readmodels.progress import holds
@@ -42,6 +43,7 @@ def status(log: Log, today: date) -> Status:
         ),
         held=held_contracts(held),
         missing=missing_indices(held),
+        warnings=asking_too_much(tx),
         overdue_readings=tx.value(f"SELECT count(*) {_OVERDUE}", str(today)) if awaited else 0,
         awaited=[AwaitedReading(contract=contract, due_date=due) for due, contract in awaited],
     )

@@ -126,6 +126,10 @@ def preview(
             progress("previewing", done, total)
     with store.read() as log:
         result.causes = _cause_totals(log, yen, bills_moved, limit)
+        if is_new_calculation(log):
+            from kenshin.accounting.feed import entries_on_adoption  # Slow to load, and rare.
+
+            result.entries = entries_on_adoption(log)
         billed = [(plan, month) for plan, month in plans if plan and month]
         result.prices = prices_beside_last(store.market(log, order.position), billed)
     result.held, result.missing = held_contracts(held), missing_indices(held)

@@ -74,15 +74,17 @@ class Reviewer:
         return reviewed
 
     def _case(self, dossier: Dossier, outcome: Outcome) -> Case | None:
-        contract, months = dossier.as_of(self._market), {}
-        if contract is None:
+        calculation, months = outcome.calculation, {}
+        if calculation is None:
             return None
         for bill in outcome.bills:
             if bill.month and bill.supply:
                 months[bill.month] = billed = Billed.of(bill)
                 if billed.days >= LEAST_DAYS and billed.kwh:
                     insort(self._in_hand[bill.supply.plan, bill.month], billed.wh_a_day)
-        return Case(contract, dossier, outcome.bills, months, self._background)
+        return Case(
+            calculation.contract, calculation, dossier, outcome.bills, months, self._background
+        )
 
     def _add_months_before(self, cases: list[Case]) -> None:
         wanted: dict[Month, dict[str, Case]] = defaultdict(dict)

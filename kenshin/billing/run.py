@@ -18,6 +18,7 @@ from kenshin.results.runs import RunResult, held_contracts, missing_indices
 from kenshin.store import readmodels
 from kenshin.store.codec import BILL_ISSUED, topic_of
 from kenshin.store.log import Log
+from kenshin.store.open_requests import asking_too_much
 from kenshin.store.readmodels.markers import marker
 from kenshin.store.readmodels.progress import holds
 from kenshin.store.store import Store
@@ -78,7 +79,7 @@ def run(
                 corrected=corrected,
                 held=held_contracts(held),
                 missing=missing_indices(held),
-                warnings=list(warnings),
+                warnings=[*warnings, *asking_too_much(log.tx)],
                 flags=flag_views(findings.flags),
                 accepted=flag_views(findings.accepted),
                 position=log.position,

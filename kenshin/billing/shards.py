@@ -4,6 +4,8 @@ from collections.abc import Iterator
 from datetime import date
 from typing import NamedTuple
 
+from msgspec.structs import replace
+
 from domain.dossier import Dossier
 from domain.runs import Bookmark, ContractsCaughtUp, Hold
 from kenshin.batching import batches
@@ -14,7 +16,7 @@ from kenshin.store.log import Log
 from kenshin.store.resuming import resumable
 from kenshin.store.store import Store
 from projections.catching_up import Outcome, catch_up, resume
-from projections.review.holding import hold_for
+from projections.review.holding import free_until, hold_for
 from tariffs.money import exact
 from tariffs.text import Text
 
@@ -74,8 +76,14 @@ class Shard:
 
     def _withhold(self, each: Reviewed) -> None:
         assert each.case
-        self.withheld[each.case.contract.id] = hold_for(each.case, each.flags)
-        each.outcome = Outcome([], each.outcome.bookmark, [])
+        contract, market = each.case.contract.id, self.market
+        self.withheld[contract] = hold_for(each.case, each.flags)
+        if until := free_until(each.flags, each.outcome.bills):
+            whole = next(dossiers(self._log, [contract], market.position))
+            each.outcome = catch_up(whole, market, self._order.date, until)
+            self.bookmarks.append(each.outcome.bookmark)
+        else:
+            each.outcome = replace(each.outcome, bills=[])
 
 
 class Rated(NamedTuple):

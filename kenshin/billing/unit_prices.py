@@ -1,15 +1,19 @@
 """The unit prices (単価) of the months in a run, each beside the month before's."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from decimal import Decimal
 
 from domain.market import Market
 from kenshin.results.review import PriceBesideLast
-from tariffs.dates import Month, add_months
+from tariffs.charges import procurement
+from tariffs.dates import Month, Period, add_months, nominal_date
+from tariffs.fees import tax_percent
+from tariffs.indices import UnitPrice
 from tariffs.lines import LABELS, Kind
-from tariffs.money import exact, half_up
+from tariffs.money import ZERO, exact, half_up
 from tariffs.prices import PriceSheet
 
+_MANY_KWH = 10_000
 _PER_KW = ("capacity", "reconciliation")
 
 
@@ -39,21 +43,25 @@ def prices_beside_last(
 
 
 def _unit_prices(market: Market, plan: str, month: Month) -> dict[Kind, Decimal]:
-    """To the sen, though a bill uses a mean unrounded."""
     offer = market.offer(plan, month)
     sheet = market.prices(offer, month) if offer else None
     if not isinstance(sheet, PriceSheet):
         return {}
-    units = {
-        "fuel": [sheet.fuel],
-        "procurement": [sheet.procurement],
+    capacity = sheet.capacity
+    units: dict[Kind, Sequence[UnitPrice | None]] = {
+        "fuel": [sheet.fuel.unit if sheet.fuel else None],
         "subsidy": [sheet.subsidy],
-        "capacity": [sheet.capacity],
-        "reconciliation": list(sheet.reconciliations),
+        "capacity": [capacity.fee if capacity else None],
+        "reconciliation": capacity.reconciliations if capacity else (),
         "levy": [sheet.levy],
     }
-    return {
-        kind: sum((half_up(unit.yen, over=unit.over) for unit in given), Decimal(0))
-        for kind in LABELS
-        if (given := [unit for unit in units.get(kind, ()) if unit])
+    yen = {
+        kind: sum((unit.yen for unit in given if unit), ZERO)
+        for kind, given in units.items()
+        if any(given)
     }
+    if sheet.procurement:  # It has no unit of its own, only a mean that is never rounded.
+        percent = tax_percent(Period(nominal_date(month, 1), nominal_date(month, 31)))
+        line = procurement.line(sheet.procurement, _MANY_KWH, percent)
+        yen["procurement"] = half_up(line.amount, over=_MANY_KWH)
+    return yen

@@ -9,6 +9,7 @@ from pydantic import Field
 
 from domain.runs import Hold
 from kenshin.results.base import Message, Result
+from kenshin.results.books import JournalEntry
 from kenshin.results.checks import Fault as Fault
 from kenshin.results.checks import Head as Head
 from kenshin.results.checks import Verification as Verification
@@ -90,6 +91,9 @@ class Preview(RunResult):
     outliers: list[PlannedBill] = []
     prices: list[PriceBesideLast] = []
     totals: list[TotalsBesideLast] = []
+    entries: list[JournalEntry] = Field(
+        default=[], description="What the journal posts if the run adopts a new calculation."
+    )
 
     def add(self, bill: PlannedBill, limit: int | None) -> None:
         if bill.revision == 1:
@@ -139,3 +143,4 @@ class Status(Result):
     missing: list[MissingIndex]
     overdue_readings: int
     awaited: list[AwaitedReading] = Field(description="The longest overdue readings, up to 1,000.")
+    warnings: list[Message] = []

@@ -21,6 +21,7 @@ from kenshin.store.unchecked import builder
 from tariffs.text import Text
 
 BILL_ISSUED = "bill_issued"
+CONTRACTS_CAUGHT_UP = "contracts_caught_up"
 PERSONAL_DETAILS = "personal_details"
 RETRACTED = ".retracted"
 _READ_IN_BULK = ("terms", "meter", "money")
@@ -29,7 +30,7 @@ _RECORDS: dict[type, str] = {
     Bill: BILL_ISSUED,
     PackedDays: PackedDays.topic,
     PersonalDetails: PERSONAL_DETAILS,
-    ContractsCaughtUp: "contracts_caught_up",
+    ContractsCaughtUp: CONTRACTS_CAUGHT_UP,
     CalculationAdopted: "calculation_adopted",
 }
 # Parses an event's state, and then makes its body from the data.

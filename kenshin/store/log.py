@@ -79,6 +79,11 @@ class Log:
         )
         return list(map(decode, rows))
 
+    def next_of(self, topic: str, *, after: int) -> Event[object] | None:
+        column = self.tx.position
+        sql = f"SELECT {column} FROM {EVENTS} WHERE {column} > ? AND topic = ? ORDER BY 1 LIMIT 1"
+        return next(iter(self.at([self.tx.value(sql, after, topic) or 0])), None)
+
     def at_with_details(self, positions: Iterable[int]) -> list[Event[object]]:
         """Facts with their personal details, which lie in the event after each."""
         wanted = set(positions)

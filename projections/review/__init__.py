@@ -14,6 +14,7 @@ from projections.review.case import Case
 CONTRACT_CHECKS: tuple[Callable[[Case], Flag | None], ...] = (
     supply_points.corrected_after_readings,
     meter.read_a_day_early,
+    meter.short_period_billed,
     amounts.many_months,
 )
 BILL_CHECKS: tuple[Callable[[Case, Bill], Flag | None], ...] = (

@@ -12,6 +12,7 @@ from domain.events import Event
 from domain.flags import Check, Flag
 from domain.meter import Reading
 from projections.billed import Billed
+from projections.billing import Calculation
 from projections.review.indices import IndexReview
 from tariffs.dates import Month, add_months
 from tariffs.text import Text
@@ -27,6 +28,7 @@ class Background(NamedTuple):
 
 class Case(Struct, gc=False):
     contract: Contract
+    calculation: Calculation
     dossier: Dossier  # It may lack the meter data and the bills before a bookmark.
     bills: list[Bill]  # To be issued.
     months: dict[Month, Billed]  # Of those bills, and of the month before each.

@@ -154,7 +154,7 @@ def _tariff_prices(fact: TariffPublished) -> dict[str, Figure]:
             Text(f"{path} of {fact.tariff}{en}", f"{fact.content.name}{ja}の {path}"),
             value,
             None,
-            lambda one, other, months: _times(4)(one, other, 0),
+            _times(4),
         )
         for path, value in _decimals("plans", fact.content.model_dump(include={"plans"})["plans"])
     }

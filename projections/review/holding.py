@@ -1,6 +1,7 @@
 """Holding flagged bills back. A contract's bills go out in order, so the later ones wait too."""
 
 from collections.abc import Sequence
+from datetime import date
 
 from domain.bills import Bill
 from domain.flags import Flag
@@ -9,11 +10,21 @@ from projections.review.case import Case
 from tariffs.text import Text
 
 
+def free_until(flags: Sequence[tuple[Bill | None, Flag]], bills: Sequence[Bill]) -> date | None:
+    """The day on which the first flagged bill opens, if those before it can go out by themselves."""
+    bill = flags[0][0]
+    if bill and bill.supply and bill.revision == 1 and bill is not bills[0]:
+        return bill.supply.period.start_date
+    return None
+
+
 def hold_for(case: Case, flags: Sequence[tuple[Bill | None, Flag]]) -> Hold:
     bill = flags[0][0] or next(iter(case.bills), None)
-    from_date = (
-        bill.supply.period.start_date if bill and bill.supply else case.contract.billing_from
-    )
+    if bill and bill.supply:
+        from_date = bill.supply.period.start_date
+    else:
+        last = case.calculation.standing.period
+        from_date = last.end_date if last else case.contract.billing_from
     ids = ", ".join(dict.fromkeys(flag.id for _, flag in flags))
     checks = ", ".join(dict.fromkeys(flag.check for _, flag in flags))
     reason = Text(

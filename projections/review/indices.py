@@ -58,10 +58,10 @@ class IndexReview:
         series = [e.body for e in self._published.values() if _series(e.body) == _series(fact)]
         series.sort(key=_when)
         at = next(index for index, each in enumerate(series) if each is fact)
-        near = series[:at][::-1] or ([] if type(fact) is TariffPublished else series[at + 1 :])
-        months = [each.first_bill_month or fact.first_bill_month for each in near[:NEIGHBOURS]]
-        gaps = [abs(months_between(month, fact.first_bill_month)) for month in months]
-        return list(zip(gaps, near, strict=False))
+        if type(fact) is TariffPublished:  # A first version is not judged by its revisions.
+            return [(0, each) for each in series[:at][::-1][:NEIGHBOURS]]
+        near = (series[:at][::-1] or series[at + 1 :])[:NEIGHBOURS]
+        return [(abs(months_between(e.first_bill_month, fact.first_bill_month)), e) for e in near]
 
     def _subsidy_gaps(self) -> dict[Month, Flag]:
         """By bill month. The state has paused its subsidy, but never for a single month.
@@ -95,7 +95,7 @@ def _series(fact: Publication) -> tuple[object, ...]:
 
 
 def _when(fact: Publication) -> tuple[str, ...]:
-    return fact.first_bill_month, *(str(fact.__dict__[name]) for name in fact.key)
+    return tuple(str(fact.__dict__[name] or "") for name in fact.key)
 
 
 def _doubt(figure: Figure, around: list[tuple[int, Figure]]) -> Text | None:

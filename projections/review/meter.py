@@ -5,6 +5,7 @@ from itertools import pairwise
 from domain.bills import Bill
 from domain.flags import Flag
 from domain.meter import Reading
+from projections.periods import is_short, too_short
 from projections.review.case import Case
 from tariffs.dates import ONE_DAY
 
@@ -51,8 +52,7 @@ def read_a_day_early(case: Case) -> Flag | None:
     closes, ends = readings[-1].body.to_date, contract.end_date
     if closes + ONE_DAY != ends:
         return None
-    issued = (event.body for event in case.dossier.issued(contract.market.position))
-    if any(bill.supply and bill.supply.period.end_date == ends for bill in (*case.bills, *issued)):
+    if case.calculation.schedule.awaited_date is None:
         return None  # Half hours, or an agreement, gave the last day.
     return case.flag(
         "period",
@@ -63,3 +63,13 @@ def read_a_day_early(case: Case) -> Flag | None:
         f"最後の検針の今回検針日 {closes} が終了日 {ends} の前日です。どちらも最終使用日の翌日を"
         "入力します。いずれかを訂正するか、残り1日の検針を記録してください",
     )
+
+
+def short_period_billed(case: Case) -> Flag | None:
+    """Such a period is held now, unless it was billed before that rule was adopted."""
+    periods = case.calculation.schedule.periods
+    for metered in periods[: len(case.calculation.priced)]:
+        if is_short(case.contract, metered):
+            why = too_short(case.contract, metered.period)
+            return case.flag("period", metered.month, metered.period, why.en, why.ja)
+    return None

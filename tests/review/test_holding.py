@@ -13,6 +13,7 @@ from tests.ledger.household import (
     july,
     june,
     levy,
+    rebill,
     september,
     totals,
 )
@@ -96,6 +97,18 @@ def test_an_index_holds_every_bill_that_uses_it_and_one_acceptance_frees_them(sq
     assert held_run(ledger).issued == 2
 
 
+def test_the_bills_before_a_flagged_one_go_out_and_those_after_it_wait(ledger):
+    bill_household(ledger)
+    ledger.record([june(300, reason="再検針"), *readings("2024-08", 200, 2000, 200)])
+
+    run = ledger.run("2024-11-20", hold_flagged=True)
+
+    assert (run.corrected, run.issued, str(run.held[0].from_date)) == (1, 1, "2024-09-15")
+    assert ledger.verify().ok
+    assert ledger.run("2024-11-20", hold_flagged=True).held == run.held
+    assert rebill(ledger, *readings("2024-09", 200), date="2024-11-20").issued == 2
+
+
 def test_a_flagged_correction_leaves_the_issued_bill_standing(sqlite_ledger):
     bill_household(sqlite_ledger)
     sqlite_ledger.record([july(2000, reason="再検針")])
@@ -126,7 +139,7 @@ def test_a_preview_puts_prices_and_totals_beside_the_month_befores(sqlite_ledger
     assert [(p.kind, str(p.yen), str(p.last_yen)) for p in preview.prices] == [
         ("fuel", "2.37", "2.37"),
         ("subsidy", "4.00", "None"),
-        ("capacity", "136.51", "136.51"),
+        ("capacity", "136.505", "136.505"),
         ("levy", "3.49", "3.49"),
     ]
     assert [(t.kwh, t.last_kwh, t.yen, t.last_yen) for t in preview.totals] == [

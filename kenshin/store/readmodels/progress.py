@@ -1,6 +1,7 @@
 """What the next run has to do. It looks at pending contracts only, however many others there are."""
 
 from collections.abc import Sequence
+from datetime import date
 from functools import lru_cache
 
 import msgspec
@@ -10,7 +11,7 @@ from domain.half_hours import PackedDays
 from domain.money import Payment
 from domain.publications import Publication, SpotAverage
 from domain.runs import CalculationAdopted, ContractsCaughtUp, Hold
-from kenshin.store.codec import to_json
+from kenshin.store.codec import CONTRACTS_CAUGHT_UP, to_json
 from kenshin.store.database import Table, Transaction
 from kenshin.store.log import Log, only
 from kenshin.store.readmodels.keys import groups
@@ -160,3 +161,12 @@ def _place_bookmarks(tx: Transaction, caught_up: ContractsCaughtUp) -> None:
 def holds(tx: Transaction, only: str | None = None) -> dict[str, Hold]:
     rows = tx.query("SELECT * FROM holds WHERE contract = ?", only) if only else tx.scan(HOLDS)
     return {contract: _read_hold(hold) for contract, hold in rows}
+
+
+def withheld_from(log: Log, bill: Event[object]) -> date | None:
+    """If the run that issued a bill held the contract's later ones for a flag, from what day."""
+    caught_up = log.next_of(CONTRACTS_CAUGHT_UP, after=bill.position)
+    held = (
+        caught_up.body.withheld if caught_up and type(caught_up.body) is ContractsCaughtUp else {}
+    )
+    return held[bill.contract].from_date if bill.contract in held else None
