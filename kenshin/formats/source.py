@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Iterator
 
 from kenshin.errors import Place
+from kenshin.formats.days import days_of
 from kenshin.formats.entries import Entry, Findings, Understanding
-from kenshin.formats.meter.days import days_of
 from kenshin.validation import MOST_SHOWN, shown
 from tariffs.text import Text
 

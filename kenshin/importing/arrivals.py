@@ -7,8 +7,8 @@ from operator import attrgetter
 from domain.facts import SUPPLY_POINT
 from domain.meter import HalfHours, Reading, UsageAgreed
 from kenshin.batching import batches
+from kenshin.formats.days import days_of
 from kenshin.formats.entries import Entry, Findings
-from kenshin.formats.meter.days import days_of
 from kenshin.importing import scratch
 from kenshin.importing.owners import Directory
 from kenshin.importing.scratch import Sorter

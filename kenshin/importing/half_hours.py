@@ -25,7 +25,7 @@ from domain.half_hours import (
 )
 from kenshin.batching import batches
 from kenshin.errors import Place
-from kenshin.formats.meter.days import given_twice
+from kenshin.formats.days import given_twice
 from kenshin.importing.owners import Directory
 from kenshin.importing.replaced import Replaced
 from kenshin.importing.waiting_days import ORDINAL, OWNER, WaitingDays

@@ -15,8 +15,8 @@ from numpy.typing import NDArray
 from domain.half_hours import WattHours, from_series, series_of
 from domain.meter import SLOTS_A_DAY, HalfHours
 from kenshin.errors import Place
+from kenshin.formats.days import Days, Owner
 from kenshin.formats.entries import Entry, Findings
-from kenshin.formats.meter.days import Days, Owner
 from kenshin.importing.scratch import Scratch
 from kenshin.recording.incoming import Incoming, validated
 

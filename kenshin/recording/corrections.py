@@ -13,8 +13,8 @@ from domain.money import Movement, Slip
 from domain.people import with_details
 from domain.publications import SpotAverage, TariffPublished
 from kenshin.batching import batches
+from kenshin.formats.days import DAILY_EDITION, MONTHLY_EDITION, ONE_SLOT_EDITION
 from kenshin.formats.entries import Findings
-from kenshin.formats.meter.days import DAILY_EDITION, MONTHLY_EDITION, ONE_SLOT_EDITION
 from kenshin.recording.differences import differences
 from kenshin.recording.incoming import Incoming
 from kenshin.store.codec import PERSONAL_DETAILS

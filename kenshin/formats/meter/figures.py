@@ -4,7 +4,7 @@ from decimal import Decimal
 from typing import TypeAlias
 
 from domain.half_hours import MISSING, kwh_of, wh_of
-from kenshin.formats.meter.days import given_twice
+from kenshin.formats.days import given_twice
 from kenshin.formats.sheets import cells
 from kenshin.formats.sheets.cells import Remembered
 from kenshin.formats.source import UnreadableError

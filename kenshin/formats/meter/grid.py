@@ -16,10 +16,10 @@ from domain.half_hours import MISSING, WattHours, as_array, kwh_of
 from domain.meter import SLOTS_A_DAY
 from kenshin.batching import batches
 from kenshin.errors import Place
+from kenshin.formats.days import DAILY_EDITION, MONTHLY_EDITION, ONE_SLOT_EDITION, Days
 from kenshin.formats.decoding import Decoded
 from kenshin.formats.entries import Entry
 from kenshin.formats.meter import grid_tags as tags
-from kenshin.formats.meter.days import DAILY_EDITION, MONTHLY_EDITION, ONE_SLOT_EDITION, Days
 from kenshin.formats.meter.figures import Figure, fill, in_wh
 from kenshin.formats.sheets import cells, date_cells
 from kenshin.formats.sheets.cells import Remembered

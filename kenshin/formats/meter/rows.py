@@ -7,12 +7,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from domain.half_hours import WattHours
+from kenshin.formats.days import OWNER_FIELDS, Days, Owner
 from kenshin.formats.entries import Entry
 from kenshin.formats.facts.doubts import Watch
 from kenshin.formats.facts.fields import converter
 from kenshin.formats.facts.headers import Column
 from kenshin.formats.facts.titles import Titles
-from kenshin.formats.meter.days import OWNER_FIELDS, Days, Owner
 from kenshin.formats.meter.figures import in_wh
 from kenshin.formats.sheets.cells import POWERS_OF_KWH, Remembered
 from kenshin.formats.sheets.tables import Block, Table, blocks_of

@@ -5,12 +5,12 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 
 from domain.meter import SLOTS_A_DAY
+from kenshin.formats.days import OWNER_FIELDS
 from kenshin.formats.entries import Entry
 from kenshin.formats.facts.headers import METER_TABLE, Column, filled_by, match, name_and_unit
 from kenshin.formats.facts.titles import Titles
 from kenshin.formats.meter import labels
 from kenshin.formats.meter.clock import Clock, Edge
-from kenshin.formats.meter.days import OWNER_FIELDS
 from kenshin.formats.meter.long import LongReader
 from kenshin.formats.meter.rows import UNITS, Rows
 from kenshin.formats.meter.wide import WideReader
