@@ -4,7 +4,6 @@ from collections.abc import Iterator, Sequence
 from itertools import chain
 
 from domain.catalogue import FACT_TYPES
-from kenshin.formats import half_hour_tables as meter_tables
 from kenshin.formats import limits
 from kenshin.formats.banks.reader import read_bank_table
 from kenshin.formats.entries import Entry
@@ -13,6 +12,7 @@ from kenshin.formats.facts.fields import topics_by_name
 from kenshin.formats.facts.header_rows import headers_from
 from kenshin.formats.facts.headers import METER_TABLE, count_known, match
 from kenshin.formats.facts.titles import Titles
+from kenshin.formats.meter import tables as meter_tables
 from kenshin.formats.sheets import asides
 from kenshin.formats.sheets.header import meaning_of
 from kenshin.formats.sheets.layout import Layout

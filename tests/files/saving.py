@@ -9,8 +9,8 @@ import openpyxl
 import xlwt
 from openpyxl.utils.datetime import to_excel
 
+from kenshin.formats.days import singly
 from kenshin.formats.entries import Findings
-from kenshin.formats.meter.days import singly
 from kenshin.formats.reader import read_file
 
 POINT = "0500000000000000000001"

@@ -10,6 +10,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from openpyxl.utils.datetime import CALENDAR_MAC_1904
 
+from kenshin.formats.contents import Content
+from kenshin.formats.decoding import Decoded
 from kenshin.formats.delimited import read_blocks
 from tests.files.saving import (
     FORMATS,
@@ -209,5 +211,5 @@ def test_damaged_utf8_is_not_read_as_cp932():
     st.sampled_from([csv.QUOTE_ALL, csv.QUOTE_MINIMAL]),
 )
 def test_the_quick_ways_through_csv_give_back_the_cells_that_were_written(rows, quoting):
-    text = as_text(rows, quoting=quoting, lineterminator="\n").decode()
+    text = Decoded(Content.of(as_text(rows, quoting=quoting, lineterminator="\n")))
     assert [list(cells) for block in read_blocks(text, ",") for _, cells in block.rows()] == rows

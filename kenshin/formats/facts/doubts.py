@@ -142,6 +142,18 @@ _DOUBTS = (
         _kwh_from_registers,
     ),
     _Doubt(
+        "倍率|乗率|係数|^ct|mult|factor|scale",
+        r"(?![×x]?1(?:\.0*)?倍?$).*[0-9].*",
+        Text("a multiplier (乗率)", "乗率"),
+        ("half_hours",),
+    ),
+    _Doubt(
+        "",
+        "逆潮流?(?:電力量)?|売電(?:電力)?量?|発電(?:電力)?量?|無効電力量?|export(?:ed)?",
+        Text("energy that the customer did not use", "使用量ではない電力量"),
+        ("half_hours",),
+    ),
+    _Doubt(
         "取替|取り替|交換|取外|取付|[新旧]計器|[新旧]メータ|exchange",
         r"(?!.*[-/年].*[-/月]).+",
         Text(
