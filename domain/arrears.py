@@ -33,11 +33,14 @@ class CollectionPaused(PayerFact):
             raise expected("until must not be before date", "最終日は回収停止日以降にしてください")
         return self
 
+    def covers(self, day: dt.date) -> bool:
+        return self.date <= day <= (self.until or day)
+
 
 def pause_on(events: Sequence[Event[object]], day: dt.date) -> CollectionPaused | None:
     """Among a contract's current events, the pause that covers a day."""
     pauses = (event.body for event in of_type(events, CollectionPaused))
-    return next((each for each in pauses if each.date <= day <= (each.until or day)), None)
+    return next((each for each in pauses if each.covers(day)), None)
 
 
 class NoticeSchedule(Fact):

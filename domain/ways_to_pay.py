@@ -43,8 +43,10 @@ class DebitSchedule(Fact):
     date: Day | None = Field(default=None, title="適用日")
 
     def debit_day(self, bill_date: dt.date) -> dt.date:
-        """The first of its days, moved on past bank holidays, that leaves the lead days."""
-        earliest = bill_date + dt.timedelta(days=self.lead_days)
+        return self.first_from(bill_date + dt.timedelta(days=self.lead_days))
+
+    def first_from(self, earliest: dt.date) -> dt.date:
+        """Its days move on past bank holidays."""
         days = (
             next_bank_day(nominal_date(add_months(month_of(earliest), step), day))
             for step in (-1, 0, 1)
@@ -95,6 +97,15 @@ class VirtualAccount(PayerFact):
     branch_name: Words | None = Field(default=None, title="支店名")
     account_type: Literal["ordinary", "current"] = Field(default="ordinary", title="預金種目")
     holder: Words | None = Field(default=None, title="受取人名")
+
+    @property
+    def in_words(self) -> str:
+        """As a customer is told it."""
+        branch = self.branch_name or (self.branch_code and f"店番 {self.branch_code}")
+        kind = "普通" if self.account_type == "ordinary" else "当座"
+        return " ".join(
+            filter(None, [self.bank_name, branch, kind, self.virtual_number, self.holder])
+        )
 
 
 class PayerRemembered(PayerFact):

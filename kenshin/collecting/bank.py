@@ -6,8 +6,9 @@ from datetime import date as Date
 from pathlib import Path
 
 from domain.bank import RequestMethod, TransferDismissed
-from domain.ways_to_pay import PayerRemembered
-from kenshin.arguments import checked, words
+from domain.events import current
+from domain.ways_to_pay import DebitSchedule, PayerRemembered, in_force
+from kenshin.arguments import checked, day_or_today, words
 from kenshin.collecting import debits, deciding, refunds, saving, store_reports, transfers
 from kenshin.collecting.posting import Clerk
 from kenshin.collecting.requesting import Draft, against_sending
@@ -25,9 +26,10 @@ from kenshin.results.bank import (
     TransferView,
 )
 from kenshin.store.dossiers import find_contract
-from kenshin.store.log import Log
+from kenshin.store.log import Log, shelf
 from kenshin.store.open_requests import asking_too_much
 from kenshin.store.readmodels.bank import billed_together, leads
+from tariffs.dates import ONE_DAY
 from tariffs.fields import Count, Day, Integer, PositiveInteger, Words
 from tariffs.text import Text
 
@@ -61,6 +63,14 @@ class Bank:
             warnings=draft.warnings,
             items=debits.debits_of_new(request) if request and dry_run else [],
         )
+
+    def next_debit_day(self, date: Date | str | None = None) -> Date | None:
+        """The first day of the debit schedule after a day, or after today. None without one."""
+        day = day_or_today(date)
+        with self._store.read() as log:
+            office = current(log.read([shelf("", "office")]), log.position)
+        schedule = in_force(office, DebitSchedule, day)
+        return schedule.body.first_from(day + ONE_DAY) if schedule else None
 
     def debit_file(self, request: int) -> bytes:
         """A request as the file for the bank or the card agent: the same bytes every time."""

@@ -9,14 +9,16 @@ from functools import cached_property
 
 from domain.arrears import pause_on
 from domain.bills import Bill
+from domain.events import Event
 from domain.market import Market
 from kenshin.collecting import transfers
 from kenshin.collecting.debtors import Debtor
-from kenshin.store.log import Log
-from kenshin.store.open_requests import OpenDebit, in_doubt
+from kenshin.store.log import Log, shelf
+from kenshin.store.open_requests import OpenDebit, in_doubt, open_debits
 from kenshin.store.readmodels.markers import marker
 from kenshin.store.readmodels.progress import holds
 from projections.catching_up import catch_up, waiting_revisions
+from projections.demands import Demand, demand_of, latest_invoice
 from projections.direct_debits import OUT_OF_LINE_TIMES, usual_bill
 from tariffs import rating
 from tariffs.text import Text
@@ -64,14 +66,6 @@ class Guards:
                 )
         return None
 
-    def bill_to_come(self, debtor: Debtor) -> bool:
-        if debtor.contract and not debtor.contract.ending:
-            return True
-        outcome = catch_up(debtor.dossier, self._market, self._day)
-        left = outcome.bookmark
-        new = any(bill.revision == 1 for bill in outcome.bills)
-        return bool(new or left.awaited_date or left.wake_date or left.hold)
-
     def unassigned_transfer(self, debtor: Debtor) -> Text | None:
         """If money that is probably this customer's has come in, and waits for a clerk."""
         if not (transfer := self._likely_transfers.get(debtor.id)):
@@ -90,9 +84,34 @@ class Guards:
                 f"{yen:,}円は通常の請求額（{usual:,}円）の{OUT_OF_LINE_TIMES}倍を超えています",
             )
 
+    def latest_invoice(self, debtor: Debtor) -> Demand | None:
+        """What the customer was last told to pay, and when."""
+        if not (bill := latest_invoice(debtor.dossier, self._market.position)):
+            return None
+        then = open_debits(self._log.tx, [debtor.id], bill.rated_at) if debtor.debits else []
+        return demand_of(debtor.dossier, self._office, bill, requested=sum(e.yen for e in then))
+
+    @cached_property
+    def _office(self) -> list[Event[object]]:
+        return self._log.read([shelf("", "office")])
+
     @cached_property
     def _likely_transfers(self) -> dict[str, str]:
         return transfers.likely_payers(self._log)
+
+
+def beyond_the_invoice(told: Demand | None, yen: int) -> Text | None:
+    if not told:
+        return Text(
+            f"no invoice has told the customer of these {yen:,} yen",
+            f"{yen:,}円をご案内した請求書がありません",
+        )
+    if yen <= told.yen:
+        return None
+    return Text(
+        f"{yen:,} yen is more than the {told.yen:,} that its latest invoice asked for",
+        f"{yen:,}円は最新の請求書でご案内した{told.yen:,}円を超えています",
+    )
 
 
 def against_open_debits(debtor: Debtor, *, recalculate: bool) -> Iterator[Text]:

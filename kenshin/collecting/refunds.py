@@ -8,6 +8,7 @@ from domain.events import of_type
 from domain.market import Market
 from domain.money import Refund
 from domain.ways_to_pay import in_force
+from kenshin.accounting.statement import no_bill_to_come
 from kenshin.collecting.debtors import Debtor, debtors
 from kenshin.collecting.guards import Guards, about
 from kenshin.collecting.office import (
@@ -66,7 +67,7 @@ class RefundDraft:
         account = in_force(debtor.details, BankAccount, self._day)
         if not yen:
             why = NO_CREDIT
-        elif not named and self._guards.bill_to_come(debtor):
+        elif not named and not no_bill_to_come(debtor.dossier, debtor.market, self._day):
             why = BILL_TO_COME
         elif objection := self._guards.against_the_balance(debtor):
             why = objection

@@ -1,5 +1,6 @@
 """Draws up a request for direct debits or cards: who is asked for what, and who is left out."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from datetime import date
 from itertools import groupby
@@ -11,12 +12,12 @@ from domain.ways_to_pay import CardToken, in_force
 from kenshin.batching import batches
 from kenshin.collecting import debits
 from kenshin.collecting.debtors import Debtor, debtors, in_debt
-from kenshin.collecting.guards import Guards, about, against_open_debits
+from kenshin.collecting.guards import Guards, about, against_open_debits, beyond_the_invoice
 from kenshin.collecting.office import collection_account, refuse_bank_holiday
 from kenshin.formats.zengin.requests import MOST_RECORDS, MOST_TOTAL, MOST_YEN
 from kenshin.results.bank import DebitRequestView, LeftOut
 from kenshin.store.log import Log
-from kenshin.store.open_requests import asking_too_much
+from kenshin.store.open_requests import MOST_LISTED, asking_too_much
 from kenshin.store.readmodels.bank import billed_together, leads
 from projections.direct_debits import Collectable, collectable
 from tariffs.text import Text
@@ -61,6 +62,7 @@ class Draft:
         self._records = self._total = 0
         self.left_out: list[LeftOut] = []
         self.warnings: list[Text] = []
+        self._told_otherwise: dict[date, list[str]] = defaultdict(list)
 
         self._ours = None
         if method == "direct_debit":
@@ -70,6 +72,7 @@ class Draft:
         self._numbers = {each.record for each in that_day if each.status != "cancelled"}
         for lead, *others in _payers(log, market):
             self._ask(lead, [lead, *others])
+        self.warnings += (_another_day(*told, day) for told in sorted(self._told_otherwise.items()))
 
     @property
     def request(self) -> DebitRequest | None:
@@ -109,10 +112,26 @@ class Draft:
             for index, (each, claim) in enumerate(claims):
                 debit = Debit(each.id, *claim, source.position, new_code, number, index > 0)
                 self._debits.append(debit)
-                self.warnings += warnings_on(self._guards, each, claim.yen)
+                self._look_over(each, claim.yen)
             return
         for each, claim in claims:
             self._leave_out(each, claim.yen, why)
+
+    def _look_over(self, debtor: Debtor, yen: int) -> None:
+        guards, told = self._guards, self._guards.latest_invoice(debtor)
+        found = [
+            *guards.about_the_sum(debtor, yen),
+            beyond_the_invoice(told, yen),
+            guards.unassigned_transfer(debtor),
+        ]
+        self.warnings += (about(debtor.id, why) for why in found if why)
+        if (
+            self._method == "direct_debit"
+            and told
+            and (day := told.debit_date)
+            and day != self._day
+        ):
+            self._told_otherwise[day].append(debtor.id)
 
     def _source(self, lead: Debtor) -> Source | None:
         found: Source | None
@@ -184,9 +203,14 @@ def already_requested(debtor: Debtor) -> Text:
     return Text(f"already in open request {numbers}", f"結果待ちの依頼 {numbers} に含まれています")
 
 
-def warnings_on(guards: Guards, debtor: Debtor, yen: int) -> list[Text]:
-    found = [*guards.about_the_sum(debtor, yen), guards.unassigned_transfer(debtor)]
-    return [about(debtor.id, why) for why in found if why]
+def _another_day(told: date, contracts: list[str], day: date) -> Text:
+    """One warning for them all: a mistyped day would otherwise bring one for every customer."""
+    named, more = ", ".join(contracts[:MOST_LISTED]), len(contracts) - MOST_LISTED
+    en, ja = (f" and {more:,} more", f" ほか{more:,}件") if more > 0 else ("", "")
+    return Text(
+        f"{named}{en}: the latest invoice gave {told} as the day of the debit, not {day}",
+        f"{named}{ja}: 最新の請求書でご案内した振替日は {told} で、{day} ではありません",
+    )
 
 
 def against_sending(log: Log, market: Market, request: DebitRequestView) -> Iterator[Text]:

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from datetime import timedelta
 from itertools import groupby
 from operator import itemgetter
 
@@ -16,6 +17,7 @@ from kenshin.recording.incoming import Incoming
 from kenshin.results.bank import StorePaymentView
 from kenshin.store.log import Log, shelf
 from kenshin.validation import shown
+from projections.warnings import DAYS_AHEAD
 from tariffs.fields import is_printable
 from tariffs.text import Text
 
@@ -64,7 +66,7 @@ def _placed(log: Log, reports: list[StoreReport]) -> Iterator[StoreReport]:
     """Each with its bill, if all that the barcode says fits one: another system's may share a number."""
     agents = of_type(log.read([shelf("", "office")]), CollectionAgent)
     codes = {(each.body.company_code, each.body.client_code) for each in agents}
-    sql = "SELECT number, contract, revision, total FROM bills WHERE number IN ?"
+    sql = "SELECT number, contract, revision, date FROM bills WHERE number IN ?"
     bills = {
         number: rest
         for numbers in batches(sorted({each.slip.number for each in reports}), 10_000)
@@ -72,8 +74,9 @@ def _placed(log: Log, reports: list[StoreReport]) -> Iterator[StoreReport]:
     }
     for report in reports:
         slip = report.slip
-        contract, revision, total = bills.get(slip.number, (None, 0, 0))
-        ours = slip.codes in codes and slip.reissued == min(revision - 1, 9) and slip.yen <= total
+        contract, revision, billed = bills.get(slip.number, (None, 0, ""))
+        printed = billed <= str(report.date + timedelta(DAYS_AHEAD))
+        ours = printed and slip.codes in codes and slip.reissued == min(revision - 1, 9)
         found = (
             {"contract": contract, "bill": slip.number}
             if ours

@@ -1,16 +1,25 @@
-"""Direct debits and transfers. The bank's own files come in through /v1/files."""
+"""Debits, cards, refunds, transfers and store payments. Banks' and agents' files come in through /v1/files."""
 
 from typing import Annotated
 
 from fastapi import Path, Query, Response
 from pydantic import BaseModel, Field, StrictBool
 
-from api.downloads import download, file_of
+from api.downloads import download, file_of, with_warnings
 from api.http.guard import routers
-from api.http.parameters import After, AfterNumber, Limit, Page, page, part_of
+from api.http.parameters import After, AfterNumber, Contract, Limit, Page, page, part_of
 from api.http.service import TheLedger, TheService
-from kenshin.results.bank import DebitRequestView, DebitsRequested, DebitView, TransferView
-from tariffs.fields import Day, Words
+from kenshin.results.bank import (
+    DebitRequestView,
+    DebitsRequested,
+    DebitView,
+    PayerView,
+    RefundRequestView,
+    RefundsRequested,
+    StorePaymentView,
+    TransferView,
+)
+from tariffs.fields import Day, PositiveInteger, Words
 
 reader, operator = routers("bank")
 RequestNumber = Annotated[int, Path(examples=[1])]
@@ -25,9 +34,39 @@ class Reasoned(BaseModel, extra="forbid"):
     reason: Words
 
 
-class Assigning(BaseModel, extra="forbid"):
-    contract: Words = Field(examples=["C1"])
+class RefundsAsked(BaseModel, extra="forbid"):
+    date: Day = Field(description="The day of the transfer (振込指定日).", examples=["2024-07-29"])
+    contracts: list[Words] = Field(default=[], description="By default, all that are due back.")
+    dry_run: StrictBool = False
+
+
+class RefundsCancelled(Reasoned):
+    contract: Words | None = Field(default=None, description="Only this one's refund.")
+
+
+class Deciding(BaseModel, extra="forbid"):
     reason: Words | None = Field(default=None, description="Needed to change an earlier decision.")
+
+
+class Placing(Deciding):
+    contract: Words = Field(examples=["C1"])
+
+
+class Assigning(Placing):
+    remember: StrictBool = Field(default=True, description="Assign this payer's later transfers.")
+
+
+class Splitting(Deciding):
+    shares: dict[Words, PositiveInteger] = Field(
+        description="Yen by contract.", examples=[{"C1": 5000}]
+    )
+
+
+class Confirming(BaseModel, extra="forbid"):
+    transfers: list[Words] | None = Field(
+        description="Null for every proposed match.", examples=[None]
+    )
+    remember: StrictBool = True
 
 
 @operator.post("/debit-requests")
@@ -36,6 +75,14 @@ async def request_debits(
 ) -> DebitsRequested:
     """Records a request for what direct-debit customers owe and no open request asks for."""
     return await service.write(ledger.bank.request_debits, asked.date, dry_run=asked.dry_run)
+
+
+@operator.post("/card-requests")
+async def request_cards(
+    ledger: TheLedger, service: TheService, asked: DebitsAsked
+) -> DebitsRequested:
+    """The same for card customers. It is listed, fetched and cancelled as a debit request."""
+    return await service.write(ledger.bank.request_cards, asked.date, dry_run=asked.dry_run)
 
 
 @reader.get("/debit-requests")
@@ -47,9 +94,16 @@ def list_debit_requests(
 
 @reader.get("/debit-requests/{number}/file", **file_of("application/octet-stream"))
 def get_debit_file(ledger: TheLedger, number: RequestNumber) -> Response:
-    """The Zengin file for the bank: the same bytes every time."""
-    content = ledger.bank.debit_file(number)
-    return download(f"debits-{number}.txt", "application/octet-stream", [content])
+    """The Zengin file for the bank, or the card agent's CSV: the same bytes every time.
+
+    `Kenshin-Warning` headers say what has come to speak against sending it.
+    """
+    bank = ledger.bank
+    content = bank.debit_file(number)
+    by_card = any(each.method == "credit_card" for each in bank.debits(request=number, limit=1))
+    name = f"cards-{number}.csv" if by_card else f"debits-{number}.txt"
+    file = download(name, "application/octet-stream", [content])
+    return with_warnings(file, bank.check_request(number))
 
 
 @operator.post("/debit-requests/{number}/cancel")
@@ -66,12 +120,18 @@ def list_debits(
     request: int | None = None,
     contract: str | None = None,
     failed: Annotated[bool, Query(description="Only those not collected.")] = False,
+    excessive: Annotated[bool, Query(description="Only open ones above what is owed.")] = False,
     after: After = "",
     limit: Limit = 100,
 ) -> Page[DebitView]:
     """In the order asked for, each with the bank's answer."""
     found = ledger.bank.debits(
-        request=request, contract=contract, failed=failed, after=after, limit=limit + 1
+        request=request,
+        contract=contract,
+        failed=failed,
+        excessive=excessive,
+        after=after,
+        limit=limit + 1,
     )
     return page(found, limit, lambda debit: debit.reference)
 
@@ -93,7 +153,26 @@ async def assign_transfer(
     ledger: TheLedger, service: TheService, id: str, asked: Assigning
 ) -> TransferView:
     """Makes it a contract's payment."""
-    return await service.write(ledger.bank.assign, id, asked.contract, reason=asked.reason)
+    return await service.write(
+        ledger.bank.assign, id, asked.contract, reason=asked.reason, remember=asked.remember
+    )
+
+
+@operator.post("/transfers/{id:id}/split")
+async def split_transfer(
+    ledger: TheLedger, service: TheService, id: str, asked: Splitting
+) -> TransferView:
+    """Shares it among contracts. The shares must come to its whole."""
+    return await service.write(ledger.bank.split, id, asked.shares, reason=asked.reason)
+
+
+@operator.post("/transfers/confirm")
+async def confirm_transfers(
+    ledger: TheLedger, service: TheService, asked: Confirming
+) -> Page[TransferView]:
+    """Pays in transfers as proposed, all or none."""
+    done = await service.write(ledger.bank.confirm, asked.transfers, remember=asked.remember)
+    return Page(items=done, next=None)
 
 
 @operator.post("/transfers/{id:id}/dismiss")
@@ -115,3 +194,74 @@ async def reopen_transfer(
 @reader.get("/transfers/{id:id}")
 def get_transfer(ledger: TheLedger, id: str) -> TransferView:
     return ledger.bank.transfer(id)
+
+
+@reader.get("/contracts/{contract:id}/payers")
+def list_payers(ledger: TheLedger, contract: Contract) -> Page[PayerView]:
+    """The names under which transfers go to this contract without a clerk."""
+    return Page(items=ledger.bank.payers(contract), next=None)
+
+
+@operator.post("/contracts/{contract:id}/payers/forget")
+async def forget_payers(
+    ledger: TheLedger, service: TheService, contract: Contract, asked: Reasoned
+) -> Page[PayerView]:
+    """Answers with those forgotten."""
+    forgotten = await service.write(ledger.bank.forget_payers, contract, reason=asked.reason)
+    return Page(items=forgotten, next=None)
+
+
+@reader.get("/store-payments")
+def list_store_payments(
+    ledger: TheLedger,
+    everything: Annotated[bool, Query(alias="all", description="Those dealt with too.")] = False,
+    after: After = "",
+    limit: Limit = 100,
+) -> Page[StorePaymentView]:
+    """Payments at convenience stores that are not final, or lack a contract."""
+    found = ledger.bank.store_payments(everything=everything, after=after, limit=limit + 1)
+    return page(found, limit, lambda payment: payment.id)
+
+
+@operator.post("/store-payments/{id:id}/assign")
+async def assign_store_payment(
+    ledger: TheLedger, service: TheService, id: str, asked: Placing
+) -> StorePaymentView:
+    """Makes a final one a contract's payment."""
+    return await service.write(
+        ledger.bank.assign_store_payment, id, asked.contract, reason=asked.reason
+    )
+
+
+@operator.post("/refund-requests")
+async def request_refunds(
+    ledger: TheLedger, service: TheService, asked: RefundsAsked
+) -> RefundsRequested:
+    """Records refunds of the credit that is due back, for a transfer file."""
+    return await service.write(
+        ledger.bank.request_refunds, asked.date, contracts=asked.contracts, dry_run=asked.dry_run
+    )
+
+
+@reader.get("/refund-requests")
+def list_refund_requests(
+    ledger: TheLedger, after: AfterNumber = 0, limit: Limit = 100
+) -> Page[RefundRequestView]:
+    return part_of(ledger.bank.refund_requests(), after, limit)
+
+
+@reader.get("/refund-requests/{number}/file", **file_of("application/octet-stream"))
+def get_refund_file(ledger: TheLedger, number: RequestNumber) -> Response:
+    """The Zengin 総合振込 file of its refunds that stand."""
+    content = ledger.bank.refund_file(number)
+    return download(f"refunds-{number}.txt", "application/octet-stream", [content])
+
+
+@operator.post("/refund-requests/{number}/cancel")
+async def cancel_refunds(
+    ledger: TheLedger, service: TheService, number: RequestNumber, asked: RefundsCancelled
+) -> RefundRequestView:
+    """Restores the credit of a request that was not sent, or of one transfer that came back."""
+    return await service.write(
+        ledger.bank.cancel_refunds, number, reason=asked.reason, contract=asked.contract
+    )

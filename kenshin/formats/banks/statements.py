@@ -9,10 +9,12 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 from domain.bank import Transfer
+from domain.money import Payment
 from kenshin.arguments import today
 from kenshin.errors import Place
 from kenshin.formats.banks.columns import Line, Sheet, Vocabulary, yen
 from kenshin.formats.entries import Entry
+from kenshin.formats.facts.headers import filled_by, match
 from kenshin.formats.sheets import date_cells
 from kenshin.formats.sheets.cells import narrow, words
 from kenshin.formats.sheets.tables import Row
@@ -36,7 +38,6 @@ _COLUMNS = Vocabulary(
     kind="取引区分 詳細1 取引名",
     summary="摘要 お取引内容 お取り扱い内容 取引内容 入出金内容 入出金先内容 内容",
     detail="振込依頼人名 依頼人名 摘要内容 詳細2",
-    contract="契約番号 お客様番号 お客さま番号 顧客番号 供給地点特定番号 contract",
 )
 _BY_TRANSFER = re.compile(
     r"(?:(?:他行|ネット|IB|ATM|カード|電信|テレ|パソコン)?(?:お?振込み?|フリコミ)(?:入金|・振替|[0-9](?= |$))?|送金)"
@@ -62,9 +63,10 @@ def read_statement_sheet(
     has = found.keys()
     dated = "date" in has or has >= {"year", "month", "day"}
     both_ways = has >= {"received", "paid"} or "signed" in has or has >= {"amount", "way"}
-    # With a contract's number it is a sheet of payments, whatever else it has.
-    if not (dated and (both_ways or has >= {"received", "balance"})) or "contract" in has:
+    if not (dated and (both_ways or has >= {"received", "balance"})):
         return None
+    if "contract" in filled_by(match(header[1], Payment.topic)):
+        return None  # It is a sheet of payments, whatever else it has.
     titles = " ".join(narrow(cell[:200]) for _, cells in above for cell in cells)
     sheet = Sheet(source, KIND, header[1], found)
     return _transfers(source, _movements(sheet, rows, _Calendar(source, titles)), None)

@@ -1,8 +1,9 @@
-"""Registers of what is asked of banks and agents, of what they report, and of who pays for whom."""
+"""Registers of what is asked of banks and agents, of their reports, of payers and of notices."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
+from domain.arrears import NoticeSent
 from domain.bank import (
     DebitRequest,
     DebitRequestCancelled,
@@ -92,17 +93,23 @@ VIRTUAL = Table(
 REMEMBERED = Table(
     "payers_remembered", {"stream": "text", "transfer": "text", "position": "integer"}, ("stream",)
 )
+NOTICES = Table(
+    "notices",
+    {"stream": "text", "contract": "text", "date": "text", "position": "integer"},
+    key=("stream",),
+    indexes=(("contract",), ("date",)),
+)
 TABLES = (
     *(DEBITS, RESULTS, CANCELLED, REFUNDS),
     *(TRANSFERS, ASSIGNED, DISMISSED, STORE_REPORTS),
-    *(TOGETHER, VIRTUAL, REMEMBERED),
+    *(TOGETHER, VIRTUAL, REMEMBERED, NOTICES),
 )
 
 _BY_NAME = {table.name: table for table in TABLES}
 _FOLLOWED = (
     *(DebitRequest, DebitRequestCancelled, DebitResult, RefundRequest),
     *(Payment, Transfer, TransferDismissed, StoreReport),
-    *(BilledTogether, VirtualAccount, PayerRemembered),
+    *(BilledTogether, VirtualAccount, PayerRemembered, NoticeSent),
 )
 _TOPICS = {kind.topic + ending for kind in _FOLLOWED for ending in ("", ".retracted")}
 
@@ -152,6 +159,8 @@ def _rows(event: Event[object]) -> Iterator[tuple[Table, Row]]:
             yield VIRTUAL, (fact.contract, given("virtual_number"), given("branch_code"))
         case PayerRemembered():
             yield REMEMBERED, (event.stream, fact.transfer, event.position)
+        case NoticeSent():
+            yield NOTICES, (event.stream, fact.contract, str(fact.date), event.position)
 
 
 def _debit_rows(request: DebitRequest, position: int) -> Iterator[Row]:

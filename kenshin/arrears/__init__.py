@@ -1,0 +1,1 @@
+"""Chasing what is overdue (督促): notices, call notes and pauses."""
