@@ -1,6 +1,6 @@
 """The Ledger: everything that the commands and the HTTP API do, from Python."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import closing
 from copy import copy
 from datetime import date as Date
@@ -20,7 +20,7 @@ from kenshin.arguments import (
 )
 from kenshin.audit import copying, rebuilding
 from kenshin.audit.verification import verify
-from kenshin.billing import bills, overview, plans
+from kenshin.billing import bills, insight, overview, plans
 from kenshin.billing.preview import preview
 from kenshin.billing.run import run
 from kenshin.billing.what_if import supposing
@@ -42,6 +42,7 @@ from kenshin.results.contracts import (
 )
 from kenshin.results.events import EventView
 from kenshin.results.imports import ImportResult
+from kenshin.results.insight import BillChange, BillHalfHours
 from kenshin.results.runs import HeldContract, Preview, RunResult, Status
 from kenshin.store.dossiers import contract_of, dossier_of, find_contract, retracted
 from kenshin.store.log import under
@@ -49,8 +50,18 @@ from kenshin.store.notifications import events_after
 from kenshin.store.positions import position_of
 from kenshin.store.store import Store
 from kenshin.workers import Workers
-from tariffs.fields import Count, Day, Percent, Positive, Quantity, ReadingDay, Words
-from tariffs.model import Cause
+from tariffs.fields import (
+    Count,
+    Day,
+    Name,
+    Percent,
+    Positive,
+    PositiveInteger,
+    Quantity,
+    ReadingDay,
+    Words,
+)
+from tariffs.sections import Cause, PaymentMethod
 
 if TYPE_CHECKING:
     from kenshin.access.access import Access
@@ -229,6 +240,18 @@ class Ledger:
                 log, dossier_of(log, contract), self._store.market(log), a_month(month)
             )
 
+    def half_hours(self, contract: str, month: str, *, as_of: AsOf = None) -> BillHalfHours:
+        """A bill's half hours, each with the band or the market price that it was charged at."""
+        with self._store.read() as log:
+            market = self._store.market(log, position_of(log, as_of))
+            return insight.half_hours(log, dossier_of(log, contract), market, a_month(month))
+
+    def why(self, contract: str, month: str, *, as_of: AsOf = None) -> BillChange:
+        """The change from last month's bill and last year's, split by its causes."""
+        with self._store.read() as log:
+            market = self._store.market(log, position_of(log, as_of))
+            return insight.why(log, dossier_of(log, contract), market, a_month(month))
+
     # Plans
 
     def plans(self, date: Date | str | None = None) -> list[PlanView]:
@@ -248,6 +271,10 @@ class Ledger:
         power_factor: Decimal | int | str | None = None,
         load_factor: Decimal | int | str | None = None,
         paper_statement: bool = False,
+        bands_kwh: Mapping[str, int | str] | None = None,
+        options: Iterable[str] = (),
+        payment_method: PaymentMethod | None = None,
+        bill_number: int = 1,
         what_if: Iterable[Importable] = (),
     ) -> Quote:
         """A whole month on a plan, without a contract. `what_if` can give indices not yet out."""
@@ -268,6 +295,10 @@ class Ledger:
             power_factor=checked("power_factor", Percent | None, power_factor),
             load_factor=checked("load_factor", Percent | None, load_factor),
             paper_statement=paper_statement,
+            bands_kwh=checked("bands_kwh", dict[Name, Count] | None, bands_kwh),
+            options=checked("options", tuple[Name, ...], options),
+            payment_method=checked("payment_method", PaymentMethod | None, payment_method),
+            bill_number=checked("bill_number", PositiveInteger, bill_number),
         )
 
     def compare_plans(self, contract: str, date: Date | str | None = None) -> Comparison:
