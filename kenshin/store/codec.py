@@ -1,7 +1,7 @@
 """Events to bytes and back. Topics are fixed names, never class paths, so code can move."""
 
 from collections.abc import Callable, Iterable, Mapping
-from functools import cache, partial
+from functools import cache, lru_cache, partial
 from typing import Any, TypeAlias
 
 import msgspec
@@ -15,6 +15,7 @@ from domain.half_hours import PackedDays
 from domain.people import PersonalDetails
 from domain.runs import CalculationAdopted, ContractsCaughtUp
 from kenshin.errors import StoreError
+from kenshin.store.bill_codec import BillWording, PackedBill, unpack
 from kenshin.store.database import EventRow
 from kenshin.store.omissions import fill_in, leave_out, meanings
 from kenshin.store.unchecked import builder
@@ -24,10 +25,12 @@ BILL_ISSUED = "bill_issued"
 CONTRACTS_CAUGHT_UP = "contracts_caught_up"
 PERSONAL_DETAILS = "personal_details"
 RETRACTED = ".retracted"
+_NONE: Mapping[int, object] = {}
 _READ_IN_BULK = ("terms", "meter", "money")
 # What the ledger itself records, beside the facts that it is given.
 _RECORDS: dict[type, str] = {
     Bill: BILL_ISSUED,
+    BillWording: "bill_wording",
     PackedDays: PackedDays.topic,
     PersonalDetails: PERSONAL_DETAILS,
     ContractsCaughtUp: CONTRACTS_CAUGHT_UP,
@@ -132,13 +135,44 @@ def _reader(topic: str) -> Reader:
     return _stored({name: kind for kind, name in _RECORDS.items()}[topic]), lambda record: record
 
 
-def decode(row: EventRow) -> Event[object]:
+class _Named(msgspec.Struct, gc=False):
+    wording: int = 0
+
+
+_read_named, _read_packed = _stored(_Named), _stored(PackedBill)
+
+
+def wordings_named(rows: Iterable[EventRow]) -> set[int]:
+    """The positions of the events that these bills are read with."""
+    positions = set()
+    for position, _, _, topic, state in rows:
+        if topic == BILL_ISSUED:
+            try:
+                positions.add(_read_named(state).data.wording)
+            except ValueError as error:
+                raise UnreadableEventError(position) from error
+    return positions - {0}
+
+
+@lru_cache(maxsize=128)  # By its very bytes, so no ledger is ever read with another's.
+def decode_wording(row: EventRow) -> object:
+    return decode(row).body
+
+
+def decode(row: EventRow, wordings: Mapping[int, object] = _NONE) -> Event[object]:
+    """A bill may need one of the `wordings`, by position: `Log.decoder` fetches them."""
     position, stream, version, topic, state = row
     try:
         if stream.count(SEPARATOR) < 2:
             raise ValueError(stream)
+        if wordings and topic == BILL_ISSUED and (stored := _read_packed(state)).data.wording:
+            if not isinstance(wording := wordings[stored.data.wording], BillWording):
+                raise ValueError(stored.data.wording)
+            return Event(
+                position, stream, version, topic, unpack(stored.data, wording), stored.stamp
+            )
         read, build = _reader(topic)
         stored = read(state)
         return Event(position, stream, version, topic, build(stored.data), stored.stamp)
-    except (ValueError, KeyError, TypeError) as error:
+    except (ValueError, LookupError, TypeError) as error:
         raise UnreadableEventError(position) from error

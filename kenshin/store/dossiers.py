@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
+from itertools import chain
 from operator import attrgetter
 
 from domain.contract import Contract
@@ -48,7 +49,8 @@ def dossiers(
         else:
             ranges += _without_people(contract)
     rows, linked = _rows_by_contract(log, ranges, position), _relatives(log, contracts, position)
-    return (Dossier(each, list(map(decode, rows[each])), linked[each]) for each in contracts)
+    read = log.decoder(chain.from_iterable(rows.values()))
+    return (Dossier(each, list(map(read, rows[each])), linked[each]) for each in contracts)
 
 
 def _without_people(contract: str) -> tuple[Range, Range]:

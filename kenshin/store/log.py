@@ -1,15 +1,22 @@
 """Reading and appending to the event log, in bulk. Positions run from 1 without gaps."""
 
 from bisect import bisect_right
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from datetime import UTC, date, datetime
-from functools import cached_property
+from functools import cached_property, partial
 
 from domain.events import SEPARATOR, Event
 from domain.facts import Shelf
 from domain.people import with_details
 from kenshin.store.chain import GENESIS, digest_of, hash_in, open_envelope, seal
-from kenshin.store.codec import UnreadableEventError, decode, encode, to_json
+from kenshin.store.codec import (
+    UnreadableEventError,
+    decode,
+    decode_wording,
+    encode,
+    to_json,
+    wordings_named,
+)
 from kenshin.store.database import EVENTS, EventRow, Transaction
 from tariffs.dates import JAPAN
 
@@ -44,6 +51,7 @@ class Log:
         self._select = f"SELECT {tx.event_columns} FROM {EVENTS}"
         self.position: int = tx.value(f"SELECT max({tx.position}) FROM {EVENTS}") or 0
         self.committed = self.position  # Whatever this transaction appends may yet be undone.
+        self._wordings: dict[int, object] = {}
 
     @cached_property
     def _last_state(self) -> bytes:
@@ -70,14 +78,32 @@ class Log:
         return self.tx.events_between(ranges, upto) if ranges else []
 
     def read(self, ranges: Sequence[Range], position: int | None = None) -> list[Event[object]]:
-        return list(map(decode, self.rows(ranges, position)))
+        return self.decoded(self.rows(ranges, position))
 
-    def at(self, positions: Iterable[int]) -> list[Event[object]]:
+    def rows_at(self, positions: Iterable[int]) -> list[EventRow]:
         column = self.tx.position
-        rows = self.tx.query(
+        return self.tx.query(
             f"{self._select} WHERE {column} IN ? ORDER BY {column}", list(positions)
         )
-        return list(map(decode, rows))
+
+    def at(self, positions: Iterable[int]) -> list[Event[object]]:
+        return self.decoded(self.rows_at(positions))
+
+    def decoder(self, rows: Iterable[EventRow]) -> Callable[[EventRow], Event[object]]:
+        """For these rows, with the wording of their bills. It outlasts the transaction."""
+        named = wordings_named(rows)
+        if not named:
+            return decode
+        if (
+            not named <= self._wordings.keys()
+        ):  # Only the latest are kept: a rebuild meets them all.
+            kept = {at: self._wordings[at] for at in named & self._wordings.keys()}
+            fetched = {row[0]: decode_wording(row) for row in self.rows_at(named - kept.keys())}
+            self._wordings = kept | fetched
+        return partial(decode, wordings=self._wordings)
+
+    def decoded(self, rows: Sequence[EventRow]) -> list[Event[object]]:
+        return list(map(self.decoder(rows), rows))
 
     def next_of(self, topic: str, *, after: int) -> Event[object] | None:
         column = self.tx.position
