@@ -1,11 +1,12 @@
 """Half hours (30分値) as arrays of Wh, and the event that holds many days of them."""
 
 import zlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import date, timedelta
 from decimal import Decimal
 from functools import lru_cache
-from typing import Any, ClassVar, Self, TypeAlias
+from itertools import accumulate
+from typing import Any, ClassVar, NamedTuple, Self, TypeAlias
 
 import numpy as np
 from msgspec import Struct
@@ -68,6 +69,11 @@ def day_fact(contract: str, day: date, wh: WattHours) -> HalfHours:
     return HalfHours.model_construct(contract=contract, date=day, kwh=series_of(wh))
 
 
+class Figures(NamedTuple):
+    places: int
+    content: bytes
+
+
 class PackedDays(Struct, frozen=True, kw_only=True, omit_defaults=True, gc=False):
     """Days of one contract that one delivery gave. Each stands in place of any earlier version.
 
@@ -94,23 +100,25 @@ class PackedDays(Struct, frozen=True, kw_only=True, omit_defaults=True, gc=False
         cls,
         contract: str,
         ordinals: list[int],
-        wh: WattHours | None,
+        figures: Figures | None,
         *,
         rows: list[int],
         versions: list[int] | None = None,
     ) -> Self:
-        """Without `wh`, it retracts the days."""
-        places, figures = (0, b"") if wh is None else _pack(wh)
+        """Without figures, it retracts the days."""
+        places, content = figures or (0, b"")
+        first = ordinals[0]
+        consecutive = ordinals[-1] - first == len(ordinals) - 1
         return cls(
             contract=contract,
-            first_date=date.fromordinal(ordinals[0]),
+            first_date=date.fromordinal(first),
             days=len(ordinals),
-            offsets=_shortened([ordinal - ordinals[0] for ordinal in ordinals], 1),
-            versions=_shortened(versions, 0) if versions else (1, 1),
-            rows=_shortened(rows, 0),
-            retracted=wh is None,
+            offsets=(0, 1) if consecutive else _shortened([each - first for each in ordinals]),
+            versions=_shortened(versions) if versions else (1, 1),
+            rows=_shortened(rows),
+            retracted=figures is None,
             places=places,
-            figures=figures,
+            figures=content,
         )
 
     @property
@@ -147,24 +155,52 @@ class PackedDays(Struct, frozen=True, kw_only=True, omit_defaults=True, gc=False
         return units
 
 
-def _pack(wh: WattHours) -> tuple[int, bytes]:
+def compressed(packs: Sequence[WattHours]) -> list[Figures]:
+    """Many at once, since NumPy takes longer to start on one month than to finish it."""
+    if any(wh.dtype == object for wh in packs):
+        return [_compressed_exactly(wh) for wh in packs]
+    lengths = [wh.size for wh in packs]
+    starts = [0, *accumulate(lengths[:-1])]
+    wh = np.concatenate(packs, axis=None, dtype=np.int32)
+    units, places = np.maximum(wh, 0), np.full(len(packs), WH_PLACES)
+    for _ in range(WH_PLACES):
+        tenths = units // 10
+        coarser = np.logical_and.reduceat(tenths * 10 == units, starts)
+        if not coarser.any():
+            break
+        units = tenths if coarser.all() else np.where(coarser.repeat(lengths), tenths, units)
+        places -= coarser
+    units += wh != MISSING
+    highest = np.maximum.reduceat(units, starts).tolist()
+    planes = [(units >> shift).astype(np.uint8).data for shift in _shifts(max(highest))]
+    return [
+        Figures(count, _deflated(plane[at : at + size] for plane in planes[: len(_shifts(top))]))
+        for count, at, size, top in zip(places.tolist(), starts, lengths, highest, strict=True)
+    ]
+
+
+def _compressed_exactly(wh: WattHours) -> Figures:
     units, places = in_whole_units(wh)
-    present = np.maximum(units, 0)
-    while 0 < places <= WH_PLACES and ((tenths := present // 10) * 10 == present).all():
-        present, places = tenths, places - 1
-    stored = present + (units != MISSING)
-    # Neighbours seldom repeat exactly, so looking for matches would be time lost.
-    deflate = zlib.compressobj(wbits=9, memLevel=6, strategy=zlib.Z_RLE)
-    parts = []
-    for shift in range(0, max(int(stored.max()).bit_length(), 1), 8):
-        plane = ((stored >> shift) & 0xFF).astype(np.uint8)
-        parts += deflate.compress(plane.tobytes()), deflate.flush(zlib.Z_BLOCK)
-    return places, b"".join((*parts, deflate.flush()))
+    if places == WH_PLACES:
+        return compressed([units])[0]
+    planes = (bytes(((units + 1) >> shift & 0xFF).flat) for shift in _shifts(units.max() + 1))
+    return Figures(places, _deflated(planes))
 
 
-def _shortened(numbers: list[int], usual_step: int) -> tuple[int, ...]:
-    first = numbers[0]
-    pair = first, numbers[1] if numbers[1:] else first + usual_step
+def _shifts(highest: int) -> range:
+    return range(0, max(highest.bit_length(), 1), 8)
+
+
+def _deflated(planes: Iterable[bytes | memoryview]) -> bytes:
+    # Half hours seldom repeat but in runs. Each plane is a block, and so has codes of its own.
+    deflate, parts = zlib.compressobj(wbits=9, memLevel=6, strategy=zlib.Z_RLE), []
+    for plane in planes:
+        parts += deflate.flush(zlib.Z_BLOCK) if parts else b"", deflate.compress(plane)
+    return b"".join((*parts, deflate.flush()))
+
+
+def _shortened(numbers: list[int]) -> tuple[int, ...]:
+    pair = numbers[0], numbers[:2][-1]
     return pair if list(_in_full(pair, len(numbers))) == numbers else tuple(numbers)
 
 

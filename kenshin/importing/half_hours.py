@@ -3,7 +3,7 @@
 Each day is still a fact of its own, new, corrected or known by the rules for every other.
 """
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterator
 from datetime import date
 from itertools import pairwise
@@ -13,20 +13,18 @@ import numpy as np
 from msgspec.structs import replace
 from numpy.typing import NDArray
 
-from domain.events import SEPARATOR, Event, Stamp, stream_of
+from domain.events import SEPARATOR, Stamp, stream_of
 from domain.half_hours import (
-    LONGEST_PACK_DAYS,
     MISSING,
-    PackedDays,
     WattHours,
     day_fact,
-    from_series,
     kwh_of,
 )
 from kenshin.batching import batches
 from kenshin.errors import Place
 from kenshin.formats.days import given_twice
 from kenshin.importing.owners import Directory
+from kenshin.importing.packing import Packer
 from kenshin.importing.replaced import Replaced
 from kenshin.importing.waiting_days import ORDINAL, OWNER, WaitingDays
 from kenshin.progress import Progress
@@ -34,13 +32,10 @@ from kenshin.recording.corrections import Decider, Version, as_version
 from kenshin.recording.incoming import Incoming
 from kenshin.recording.on_record import around, days_in, holds_days
 from kenshin.recording.recorder import Recorder
-from kenshin.store import readmodels
 from kenshin.store.database import EventRow
 from tariffs.text import Text
 
-DAYS_A_BATCH = 8_000
-# Up to this many corrected days get an event each, so that a dispute gives each day its own yen.
-FEW_CORRECTIONS = 7
+DAYS_A_BATCH = 4_000
 
 
 class _Given(NamedTuple):
@@ -64,7 +59,7 @@ class DayRecording:
             decider,
             replaced,
         )
-        self._events: list[Event[object]] = []
+        self._packer = Packer(recorder)
         self._strangers: dict[int, Directory] = {}  # By owner: its contract is not on record.
         self.recorded = 0
         self.joined = 0  # Rows that were only more of a day that their file had given.
@@ -84,9 +79,7 @@ class DayRecording:
                 else:
                     self._pack_new(given)
                 done += len(given.rows)
-            if self._events:
-                readmodels.record(log, self._events)
-            self._events = []
+            self._packer.record()
             progress("recording", done, len(self._days))
 
     def _batches(self) -> Iterator[list[_Given]]:
@@ -139,17 +132,21 @@ class DayRecording:
         )
 
     def _pack_new(self, given: _Given) -> None:
+        contract, owners, deliveries, ordinals, rows, wh = given
         origins: dict[tuple[int, int], list[int]] = defaultdict(list)
-        for day, origin in enumerate(zip(given.owners, given.deliveries, strict=True)):
-            origins[origin].append(day)
-        for (owner, delivery), days in origins.items():
-            file, edition, *_ = self._days.deliveries[delivery]
-            stamp = self._recorder.stamp(file, self._days.owners[owner].reason, edition)
-            for pack in _cut(days, given.ordinals):
-                ordinals = [given.ordinals[day] for day in pack]
-                rows = [given.rows[day] for day in pack]
-                self._add(PackedDays.of(given.contract, ordinals, given.wh[pack], rows=rows), stamp)
-        self.recorded += len(given.rows)
+        if len({*owners}) == len({*deliveries}) == 1:
+            self._packer.add(contract, ordinals, rows, wh, self._stamp(owners[0], deliveries[0]))
+        else:
+            for day, origin in enumerate(zip(owners, deliveries, strict=True)):
+                origins[origin].append(day)
+        for origin, days in origins.items():
+            dated, placed = [ordinals[day] for day in days], [rows[day] for day in days]
+            self._packer.add(contract, dated, placed, wh[days], self._stamp(*origin))
+        self.recorded += len(rows)
+
+    def _stamp(self, owner: int, delivery: int) -> Stamp:
+        file, edition, _, _ = self._days.deliveries[delivery]
+        return self._recorder.stamp(file, self._days.owners[owner].reason, edition)
 
     def _decide(self, given: _Given, on_record: list[EventRow]) -> None:
         histories: dict[str, list[Version]] = defaultdict(list)
@@ -164,7 +161,7 @@ class DayRecording:
             strangers[0].refuse_strangers(list(first.values()), self._recorder.problems)
         self.recorded += sum(version.counted for version in versions)
         self._replaced.note(versions)
-        self._pack_versions(given.contract, versions)
+        self._packer.add_versions(given.contract, versions)
 
     def _incoming(self, given: _Given) -> Iterator[Incoming]:
         """With the parts of a day that one file gave in several places joined."""
@@ -190,46 +187,3 @@ class DayRecording:
             self._recorder.problems.add(place, None, why)
         np.maximum(kept, more, out=kept)
         self.joined += 1
-
-    def _pack_versions(self, contract: str, versions: list[Version]) -> None:
-        """In turns, so that each day's versions are recorded in their order."""
-        few = sum(version.replaces is not None for version in versions) <= FEW_CORRECTIONS
-        turns: Counter[str] = Counter()
-        alike: dict[tuple[int, bool, Stamp, str], list[Version]] = defaultdict(list)
-        for version in versions:
-            assert version.source
-            turns[version.stream] += 1
-            stamp = self._recorder.stamp(version.source.place.file, version.reason, version.edition)
-            alone = version.stream if few and version.replaces else ""
-            alike[turns[version.stream], version.retracted, stamp, alone].append(version)
-        for (_, retracted, stamp, _), group in sorted(alike.items(), key=lambda item: item[0][0]):
-            values = [version.fact.__dict__ for version in group]
-            ordinals = [each["date"].toordinal() for each in values]
-            rows = [(version.source and version.source.place.row) or 0 for version in group]
-            for days in _cut(list(range(len(group))), ordinals):
-                pack = PackedDays.of(
-                    contract,
-                    [ordinals[day] for day in days],
-                    None if retracted else from_series([values[day]["kwh"] for day in days]),
-                    rows=[rows[day] for day in days],
-                    versions=[group[day].number for day in days],
-                )
-                self._add(pack, stamp)
-
-    def _add(self, pack: PackedDays, stamp: Stamp) -> None:
-        position = self._recorder.log.position + len(self._events) + 1
-        self._events.append(Event(position, pack.stream(position), 1, pack.topic, pack, stamp))
-
-
-def _cut(days: list[int], ordinals: list[int]) -> Iterator[list[int]]:
-    """Days in the order of their dates, as few packs as their length allows."""
-    if ordinals[days[-1]] - ordinals[days[0]] < LONGEST_PACK_DAYS:
-        yield days
-        return
-    pack: list[int] = []
-    for day in days:
-        if pack and ordinals[day] - ordinals[pack[0]] >= LONGEST_PACK_DAYS:
-            yield pack
-            pack = []
-        pack.append(day)
-    yield pack
