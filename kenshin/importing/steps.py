@@ -8,6 +8,7 @@ Steps run in dry runs and what-ifs too, so they touch nothing outside the transa
 
 from kenshin.accounting.closing import refuse_wrong_closings
 from kenshin.accounting.limits import refuse_what_accounts_forbid
+from kenshin.collecting.checks import check_collecting
 from kenshin.importing.checks import refuse_forbidden, refuse_overlaps
 from kenshin.recording.recorder import Step
 
@@ -17,4 +18,8 @@ BEFORE_RECORDING: tuple[Step, ...] = (
     lambda recorder, versions: refuse_wrong_closings(versions, recorder.problems),
 )
 # The log and the read models hold them, each at its `position`, but nothing is committed.
-AFTER_RECORDING: tuple[Step, ...] = (refuse_forbidden, refuse_what_accounts_forbid)
+AFTER_RECORDING: tuple[Step, ...] = (
+    refuse_forbidden,
+    refuse_what_accounts_forbid,
+    check_collecting,
+)
