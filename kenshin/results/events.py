@@ -18,6 +18,7 @@ from tariffs.dates import JAPAN, Period
 _BULKY = ("content", "half_hours", "bookmarks", "lines", "supply")
 _TITLES = {
     "bill_issued": "請求書の発行",
+    "bill_wording": "請求書の共通の文言",
     "personal_details": "お客さま情報",
     "contracts_caught_up": "請求処理",
     "calculation_adopted": "計算規則の更新",
