@@ -42,7 +42,8 @@ class Findings:
     files: list[Understanding] = field(default_factory=list)
     refused_contracts: set[str] = field(default_factory=set)  # Their start had a problem.
     office: Office = field(default_factory=Office)
-    unnumbered: dict[str, str] = field(default_factory=dict)  # Derived ids, and the file of each.
+    # Where each id was derived, for rows of money that had none. By type and id.
+    unnumbered: dict[tuple[str, str], Place] = field(default_factory=dict)
     unread: list[Understanding] = field(default_factory=list)  # Tables refused by their headers.
 
     def __post_init__(self) -> None:

@@ -62,9 +62,10 @@ def read_table(
     likeliest = max(words, key=lambda cells: sum(map(bool, cells)), default=())
     no_table = NoTableError(
         "has no header row that names its columns, such as contract,from,to,kwh or"
-        " contract,start,kwh; `kenshin template TYPE` writes a sheet with the right headers",
+        " contract,start,kwh; `kenshin template TYPE` writes a sheet with the right headers,"
+        " and `kenshin headers map` says once what your own are",
         "見出しの行（契約番号、前回検針日、今回検針日、使用量など）が見つかりません。"
-        "ひな形の見出しを使ってください",
+        "ひな形の見出しを使うか、見出しの読み替えを登録してください",
         row=opening[0][0] if opening else None,
     )
     _give_up(source, headers_from([(0, likeliest)], source.findings.office.names)[0], no_table)

@@ -73,6 +73,10 @@ def test_our_own_field_names_still_tell_an_index_and_say_so():
         ),
         (f"{REGISTERS},CT比,計器番号\n{PERIOD},100,193,1,8841", "kwh", 93),
         (f"{READINGS},使用量,前年比,備考\n{PERIOD},350,1.05,取消の予定なし", "kwh", 350),
+        (f"{REGISTERS},power_factor,前年比,燃料費調整額\n{PERIOD},100,193,85,1.1,-120", "kwh", 93),
+        (f"{PAYMENTS},振込日,振込額,備考\n{PAID},500,2024/5/19,940,未納分", "yen", 500),
+        (f"{PAYMENTS}(税抜),入金額(税込)\n{PAID},500,550", "yen", 550),
+        ("年度,賦課金単価,単位\n2024,3,円/kWh（税込）", "yen_per_kwh", 3),
         (f"{PAYMENTS},状態,返金額,削除フラグ\n{PAID},500,入金済,0,0", "yen", 500),
     ],
 )
@@ -103,6 +107,11 @@ def test_a_column_of_units_gives_a_capacity_its_unit():
         (f"返金一覧\n{PAYMENTS}\n{PAID},9", "refund and payment alike"),
         ("請求一覧\n契約番号,日付,金額\nC1,2024/5/1,9", "alike"),
         (f"{PAYMENTS}\n{PAID},9\n【返金】\nT2,C1,2024/5/21,9", ":3: the sheet says '【返金】'"),
+        (
+            f"{PAYMENTS}\n{PAID},9\n返金一覧（2024年5月分）\n{PAYMENTS}\nT2,C1,2024/5/21,9",
+            ":3: the",
+        ),
+        ("契約番号,入金日,入金額,摘要\nC1,2024/5/1,9,小計", "may mean a total"),
         (f"{PAYMENTS},区分\n{PAID},9,返金", ":2: 区分: "),
         (f"{PAYMENTS},結果\n{PAID},9,振替不能", ":2: 結果: "),
         (f"{PAYMENTS},符号\n{PAID},9,-", "negative"),
@@ -168,6 +177,11 @@ def test_a_footer_is_passed_over_and_named_if_it_holds_a_figure(footer):
     content = f"{READINGS},使用量\n{PERIOD},350\nC2,2024/4/5,2024/5/5,400\n{footer}"
     assert len(facts(content)) == 2
     assert warnings(content).startswith("file:4: passed over as a total or a note: row 4")
+
+
+@pytest.mark.parametrize("total", ["日計,2024/5/1,16,", ",2024/5/1,16,日計"])
+def test_a_days_total_is_no_payment(total):
+    assert len(facts(f"契約番号,入金日,入金額,摘要\nC1,2024/5/1,9,\nC2,2024/5/1,7,\n{total}")) == 2
 
 
 def test_a_total_that_the_rows_do_not_reach_is_pointed_out():

@@ -8,7 +8,7 @@ from kenshin import InputError, NotFoundError, Upload
 from kenshin.formats.facts.tariff_file import packaged_file
 from kenshin.results.refusals import Refusal
 from tests.files.saving import POINT, facts, warnings
-from tests.support import started
+from tests.support import CASES, started
 
 MASTER = """顧客台帳
 お客様番号,姓,名,郵便番号,都道府県,市区町村,番地,TEL,携帯,メール,送付先住所,プラン,契約アンペア,供給開始日,検針日,\
@@ -150,6 +150,16 @@ def test_an_equal_payment_in_another_sheet_is_pointed_out(sqlite_ledger):
     assert "b.csv:2: taken for the same payment as one in a.csv" in result.warnings[0].en
 
 
+def test_a_payment_that_may_repeat_or_correct_an_earlier_files_is_pointed_out(sqlite_ledger):
+    text = "契約番号,入金日,入金額\nC1,2024/6/20,5000"
+    sqlite_ledger.record([started(), sheet(text, "a.csv")])
+    assert sqlite_ledger.import_files(sheet(text, "a.csv")).warnings == []
+    (repeated,) = sqlite_ledger.import_files(sheet(text, "b.csv")).warnings
+    assert "b.csv:2: taken for the same payment as one in a.csv" in repeated.en
+    (retyped,) = sqlite_ledger.import_files(sheet(text + "0", "a.csv")).warnings
+    assert "C1-20240620-5000-1, of the same contract and day, stays on record" in retyped.en
+
+
 def test_a_repeated_error_is_grouped_and_hides_no_other(sqlite_ledger):
     rows = [f"C{n},2024/5/15,{n % 12 + 1}/15/24,1" for n in range(600)]
     content = "\n".join(
@@ -161,3 +171,45 @@ def test_a_repeated_error_is_grouped_and_hides_no_other(sqlite_ledger):
     assert lines[3] == "表.csv: 今回検針日: 597 more like this, down to row 601"
     assert lines[4].startswith("表.csv:602: 使用量: expected a number")
     assert [group.count for group in Refusal.of(refused.value).groups] == [600, 1]
+
+
+@pytest.fixture
+def on_bands(sqlite_ledger):
+    """Its plan has the bands ピーク, 平日昼間, 休日昼間 and 夜間, and an option's discount 電化住宅割引."""
+    tariffs = sorted((CASES / "plans" / "invented").glob("*.toml"))
+    master = "契約番号,プラン,契約容量,供給開始日,検針日,オプション\nC1,hinata-tokyo/smart,6,2024/11/5,5,電化住宅割引"
+    sqlite_ledger.import_files(*tariffs, sheet(master))
+    return sqlite_ledger
+
+
+def test_an_option_is_named_by_its_discount(on_bands):
+    assert list(recorded(on_bands, "C1", "contract_started")[0]["options"]) == ["all_electric"]
+
+
+@pytest.mark.parametrize(
+    "columns",
+    [
+        "使用量,ピーク,平日昼間,夜間\n{},300,0,100,200",
+        "平日昼間使用量(kWh),使用量（夜間）\n{},100,200",
+        "kwh,day,night\n{},300,100,200",
+        "合計使用量,bands_kwh.day,bands_kwh.night\n{},300,100,200",
+        "使用量(Wh),\n,,,平日昼間,夜間\n{},100000,200000",
+    ],
+)
+def test_a_column_for_each_band(on_bands, columns):
+    on_bands.import_files(sheet("契約番号,from,to," + columns.format("C1,2024/11/5,2024/12/5")))
+    (reading,) = recorded(on_bands, "C1", "reading")
+    assert (float(reading["kwh"]), reading["bands_kwh"]) == (300, {"day": 100, "night": 200})
+
+
+@pytest.mark.parametrize(
+    ("columns", "cause"),
+    [
+        ("平日昼間,深夜\n{},100,200", "深夜: this column is not read"),
+        ("合計,平日昼間,夜間\n{},350,100,200", "350"),
+        ("合計使用量,平日昼間,夜間\n{},350,100,200", "350"),
+    ],
+)
+def test_bands_that_may_not_be_the_whole_are_refused(on_bands, columns, cause):
+    with pytest.raises(InputError, match=cause):
+        on_bands.import_files(sheet("契約番号,from,to," + columns.format("C1,2024/11/5,2024/12/5")))

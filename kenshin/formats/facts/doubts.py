@@ -83,11 +83,11 @@ def in_note(
                 "say which prices include the subsidy, in a column 国の値引き込み",
                 "「国の値引き込み」の列を追加し、行ごとに入力してください",
             )
-    elif heads_rows and (_BELOW.search(plain(note)) or len(note) < 12):
+    elif heads_rows and (_BELOW.search(plain(note)) or not note.startswith(("※", "注"))):
         others = {t for t in said.topics() if FACT_TYPES[t].shelf == FACT_TYPES[topic].shelf}
         areas = said.areas() and topic == "fuel_unit_price"
         unplaced = areas and all(column.field.name != "area" for column in columns)
-        if (others and topic not in others) or unplaced or re.search(_VOID, plain(note)):
+        if (others and topic not in others) or unplaced or re.search(_VOID, plain(note)[:30]):
             yield _against(
                 note,
                 f"the rows below it would be read as {topic} like those above; give them a sheet"
@@ -133,9 +133,15 @@ def _kwh_from_bands(values: dict[str, Any]) -> bool:
 
 
 _ANY = ".+"
+_FIGURES = {
+    "reading": "(?<!容)量|指示|指針|kwh|usage",
+    "money": "額|yen|amount",
+    "market": "単価|price",
+}
 _DOUBTS = (
     _Doubt(
-        "倍|乗|係数|(?<!前[年月回])(?<!同月)比|^ct$|mult|ratio|factor|scale|coef",
+        "倍|乗|係数|定数|換算|掛|比率|(?:ct|vt|pt|変成|変流|合成)比|^(?:ct|x|×|factor)$"
+        "|mult|ratio$|scal(?:e|ing)|coef|(?:meter|ct)factor",
         r"(?![×x]?1(?:\.0*)?倍?$).*[0-9].*",
         Text("a multiplier (乗率)", "乗率"),
         ("reading",),
@@ -169,12 +175,17 @@ _DOUBTS = (
         ("reading",),
         _kwh_from_bands,
     ),
-    _Doubt(
-        "(?:訂正|修正|補正|調整|変更)(?!前).*(?:量|額|単価|指示|指針|kwh)|^(?:corrected|adjust)",
-        ".*[0-9].*",
-        Text("a figure that replaces or changes the row's", "この行の数値の訂正"),
-        ("reading", "money", "market"),
+    *(
+        _Doubt(
+            f"^(?:訂正|修正|補正|調整|変更|corrected|adjust)(?!前).*(?:{figure})"
+            f"|(?:{figure}).*(?:訂正|修正|補正|調整)後",
+            ".*[0-9].*",
+            Text("a figure that replaces or changes the row's", "この行の数値の訂正"),
+            (kind,),
+        )
+        for kind, figure in _FIGURES.items()
     ),
+    _Doubt("", "[小合総日月]計", Text("a total", "合計の行"), ("money",)),
     _Doubt(
         "(?:返金|出金|払戻|返還)金?額?$",
         _ANY,
@@ -184,10 +195,10 @@ _DOUBTS = (
     _Doubt(f"^(?:{_VOID}|除外)(?:フラグ|flag|区分|済み?|日)?$", _ANY, Text("void", "無効な行")),
     _Doubt("", f"(?:{_VOID})(?:済み?|分)?", Text("void", "無効な行")),
     _Doubt(
-        "", f"(?:{_NOT_RECEIVED})(?:済み?|分)?", Text("no payment", "入金ではない行"), ("payment",)
+        "", f"(?:{_NOT_RECEIVED})(?:済み?)?", Text("no payment", "入金ではない行"), ("payment",)
     ),
     _Doubt(
-        "符号|正負|±|sign|増減|加減",
+        "符号|正負|±|^sign$|増減区分|加減",
         "[-−▲△負減]|マイナス|減[額算]",
         Text("negative", "負の値"),
         harmless=(),

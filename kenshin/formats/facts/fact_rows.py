@@ -1,5 +1,6 @@
 """A table with one fact a row; or, in a customer master (顧客台帳), a contract's several facts."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from decimal import Decimal
 from typing import Any
@@ -80,9 +81,10 @@ class FactReader:
 
     def _reader_in(self, cell: str) -> RowReader:
         """For the rows that have this in their column of units."""
-        unit = "".join(plain(cell).split()).strip("()[]").replace("アンペア", "a")
-        if not unit or unit in DASHES:
+        written = "".join(plain(cell).split()).replace("アンペア", "a")
+        if not written or written in DASHES:
             return self._reader
+        unit = re.sub(r"^\(|\)$|\(?税込み?\)?|/月$", "", written)
         takers = [column for column in self._columns if unit in column.field.units]
         own = {POWERS.get(column.unit, 0) for column in takers if column.unit}
         if not takers or (own and POWERS.get(unit, 0) not in own):
@@ -102,6 +104,9 @@ class FactReader:
                 reader = self._by_unit[cells[self._unit_at]]
             values = reader.values(cells)
             lacks_fields = not self._required <= values.keys() or len(values) == 1
+            if self._is_labelled_a_total(values):
+                del values["contract"]
+                lacks_fields = True
             if lacks_fields and self._is_no_fact(values, number, cells):
                 return
             self._watch.check(cells, values)
@@ -123,6 +128,11 @@ class FactReader:
             if entry := companion.entry(place, cells, values):
                 yield entry
 
+    @staticmethod
+    def _is_labelled_a_total(values: dict[str, Any]) -> bool:
+        contract = values.get("contract", "")
+        return not contract.isascii() and len(contract) < 4 and asides.is_total(contract)
+
     def _is_no_fact(self, values: dict[str, Any], number: int, cells: Sequence[str]) -> bool:
         if len(values) == 1:  # Prepared and never filled in: it has only a type or a row number.
             filled = [cell for cell in cells if cell.strip()]
@@ -140,7 +150,8 @@ class FactReader:
         labelled = any(asides.is_total(cell.strip()) for cell in cells)
         owned = "contract" in values or "supply_point" in values
         undated = not any(asides.is_dated(cell.strip()) for cell in cells)
-        if undated and (labelled or not owned) and self._adds_up(values.get(self._amount)):
+        like_a_total = (labelled or not owned) if undated else (labelled and not owned)
+        if like_a_total and self._adds_up(values.get(self._amount)):
             self._table.skip(number, cells)
             return True
         return False

@@ -6,7 +6,6 @@ from itertools import zip_longest
 
 from kenshin.formats.facts.headers import (
     count_known,
-    is_known,
     is_unit,
     name_and_unit,
     slot_of_header,
@@ -63,8 +62,6 @@ def _as_meant(header: str, names: Names) -> str:
         stated = f"({unit})" if unit and takes_unit(means, unit) else ""
         name = name_and_unit(means)[0]
         header = Header(header, means + stated)
-    if is_known(header) or not name:
-        return header
     explicit = _BAND.fullmatch(name)
     label = explicit[1] if explicit else _OF_A_BAND.sub(r"\1", name)
     bands = names.bands.get(name) or names.bands.get(label, set())

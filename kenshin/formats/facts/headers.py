@@ -30,6 +30,7 @@ _UNIT_AND_TAX = re.compile(r"^単位:?|[,、]?税(?:込み?|抜き?|別)[,、]?"
 _MULTIPLIER = re.compile(
     r"(?:計器|計量器?|メーター?|電力量計|合成|検針|換算)?(?:乗率|倍率|乗数|倍数)"
 )
+_PREFERRED = {"holder": "カナ|ガナ|かな", "plan": "id$|^plan$"}
 _UNIT_AT_END = re.compile(r"(.*[^ -~千]|usage|energy|consumption|)([km]?wh|千kwh|kw|kva)")
 
 
@@ -149,11 +150,14 @@ def match(headers: Sequence[str], topic: str) -> list[Column]:
         for position, header in enumerate(headers):
             name, unit = name_and_unit(header)
             band = topic == "reading" and names is firm and _band_of(header)
-            field = band_field(band) if band else names.get(name)
+            field = names.get(name) or (band_field(band) if band else None)
             if field and (not unit or unit in field.units):
                 yield Column(position, header, field, unit, loose=names is loose)
 
     columns = _preferred(list(under(firm)))
+    kinds = {column.field.name: column.field.kind for column in columns}
+    if "band" in kinds.values() and "kwh" not in kinds:
+        columns += under(dict.fromkeys(vocabulary.TOTAL_OF_BANDS, firm["使用量"]))
     given = filled_by(columns)
     for column in under(loose):
         taken = [other for other in columns if other.position == column.position]
@@ -164,10 +168,16 @@ def match(headers: Sequence[str], topic: str) -> list[Column]:
 
 
 def _preferred(columns: list[Column]) -> list[Column]:
-    """A bank takes the holder in kana, so beside that column the one in kanji is for people."""
-    holders = [column for column in columns if column.field.name == "holder"]
-    in_kana = [c for c in holders if re.search("カナ|ガナ|かな", name_and_unit(c.header)[0])]
-    return [c for c in columns if not in_kana or c in in_kana or c not in holders]
+    """Without the columns that only repeat another for people: in kanji, by name, or before tax."""
+
+    def rank(column: Column) -> int:
+        header = key_of(meaning_of(column.header)[:LONGEST_HEADER])
+        wanted = _PREFERRED.get(column.field.name)
+        return bool(wanted and re.search(wanted, header)) - bool(re.search("税抜|税別", header))
+
+    ranks = [(column, rank(column)) for column in columns]
+    best = {column.field.name: own for column, own in sorted(ranks, key=lambda each: each[1])}
+    return [column for column, own in ranks if own == best[column.field.name]]
 
 
 def filled_by(columns: Iterable[Column]) -> set[str]:

@@ -189,9 +189,9 @@ def _lacks(fit: Fit, headers: Sequence[str]) -> UnreadableError:
     ja = "".join(f"「{field.title}」" for field in fit.lacking)
     error = UntoldError(
         f"the headers {found} are nearest to {fit.topic}, but lack {en};"
-        " add or rename the columns, or add a `type` column",
+        " add the columns, or say once what yours are with `kenshin headers map`",
         f"見出し {found} は{FACT_TYPES[fit.topic].title}の表に近いものの、{ja}の列がありません。"
-        "列を追加するか、「データ種別」の列を追加してください",
+        "列を追加するか、見出しの読み替えを登録してください",
     )
     error.nearest = fit.topic
     return error

@@ -55,7 +55,7 @@ class RowReader:
         for name, positions in self.parts.items():
             parts = map(converter(fields_of(self.topic)[name]), map(cells.__getitem__, positions))
             if filled := [part for part in parts if part]:
-                values[name] = ("" if name == "address" else " ").join(filled)
+                values[name] = _address(filled) if name == "address" else " ".join(filled)
         return values
 
     def work_out(self, values: dict[str, Any], number: int) -> None:
@@ -73,8 +73,13 @@ class RowReader:
                     f"{digits}桁の計器が一巡したものとして計算しました",
                     number,
                 )
-        if "bands_kwh" in values and "kwh" not in values:
-            values["kwh"] = _total(values["bands_kwh"].values())
+        if bands := values.get("bands_kwh"):
+            values.setdefault("kwh", _total(bands.values()))
+            # A sheet for several plans has zeros under the bands that a row's plan lacks.
+            if used := {band: kwh for band, kwh in bands.items() if Decimal(kwh)}:
+                values["bands_kwh"] = used
+            elif Decimal(values["kwh"]):
+                del values["bands_kwh"]
 
     def _add_shared(self, values: dict[str, Any], cells: Sequence[str]) -> None:
         for column, name, read in self._shared:
@@ -139,12 +144,19 @@ def _parts(headers: Sequence[str], topic: str, columns: list[Column]) -> dict[st
     for field, parts in vocabulary.PARTS.items():
         positions = [names[key] for key in map(key_of, parts) if key in names]
         whole = {column.position for column in columns if column.field.name == field}
-        # Beside a whole address, 都道府県 is for sorting, and only what follows it is added.
-        if whole and whole <= set(positions):
-            positions = positions[positions.index(min(whole)) :]
-        if set(positions) > whole:
+        if set(positions) > whole and (len(positions) > 1 or "住所1" in names):
             found[field] = positions
     return found
+
+
+def _address(parts: list[str]) -> str:
+    """Beside a whole address, a column 都道府県 only repeats its beginning."""
+    address, last = "", ""
+    for part in parts:
+        repeated = next((head for head in (address, last) if part.startswith(head)), "")
+        address += part.removeprefix(repeated) if len(repeated) > 2 else part
+        last = part
+    return address
 
 
 def _add_agreeing(values: dict[str, Any], field: str, value: Any, column: Column) -> None:

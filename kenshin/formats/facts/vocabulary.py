@@ -9,7 +9,7 @@ HEADERS = {
     "reason": "訂正理由 修正理由 取消理由",
     "retracted": "取消 取り消し 取消フラグ",
     "contract": "contract_id contract_no contract_number ご契約番号 契約ID 契約No 契約コード"
-    " 需給契約番号 契約者番号",
+    " 需給契約番号",
     "supply_point": "supply_point_id supply_point_number 供給地点特定番号 供給地点番号 供給地点"
     " 地点番号 地点特定番号",
     "customer": "customer_id お客様番号 お客さま番号 需要家番号 顧客ID 顧客コード",
@@ -18,7 +18,7 @@ HEADERS = {
     "kana": "フリガナ ふりがな カナ 氏名カナ 氏名(カナ) 氏名フリガナ 氏名(フリガナ) カナ氏名 契約者名カナ"
     " 契約者カナ 顧客名カナ お客様名カナ 契約名義(カナ) 契約者名(カナ)",
     "capacity_unit": "容量単位 契約容量単位 契約単位",
-    "options": "option 契約オプション 付帯契約 割引オプション 適用割引",
+    "options": "option 契約オプション 付帯契約 割引オプション",
     "postcode": "zip zip_code postal_code 〒 需要場所郵便番号 使用場所郵便番号",
     "mailing_address": "送付先 郵送先 郵送先住所 請求書送付先 請求書送付先住所 請求先住所",
     "mailing_postcode": "送付先〒 郵送先郵便番号 請求書送付先郵便番号 請求先郵便番号",
@@ -31,7 +31,7 @@ HEADERS = {
     "address": "ご住所 需要場所 供給場所 使用場所 ご使用場所 需要場所住所",
     "plan": "plan_id プラン プラン名 プランID 契約プラン 契約種別 料金メニュー"
     " 新プラン 変更後プラン 料金プラン名 契約プラン名 ご契約プラン メニュー名 契約メニュー",
-    "start_date": "契約開始日 需給開始日 使用開始日 開始日 供給開始年月日 利用開始日",
+    "start_date": "契約開始日 需給開始日 使用開始日 開始日",
     "reading_day": "検針基準日 定例検針日 基本検針日",
     "capacity": "容量 契約電流 契約アンペア アンペア 契約電力 変更後容量 変更後契約容量 新契約容量",
     "paper_statement": "紙明細 紙の明細 明細書郵送 紙請求書 郵送",
@@ -55,7 +55,7 @@ HEADERS = {
     "crude": "原油",
     "coal": "石炭",
     "bank_code": "金融機関コード 銀行番号 金融機関番号 銀行CD 金融機関CD",
-    "branch_code": "支店番号 店番 店番号 支店CD 店舗コード",
+    "branch_code": "支店番号 店番 店番号 支店CD",
     "account_type": "預金種別 口座種別 科目 預金科目 口座種目 預金種類 口座種類",
     "holder": "口座名義人 口座名義カナ 預金者名 名義人 口座名義(カナ) 口座名義人カナ 口座名義人(カナ)"
     " 口座名義フリガナ 名義人カナ 預金者名カナ",
@@ -95,8 +95,8 @@ HEADERS_BY_TYPE = {
     "outage": {"minutes": "時間 停電分数"},
     "payment": {
         "id": "payment_id 入金ID",
-        "date": "支払日 入金年月日 振込日 収納日 領収日",
-        "yen": "入金金額 支払額 振込額 振込金額 収納額 収納金額 領収額 領収金額",
+        "date": "支払日 入金年月日",
+        "yen": "入金金額 支払額",
     },
     "refund": {"id": "返金番号", "date": "返金日", "yen": "返金額 返金金額"},
     "deposit": {"yen": "保証金額"},
@@ -116,7 +116,7 @@ HEADERS_BY_TYPE = {
 LOOSE_HEADERS = {
     "type": "種別 種類",
     "reason": "理由",
-    "contract": "お客様番号 お客さま番号 需要家番号 顧客番号",
+    "contract": "お客様番号 お客さま番号 需要家番号 顧客番号 契約者番号",
     "date": "日付 年月日 適用日 適用開始日",
     "from": "start start_date period_start 開始日",
     "to": "reading_date 検針日 検針年月日",
@@ -131,9 +131,14 @@ LOOSE_HEADERS = {
 LOOSE_HEADERS_BY_TYPE = {
     "spot_average": {"month": "対象月 対象年月 月"},
     "fuel_unit_price": {"month": "年月 適用月 適用年月 対象月 対象年月 月"},
+    "reading": {"kwh": "合計使用量 使用量合計 総使用量"},
     "subsidy": {"month": "年月 適用月 適用年月 対象月 対象年月 月"},
     "contract_terminated": {"cause": "理由"},
-    "reading": {"kwh": "合計使用量 使用量合計 総使用量"},
+    "payment": {
+        "date": "振込日 収納日 領収日",
+        "yen": "振込額 振込金額 収納額 収納金額 領収額 領収金額",
+    },
+    "contract_started": {"start_date": "供給開始年月日 利用開始日"},
 }
 
 # A field that a sheet may spread over several columns, which are joined in the order here.
@@ -156,7 +161,9 @@ NEVER_BILLED = (
     "branch_name",
 )
 DITTO = "〃 同上 ″ 々"
-SAME_ADDRESS = "同上 同左 住所と同じ 需要場所と同じ 使用場所と同じ"
+SAME_ADDRESS = "同上 同左 同一 本人 自宅 需要場所 使用場所 住所と同じ 需要場所と同じ 使用場所と同じ"
+
+TOTAL_OF_BANDS = ("合計", "計", "合計使用量", "使用量合計", "総使用量", "合計電力量", "total")
 
 UNIT_OF_HEADER = {"契約電流": "a", "契約アンペア": "a", "アンペア": "a", "契約電力": "kw"}
 

@@ -1,3 +1,0 @@
-from kenshin.formats.meter.tables import read
-
-__all__ = ["read"]

@@ -1,3 +1,0 @@
-from kenshin.formats.days import singly
-
-__all__ = ["singly"]
