@@ -29,6 +29,7 @@ from kenshin.results.books import (
     TrialBalance,
 )
 from kenshin.store.dossiers import dossier_of
+from kenshin.store.open_requests import asking_too_much
 from tariffs.fields import Count
 from tariffs.text import Text
 
@@ -46,7 +47,10 @@ class Bookkeeper:
         on = day_or_today(date)
         with self._store.read() as log:
             dossier, market = dossier_of(log, contract), self._store.market(log)
-        return statement(dossier, market, upto=dt.date.max if date is None else on, on=on)
+            requested = asking_too_much(log.tx, [dossier.contract])
+        found = statement(dossier, market, upto=dt.date.max if date is None else on, on=on)
+        found.warnings += requested
+        return found
 
     def ageing(self, date: dt.date | str | None = None, *, limit: int | None = None) -> Ageing:
         """Who was overdue at the end of a day. `limit` shortens the list, and not the totals."""
