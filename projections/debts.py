@@ -9,12 +9,9 @@ from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
-from msgspec import Struct
-
 from domain.bills import Bill
 from domain.events import Event
 from domain.money import Waiver
-from tariffs.dates import Month
 from tariffs.lines import total_of
 
 Means = Literal[
@@ -135,45 +132,3 @@ def _interest_on(bill: Bill) -> int:
     if bill.revision > 1 or not (bill.lines and bill.lines[-1].charge):
         return 0
     return int(total_of([line for line in bill.lines if line.amount > 0], "late_interest"))
-
-
-class Due(Struct, frozen=True, gc=False):
-    """All of a bill that its due date depends on."""
-
-    month: Month | None
-    revision: int
-    due_date: dt.date
-    with_next: bool
-    moved_due_date: dt.date | None
-    supplied_to: dt.date | None
-
-    @classmethod
-    def of(cls, bill: Bill) -> "Due":
-        to = bill.supply.period.end_date if bill.supply else None
-        return cls(
-            bill.month, bill.revision, bill.due_date, bill.with_next, bill.moved_due_date, to
-        )
-
-
-def due_dates(bills: Sequence[Due], *, ended: dt.date | None) -> list[dt.date | None]:
-    """When each bill's debt falls due, given the bills in their order of issue.
-
-    A small bill falls due with the first later one that is collected (article 24(6)).
-    """
-    moved = {bill.month: bill.moved_due_date for bill in bills if bill.moved_due_date}
-    own = [
-        moved.get(bill.month, bill.due_date) if bill.revision == 1 else bill.due_date
-        for bill in bills
-    ]
-
-    def with_next(index: int) -> dt.date | None:
-        month = bills[index].month or ""
-        for other, bill in enumerate(bills):
-            is_last = bool(ended and bill.supplied_to and bill.supplied_to >= ended)
-            same_month = bill.month in (None, month)  # Its revision, or a closing document.
-            follows = (other > index or is_last) if same_month else str(bill.month) > month
-            if follows and (is_last or not bill.with_next):
-                return max(own[index], own[other])
-        return None
-
-    return [with_next(index) if bill.with_next else own[index] for index, bill in enumerate(bills)]

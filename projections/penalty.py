@@ -59,7 +59,7 @@ def _true_rating(
     fact: Fraud, billed: Priced, kwh: int, carry: Carry, market: Market
 ) -> Rating | Text:
     plan = fact.plan or billed.offer.id
-    offer = market.offer(plan, billed.month)
+    offer = market.offer(plan, billed.month, billed.usage.period.last_date)
     parts = tuple(
         replace(
             part,

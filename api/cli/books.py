@@ -85,7 +85,7 @@ def ageing(
     limit: Annotated[int | None, typer.Option(min=0, help="List only so many contracts.")] = None,
     as_json: Json = False,
 ) -> None:
-    """List the overdue by age, and the deposits and credit to return."""
+    """List the overdue by age, and the money to return."""
     found = open_ledger(context).books.ageing(date, limit=limit)
     if as_json:
         print_json(found)
