@@ -27,7 +27,7 @@ from tariffs.usage import BandUse, Measured, Usage, kwh_by_band
 
 Factor = Literal["usage", "days", "prices", "fuel", "subsidy", "levy", "other"]
 FACTOR_LABELS: dict[Factor, str] = {
-    "usage": "1日あたりのご使用量",
+    "usage": "ご使用量（日数の差を除く）",
     "days": "ご使用日数",
     "prices": "料金単価・契約内容",
     "fuel": "燃料費調整・調達調整の単価",

@@ -23,6 +23,7 @@ from api.cli.common import (
 from api.cli.layout import describe, print_bill, print_dispute
 from kenshin.batching import batches
 from kenshin.results.bills import BillView
+from kenshin.results.insight import HALF_HOUR_HEADERS, BillChange
 from tariffs.dates import month_in_japanese
 from tariffs.lines import LABELS
 
@@ -160,6 +161,65 @@ def dispute(
 ) -> None:
     """Show a bill's revisions, and the yen that each fact moved."""
     (print_json if as_json else print_dispute)(open_ledger(context).dispute(contract, month))
+
+
+@commands.command()
+def why(
+    context: typer.Context,
+    contract: Contract,
+    month: Month,
+    as_of: AsOf = None,
+    as_json: Json = False,
+) -> None:
+    """Say why a bill differs from last month's and last year's."""
+    (print_json if as_json else print_why)(open_ledger(context).why(contract, month, as_of=as_of))
+
+
+def print_why(change: BillChange) -> None:
+    say(
+        f"{change.contract} {change.month}: {change.total:,} yen"
+        f" for {change.kwh:,} kWh in {change.days} days"
+    )
+    earlier = [each for each in (change.last_month, change.last_year) if each]
+    if not earlier:
+        say("There is no bill of the month before, or of a year before, to compare it with.")
+        return
+    rows: list[tuple[object, ...]] = [
+        ("yen", *(each.total for each in earlier)),
+        ("kWh", *(each.kwh for each in earlier)),
+        ("days", *(each.days for each in earlier)),
+    ]
+    for alike in zip(*(each.factors for each in earlier), strict=True):
+        rows.append((alike[0].label, *(f"{each.yen:+,}" if each.yen else "" for each in alike)))
+    rows.append(("change", *(f"{each.change:+,}" for each in earlier)))
+    print_table(["", *(f"against {each.month}>" for each in earlier)], rows)
+
+
+@commands.command("half-hours")
+def half_hours(
+    context: typer.Context,
+    contract: Contract,
+    month: Month,
+    as_of: AsOf = None,
+    as_csv: Annotated[bool, typer.Option("--csv", help="Write CSV for Japanese Excel.")] = False,
+    out: Out = None,
+    as_json: Json = False,
+) -> None:
+    """List a bill's half hours, each with its band or its market price."""
+    if as_csv and as_json:
+        raise typer.BadParameter("give --csv or --json, not both")
+    found = open_ledger(context).half_hours(contract, month, as_of=as_of)
+    if as_json:
+        write_bytes([found.model_dump_json().encode() + b"\n"], out)
+    elif as_csv or out:
+        from kenshin.formats.sheets.sheets_out import csv_for_excel
+
+        write_bytes(csv_for_excel([HALF_HOUR_HEADERS, *found.rows()]), out)
+    elif found.half_hours:
+        print_table(["start", "kWh>", "band", "JEPX>", "unit>", "yen>"], found.rows())
+        say(*filter(None, [found.note]))
+    else:
+        say(f"{found.contract} had no half hours for {found.month} when that bill was rated.")
 
 
 @commands.command()

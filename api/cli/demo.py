@@ -2,7 +2,10 @@
 
 import sys
 import tempfile
+from collections.abc import Iterable, Iterator
 from contextlib import nullcontext, redirect_stdout
+from datetime import date
+from decimal import Decimal
 from importlib.resources import files
 from io import StringIO
 from pathlib import Path
@@ -10,12 +13,17 @@ from typing import Annotated
 
 import typer
 
-from api.cli.bills import print_bills
+from api.cli.bills import print_bills, print_why
 from api.cli.common import Json, print_json, print_table, report, say, write_bytes
 from api.cli.layout import print_bill, print_dispute
+from api.cli.plans import print_comparison
 from api.cli.running import print_run
 from kenshin import ConflictError, Ledger, StoreError, Upload
+from kenshin.formats.facts.tariff_file import packaged_file
+from kenshin.importing.sources import Importable
 from kenshin.results.base import Result
+from tariffs.dates import Period
+from tariffs.money import plain
 from tariffs.text import Text
 
 commands = typer.Typer()
@@ -25,7 +33,11 @@ Published figures: spot means, to six places, from the Japan Electric Power Exch
 Hokkaido Electric Power's fuel unit prices; the state's renewable levy and subsidy; and the trade
 statistics' fuel import prices to 2024-09, as Kyushu Electric Power published them.
 Invented: the retailer, its customers, their readings and payments, the capacity price, the
-refund notice, and the fuel import prices after 2024-09."""
+refund notice, the fuel import prices after 2024-09, and the time-of-use tariff with its fuel unit
+prices."""
+# An all-electric home's kWh in each half hour, hour by hour: it heats its water at night.
+_A_DAY = "0.2 0.9 0.9 0.9 0.6 0.2 0.4 0.5 0.3 0.1 0.1 0.1 0.2 0.1 0.1 0.1 0.2 0.3 0.5 0.6 0.5 0.4 0.3 0.2"
+_AT_HOME = Decimal("0.15")  # More, in each half hour from 09:00 to 17:00 at the weekend.
 
 
 class DemoResult(Result):
@@ -44,7 +56,7 @@ def demo(
     port: Annotated[int, typer.Option(min=0, max=65535, help="For --serve.")] = 8000,
     as_json: Json = False,
 ) -> None:
-    """Bill, rebill and book three customers. It makes a ledger of its own."""
+    """Bill, rebill and book four customers. It makes a ledger of its own."""
     folder = (out or Path(tempfile.mkdtemp(prefix="kenshin-demo-"))).resolve()
     folder.mkdir(parents=True, exist_ok=True)
     path = folder / "demo.db"
@@ -69,9 +81,20 @@ def demo(
             serve_ledger(ledger, "127.0.0.1", port, as_json=as_json)
 
 
-def _record(ledger: Ledger, *names: str) -> None:
+def _record(ledger: Ledger, *names: str, more: Iterable[Importable] = ()) -> None:
     folder = files("api.cli") / "demo_facts"
-    ledger.import_files(*(Upload(name, (folder / name).read_bytes()) for name in names))
+    uploads = [Upload(name, (folder / name).read_bytes()) for name in names]
+    ledger.record([*uploads, *more])
+
+
+def _time_of_use() -> Iterator[Importable]:
+    yield Upload("time-of-use.toml", packaged_file("time-of-use").encode())
+    hours = _A_DAY.split()
+    for day in Period(date(2024, 12, 15), date(2025, 3, 15)):
+        at_home = range(18, 34) if day.weekday() >= 5 else ()
+        kwh = (Decimal(hours[slot // 2]) + _AT_HOME * (slot in at_home) for slot in range(48))
+        series = ",".join(map(plain, kwh))
+        yield {"type": "half_hours", "contract": "T-004", "date": day, "kwh": series}
 
 
 def _heading(text: str) -> None:
@@ -79,7 +102,7 @@ def _heading(text: str) -> None:
 
 
 def _bill(ledger: Ledger) -> None:
-    _record(ledger, "published.jsonl", "invented.jsonl")
+    _record(ledger, "published.jsonl", "invented.jsonl", more=_time_of_use())
     for month in (
         "2020-12",
         "2021-01",
@@ -111,9 +134,16 @@ def _bill(ledger: Ledger) -> None:
     _heading("4. Leaving in month 18 of 36 costs a cancellation fee")
     print_bill(next(ledger.bills("F-003", "2025-03")))
 
+    _heading("5. Time of use, from half hours: the bill, why it changed, and the other plans")
+    print_bill(next(ledger.bills("T-004", "2025-02")))
+    say("")
+    print_why(ledger.why("T-004", "2025-02"))
+    say("")
+    print_comparison(ledger.compare_plans("T-004", "2025-03-18"))
+
 
 def _rebill(ledger: Ledger) -> None:
-    _heading("5. A misread meter and a late change of capacity: preview, rebill, dispute")
+    _heading("6. A misread meter and a late change of capacity: preview, rebill, dispute")
     _record(ledger, "late.jsonl")
     print_run(ledger.preview("2025-03-25"))
     print_run(ledger.run("2025-03-25"))
@@ -122,7 +152,7 @@ def _rebill(ledger: Ledger) -> None:
 
 
 def _book(ledger: Ledger, path: Path) -> DemoResult:
-    _heading("6. Payments, the journal and an invoice")
+    _heading("7. Payments, the journal and an invoice")
     ledger.record(
         {
             "type": "payment",

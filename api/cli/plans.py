@@ -11,6 +11,7 @@ from api.cli.common import DEFAULT_DB, Date, Json, Month, open_ledger, print_jso
 from api.cli.layout import print_lines
 from kenshin import Ledger
 from kenshin.results.contracts import Comparison
+from tariffs.sections import PaymentMethod
 
 commands = typer.Typer()
 
@@ -34,7 +35,7 @@ def plans(
 ) -> None:
     """List the plans, or rank them for a contract. It takes its last twelve months of use."""
     if contract:
-        (print_json if as_json else _print_comparison)(
+        (print_json if as_json else print_comparison)(
             open_ledger(context).compare_plans(contract, date)
         )
         return
@@ -43,15 +44,21 @@ def plans(
         print_json(*found)
     else:
         print_table(
-            ["plan", "name", "capacity"],
+            ["plan", "name", "capacity", "bands", "options"],
             [
-                (p.plan, p.name, f"{' '.join(map(str, p.amperes))} {p.unit or 'none'}".strip())
+                (
+                    p.plan,
+                    p.name,
+                    f"{' '.join(map(str, p.amperes))} {p.unit or 'none'}".strip(),
+                    " ".join(p.bands),
+                    " ".join(p.options),
+                )
                 for p in found
             ],
         )
 
 
-def _print_comparison(found: Comparison) -> None:
+def print_comparison(found: Comparison) -> None:
     say(f"{found.contract}: {found.kwh:,} kWh from {found.months[0]} to {found.months[-1]}")
     print_table(
         ["plan", "name", "capacity>", "yen>", "saving>", "contract fee>", ""],
@@ -77,6 +84,13 @@ def _print_comparison(found: Comparison) -> None:
         say(f"Leaving on {leaving.date} would cost nothing.")
 
 
+def _bands(given: list[str]) -> dict[str, str]:
+    bands = {name: kwh for name, _, kwh in (each.rpartition("=") for each in given)}
+    if "" in bands or len(bands) < len(given):
+        raise typer.BadParameter("give each --band once, as night=120")
+    return bands
+
+
 @commands.command()
 def quote(
     context: typer.Context,
@@ -90,6 +104,17 @@ def quote(
     power_factor: Annotated[str | None, typer.Option(metavar="PERCENT")] = None,
     load_factor: Annotated[str | None, typer.Option(metavar="PERCENT")] = None,
     paper_statement: Annotated[bool, typer.Option("--paper-statement")] = False,
+    band: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME=KWH", help="A time-of-use band's share of --kwh. Repeatable."),
+    ] = None,
+    option: Annotated[
+        list[str] | None, typer.Option(help="One of the plan's options. Repeatable.")
+    ] = None,
+    payment_method: Annotated[PaymentMethod | None, typer.Option()] = None,
+    bill_number: Annotated[
+        int, typer.Option(min=1, help="Which of a contract's bills, for a discount that ends.")
+    ] = 1,
     what_if: WhatIf = None,
     as_json: Json = False,
 ) -> None:
@@ -107,6 +132,10 @@ def quote(
         power_factor=power_factor,
         load_factor=load_factor,
         paper_statement=paper_statement,
+        bands_kwh=_bands(band or []),
+        options=option or (),
+        payment_method=payment_method,
+        bill_number=bill_number,
         what_if=what_if or (),
     )
     if as_json:
@@ -114,6 +143,7 @@ def quote(
     else:
         say(
             f"{found.plan_name}, {found.month}: {found.from_date} to {found.to_date}, {found.kwh:,} kWh",
+            *found.notes,
             "",
         )
         print_lines(found.lines, total=found.total, tax=found.tax, tax_percent=found.tax_percent)

@@ -8,6 +8,8 @@ from pydantic import Field
 from kenshin.results.base import Amount, Result
 from kenshin.results.bills import BandView
 
+HALF_HOUR_HEADERS = ("開始日時", "使用量(kWh)", "時間帯", "JEPX価格(円)", "単価(円)", "料金(円)")
+
 
 class HalfHourView(Result):
     start: dt.datetime
@@ -28,6 +30,21 @@ class BillHalfHours(Result):
     bands: list[BandView] = Field(description="With the kWh that were billed in each.")
     note: str = Field(description="Why the bill does not simply add these up, if it does not.")
     half_hours: list[HalfHourView] = Field(description="Empty if the period has none.")
+
+    def rows(self) -> list[tuple[object, ...]]:
+        """For a table under HALF_HOUR_HEADERS."""
+        labels = {band.name: band.label for band in self.bands}
+        return [
+            (
+                f"{h.start:%Y-%m-%d %H:%M}",
+                h.kwh,
+                labels.get(h.band or ""),
+                h.spot_price,
+                h.unit_price,
+                h.yen,
+            )
+            for h in self.half_hours
+        ]
 
 
 class FactorView(Result):

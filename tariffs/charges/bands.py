@@ -165,7 +165,9 @@ def measured_kwh(
             for band, each in zip(bands, sums, strict=True)
         ]
     )
-    working = f"30分値の合計: {shown}（四捨五入。{bands[rest].label}は {kwh}kWh の残り）"
+    working = (
+        f"30分値の合計: {shown}。それぞれ四捨五入し、{bands[rest].label}は {kwh}kWh の残りとします"
+    )
     while left < 0:
         largest = used.index(max(used))
         taken = min(-left, used[largest])

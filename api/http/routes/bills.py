@@ -25,6 +25,7 @@ from api.http.service import TheLedger
 from kenshin import ArgumentError
 from kenshin.results.bills import BillView, Dispute, Explanation
 from kenshin.results.contracts import MonthTotals
+from kenshin.results.insight import BillChange, BillHalfHours
 from tariffs.text import Text
 
 reader, operator = routers("bills")
@@ -137,3 +138,17 @@ def what_if(
 def dispute(ledger: TheLedger, contract: Contract, month: BillMonth) -> Dispute:
     """The revisions side by side, and the yen that each later fact moved."""
     return ledger.dispute(contract, month)
+
+
+@reader.get(f"{_ONE}/half-hours")
+def get_half_hours(
+    ledger: TheLedger, contract: Contract, month: BillMonth, as_of: AsOf = None
+) -> BillHalfHours:
+    """Each with the band or the market price that it was charged at."""
+    return ledger.half_hours(contract, month, as_of=as_of)
+
+
+@reader.get(f"{_ONE}/why")
+def why(ledger: TheLedger, contract: Contract, month: BillMonth, as_of: AsOf = None) -> BillChange:
+    """The change from last month's bill and last year's, split by its causes."""
+    return ledger.why(contract, month, as_of=as_of)

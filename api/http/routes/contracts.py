@@ -21,8 +21,18 @@ from api.http.parameters import (
 from api.http.service import TheLedger
 from kenshin.results.contracts import Comparison, ContractView, LeavingCost, PlanView, Quote
 from kenshin.results.events import EventView
-from tariffs.fields import Day, Percent, Positive, Quantity, ReadingDay, YearMonth
-from tariffs.model import Cause
+from tariffs.fields import (
+    Count,
+    Day,
+    Name,
+    Percent,
+    Positive,
+    PositiveInteger,
+    Quantity,
+    ReadingDay,
+    YearMonth,
+)
+from tariffs.sections import Cause, PaymentMethod
 
 reader, operator = routers("contracts")
 
@@ -36,6 +46,12 @@ class QuoteRequest(BaseModel, extra="forbid"):
     power_factor: Annotated[Percent, Exact] | None = None
     load_factor: Annotated[Percent, Exact] | None = None
     paper_statement: StrictBool = False
+    bands_kwh: dict[Name, Count] | None = Field(
+        default=None, description="By band. Without it, the kWh are spread evenly over the day."
+    )
+    options: list[Name] = []
+    payment_method: PaymentMethod | None = None
+    bill_number: PositiveInteger = Field(default=1, description="For a discount that ends.")
     what_if: Facts = Field(default=[], description="Indices that are not yet out.")
 
 
