@@ -9,7 +9,7 @@ from kenshin.formats.entries import Findings
 from kenshin.importing.arrivals import Arrivals
 from kenshin.importing.intake import Import
 from kenshin.progress import silent
-from kenshin.store.codec import decode
+from kenshin.store.codec import wordings_named
 from kenshin.store.dossiers import find_contract
 from kenshin.store.log import Log, shelf, under
 from kenshin.store.readmodels import contracts as directory
@@ -30,13 +30,14 @@ def supposing(
             named.add(find_contract(log, name))
     named |= {other for group in keys.groups(log.tx, named).values() for other in group}
     ranges = [shelf("", "market"), shelf("", "office"), *map(under, sorted(named))]
-    rows = sorted(log.tx.events_between(ranges, position))
+    rows = log.tx.events_between(ranges, position)
+    rows = sorted(rows + log.rows_at(wordings_named(rows)))
     for each in incoming:
         each.reason = REASON  # So that it may also restore a superseded fact.
     with empty_store() as store, store.rehearse() as empty:
         empty.tx.append_events(rows)
         copied = Log(empty.tx)
-        events = list(map(decode, rows))
+        events = copied.decoded(rows)
         for model in (keys, directory, markers) if events else ():
             model.project(copied.tx, copied, events)
         copied.position = position  # The what-if's events follow all that was known.
