@@ -24,11 +24,29 @@ BAD = {
         ('["10:00-17:00"]', '["24:00-25:00"]', f"{SMART}.0.hours.0", "24:00", "half hour"),
         ('["10:00-17:00"]', "[]", f"{SMART}.0", '"peak"', "can never match"),
         ('["summer", "winter"]', '["autumn"]', f"{SMART}.0.seasons", "autumn", "unknown season"),
-        ('["10:00-17:00"], days = "weekday", seasons = ["summer", "winter"]', '["07:00-23:00"]', f"{SMART}.1", '"day"', "can never match"),
+        (
+            '["10:00-17:00"], days = "weekday", seasons = ["summer", "winter"]',
+            '["07:00-23:00"]',
+            f"{SMART}.1",
+            '"day"',
+            "can never match",
+        ),
         ('["23:00-07:00"]', '["00:00-24:00"]', "plans.night.energy.bands.1", '"昼間"', "never"),
         ('"夜間・休日",', '"夜間", days = "holiday",', f"{SMART}.2", "holiday", "the last band"),
-        ('name = "day", label = "平', 'name = "peak", label = "平', f"{SMART}.1.name", "平日", "already"),
-        ('remainder = "night"', 'remainder = "nite"', "plans.night.energy.remainder", "nite", "no band"),
+        (
+            'name = "day", label = "平',
+            'name = "peak", label = "平',
+            f"{SMART}.1.name",
+            "平日",
+            "already",
+        ),
+        (
+            'remainder = "night"',
+            'remainder = "nite"',
+            "plans.night.energy.remainder",
+            "nite",
+            "no band",
+        ),
         ('"01-03"', '"02-30"', "calendar.holidays.4", "02-30", "12-31"),
         ("[12, 1, 2]", "[9, 1, 2]", "calendar.seasons.winter", "[9, 1", "already in summer"),
         ("up_to = 6,", "up_to = 16,", "plans.smart.basic", "smart.basic]", "lowest up"),
@@ -38,7 +56,13 @@ BAD = {
         ('["basic", "energy"]', '["levy"]', f"{HOME}.2.of.0", '["levy"]', "'energy'"),
         (', of = ["basic"]', "", f"{HOME}.4.of", "3か月", "go together"),
         ("yen = 55,", "yen = 55, yen_per_kwh = 1,", f"{HOME}.0", "口座振替", "exactly one"),
-        ("through_bill = 3", "from_bill = 4, through_bill = 3", f"{HOME}.4.through_bill", "3か月", "before"),
+        (
+            "through_bill = 3",
+            "from_bill = 4, through_bill = 3",
+            f"{HOME}.4.through_bill",
+            "3か月",
+            "before",
+        ),
     ],
     "market-linked": [
         ('floor = "3"', 'floor = "81"', "plans.market.spot.floor", '"81"', "above cap"),
@@ -47,17 +71,29 @@ BAD = {
         ('per = "contract"', 'per = "month"', "plans.market.surcharges.3.per", "month", "'kw'"),
     ],
     "standing-charges": [
-        ('{ price = "39.00" }', '{ up_to = 500, yen = 1 }, { price = 1 }', "plans.flat.energy.tiers.1.yen", "500", "first tier"),
+        (
+            '{ price = "39.00" }',
+            "{ up_to = 500, yen = 1 }, { price = 1 }",
+            "plans.flat.energy.tiers.1.yen",
+            "500",
+            "first tier",
+        ),
     ],
     "okinawa": [
-        (', first_block_unit = "0.250"', "", "fuel.formula.island.first_block_unit", "island =", "required"),
+        (
+            ', first_block_unit = "0.250"',
+            "",
+            "fuel.formula.island.first_block_unit",
+            "island =",
+            "required",
+        ),
     ],
     "revision": [
         ('month_days = "calendar", ', "", "proration.off_by_days", "off_by_days", "month_days"),
         ('"calendar"', '"calender"', "proration.month_days", "calender", '"calendar"'),
         ("2026-11-01", "2026-11-31", "applies_from", "2026-11-31", "no such date"),
     ],
-}  # fmt: skip
+}
 
 
 @pytest.mark.parametrize(
