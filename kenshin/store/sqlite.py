@@ -3,7 +3,7 @@
 import sqlite3
 import time
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import AbstractContextManager, closing, contextmanager, nullcontext
+from contextlib import AbstractContextManager, closing, contextmanager, nullcontext, suppress
 from pathlib import Path
 
 import msgspec
@@ -13,6 +13,7 @@ from eventsourcing.sqlite import SQLiteApplicationRecorder
 from kenshin.store.database import (
     EVENTS,
     NOT_BY_KENSHIN,
+    BusyError,
     Database,
     EventRow,
     Row,
@@ -234,8 +235,8 @@ class SqliteDatabase(Database):
 
     def shelve(self) -> None:
         self.close()
-        with self._reporting():
-            self._file.ask("PRAGMA journal_mode = DELETE")
+        with self._reporting(), suppress(BusyError):  # Someone has it open: it is in use, then.
+            self._file.ask("PRAGMA journal_mode = DELETE", wait=False)
 
     def close(self) -> None:
         self._file.close()

@@ -78,10 +78,10 @@ class SqliteFile:
                 self._say_waiting()
             time.sleep(0.01)
 
-    def ask(self, statement: str) -> list[sqlite3.Row]:
+    def ask(self, statement: str, *, wait: bool = True) -> list[sqlite3.Row]:
         """Outside any transaction, on a connection that is closed again."""
         with closing(self.connect()) as connection:
-            return self._patiently(lambda: connection.execute(statement).fetchall())
+            return self._patiently(lambda: connection.execute(statement).fetchall(), wait=wait)
 
     def create(self) -> None:
         """Unless it is there. Only its owner may read it: it holds names and bank accounts."""

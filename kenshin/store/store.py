@@ -16,7 +16,7 @@ from kenshin.store.readmodels.markers import marker
 from tariffs.text import Text
 
 
-def _connect(location: str) -> Database:
+def connect(location: str) -> Database:
     if location.startswith(("postgresql://", "postgres://")):
         from kenshin.store.postgres import PostgresDatabase  # Slow to load, and often not needed.
 
@@ -37,7 +37,7 @@ class Store:
     """Nothing is opened until it is used, and nothing created except by `founding`."""
 
     def __init__(self, location: str | Path) -> None:
-        self.database = _connect(str(location))
+        self.database = connect(str(location))
         # What another process opens, wherever it was started.
         self.location = str(getattr(self.database, "path", location))
         self._is_current = False
