@@ -16,6 +16,7 @@ from uuid import uuid4
 
 from kenshin.errors import KenshinError
 from kenshin.store.store import Store
+from kenshin.store.views import View, refuse_unless_seen, view_of
 from tariffs.text import Text
 
 P = ParamSpec("P")
@@ -46,14 +47,14 @@ class Workers:
         if not self.scheduler and (count <= 1 or not contracts):
             yield from (work(store, shard, *args, **kwargs) for shard in shards)
             return
-        ledger = _Address(store.location, uuid4().hex)
+        ledger = _Address(store.location, uuid4().hex, view_of(store))
         waiting, futures = iter(shards), deque[Any]()
         with _dask(self.scheduler) if self.scheduler else _pool(count - 1) as (submit, slots):
             while True:
                 room = len(futures) < 4 * slots + 4
                 hungry = room and sum(not each.done() for each in futures) < 2 * slots
                 if hungry and (shard := next(waiting, None)):
-                    futures.append(submit(_work_on, ledger, work, (shard, *args), kwargs))
+                    futures.append(submit(_work_and_prove, ledger, work, (shard, *args), kwargs))
                     continue
                 if not futures:
                     return
@@ -61,15 +62,19 @@ class Workers:
                 idle = room and not (self.scheduler or futures[0].done())
                 if idle and (shard := next(waiting, None)):
                     futures.append(Future())
-                    futures[-1].set_result(work(store, shard, *args, **kwargs))
+                    futures[-1].set_result((work(store, shard, *args, **kwargs), None))
                 else:
-                    yield futures.popleft().result()
+                    result, seen = futures.popleft().result()
+                    if seen:  # Nor may it have read what a copy recorded since.
+                        refuse_unless_seen(store, seen)
+                    yield result
 
 
 @dataclass(frozen=True)
 class _Address:
     location: str = field(repr=False)  # It may hold a password, and Dask logs a failed task.
     job: str  # A later job opens it afresh: another ledger may have taken its place.
+    view: View  # What a worker must be able to see.
 
 
 @lru_cache(maxsize=1)
@@ -77,10 +82,12 @@ def _open(ledger: _Address) -> Store:
     return Store(ledger.location)
 
 
-def _work_on(
+def _work_and_prove(
     ledger: _Address, work: Callable[..., R], args: tuple[Any, ...], kwargs: dict[str, Any]
-) -> R:
-    return work(_open(ledger), *args, **kwargs)
+) -> tuple[R, View]:
+    store = _open(ledger)
+    refuse_unless_seen(store, ledger.view)
+    return work(store, *args, **kwargs), view_of(store)
 
 
 def _lost(cause: str) -> KenshinError:
@@ -138,3 +145,5 @@ def _dask(scheduler: str) -> Iterator[tuple[Submit, int]]:
             yield partial(client.submit, pure=False), threads
     except (OSError, ValueError, KilledWorker, CancelledError) as error:
         raise _lost(str(error)) from None
+    except (ImportError, AttributeError, RuntimeError) as error:  # It could not load the task.
+        raise _lost(f"{error}; does each have this release of Kenshin?") from None
