@@ -31,7 +31,7 @@ from kenshin.importing.sources import Importable, read_sources
 from kenshin.progress import Progress, silent
 from kenshin.recording.desk import Desk
 from kenshin.results.bills import BillView, Dispute, Explanation
-from kenshin.results.checks import Head, Verification
+from kenshin.results.checks import Head, Mirrored, Verification
 from kenshin.results.contracts import (
     Comparison,
     ContractView,
@@ -43,6 +43,7 @@ from kenshin.results.contracts import (
 from kenshin.results.events import EventView
 from kenshin.results.imports import ImportResult
 from kenshin.results.insight import BillChange, BillHalfHours
+from kenshin.results.privacy import DueForErasure, Erasure
 from kenshin.results.runs import HeldContract, Preview, RunResult, Status
 from kenshin.store.dossiers import contract_of, dossier_of, find_contract, retracted
 from kenshin.store.log import under
@@ -417,18 +418,50 @@ class Ledger:
 
     # Care of the ledger
 
+    def erase(self, contract: str, *, reason: str, before_retention: bool = False) -> Erasure:
+        """Erases a former customer's personal details, for good.
+
+        Until their invoices may be thrown away it leaves name and address, unless told otherwise.
+        """
+        from kenshin.privacy.erasing import erase
+
+        reason = checked("reason", Words, reason)
+        return erase(self._desk(), contract, reason=reason, before_retention=before_retention)
+
+    def due_for_erasure(self, date: Date | str | None = None) -> list[DueForErasure]:
+        """Former customers whose account is settled, and who have details that may now go."""
+        from kenshin.privacy.retention import due_for_erasure
+
+        return due_for_erasure(self._store, day_or_today(date))
+
     def verify(
-        self, *, head: str | None = None, workers: int | None = 1, progress: Progress = silent
+        self,
+        *,
+        head: str | None = None,
+        since: str | None = None,
+        workers: int | None = 1,
+        scheduler: str | None = None,
+        progress: Progress = silent,
     ) -> Verification:
         """Checks the hash chain, every issued bill and the read models.
 
-        `head` is a hash kept from an earlier `status`; the log must still hold it.
+        `head` is a hash kept from an earlier `status`; the log must still hold it. `since` is the
+        head of an earlier verification: only the chain and the bills after it are checked.
         """
-        return verify(self._store, head=head, workers=Workers(workers), progress=progress)
+        pool = Workers(workers, scheduler)
+        return verify(self._store, head=head, since=since, workers=pool, progress=progress)
 
     def rebuild(self, *, progress: Progress = silent) -> Head:
         """Builds the read models again from the log, while the ledger is in use. It issues nothing."""
         return rebuilding.rebuild(self._store, progress)
+
+    def mirror(
+        self, target: str | Path, *, follow: bool = False, progress: Progress = silent
+    ) -> Mirrored:
+        """Brings plain tables of bills, lines and payments in another database up to date."""
+        from kenshin.mirror import mirror
+
+        return mirror(self._store.location, str(target), follow=follow, progress=progress)
 
     def upgrade(self, *, progress: Progress | None = None) -> Head:
         """Brings a ledger of an older format up to today's, as its first use would."""

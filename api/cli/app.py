@@ -15,6 +15,7 @@ from api.cli import (
     demo,
     invoices,
     plans,
+    privacy,
     recording,
     running,
     serving,
@@ -47,6 +48,7 @@ for module in (
     invoices,
     bank,
     care,
+    privacy,
     serving,
     demo,
 ):

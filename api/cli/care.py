@@ -1,5 +1,6 @@
-"""status, verify, rebuild and copy."""
+"""status, verify, rebuild, upgrade, copy and mirror."""
 
+from contextlib import nullcontext, suppress
 from typing import Annotated
 
 import typer
@@ -35,6 +36,7 @@ def status(context: typer.Context, date: Date = None, as_json: Json = False) -> 
         f" {found.corrections_waiting:,} of them for a possible correction",
     )
     print_holds(found.held, found.missing)
+    say(*(f"Warning: {warning}" for warning in found.warnings))
     if found.awaited:
         say(f"{counted(found.overdue_readings, 'reading')} overdue:")
         say(*(f"  {each.contract}, due {each.due_date}" for each in found.awaited[:LISTED]))
@@ -48,12 +50,19 @@ def verify(
     head: Annotated[
         str | None, typer.Option(help="A head hash kept from an earlier status.")
     ] = None,
+    since: Annotated[
+        str | None,
+        typer.Option(metavar="HEAD", help="Check only what came after an earlier verify's head."),
+    ] = None,
     workers: WorkerCount = None,
+    scheduler: Annotated[str | None, typer.Option(help="A Dask scheduler's address.")] = None,
     as_json: Json = False,
 ) -> None:
     """Check the hash chain, every bill and the read models."""
     with progress_shown() as progress:
-        found = open_ledger(context).verify(head=head, workers=workers, progress=progress)
+        found = open_ledger(context).verify(
+            head=head, since=since, workers=workers, scheduler=scheduler, progress=progress
+        )
     if as_json:
         print_json(found)
     else:
@@ -61,7 +70,7 @@ def verify(
         say(*(f"Fault: {each.message}" for each in found.faults))
         if found.ok:
             say(
-                f"Verified {counted(found.position, 'event')} and {counted(found.bills, 'bill')}. Head {found.head}"
+                f"Verified {counted(found.position - found.since, 'event')} and {counted(found.bills, 'bill')}. Head {found.head}"
             )
         elif found.first_bad_position:
             say(f"The first bad position is {found.first_bad_position}.")
@@ -73,7 +82,7 @@ def verify(
 
 @commands.command()
 def rebuild(context: typer.Context, as_json: Json = False) -> None:
-    """Drop the read models and build them again from the log. Issues nothing."""
+    """Build the read models again from the log. It issues nothing, and work goes on meanwhile."""
     with progress_shown() as progress:
         head = open_ledger(context).rebuild(progress=progress)
     if as_json:
@@ -95,3 +104,30 @@ def copy(
         print_json(head)
     else:
         say(f"Copied {counted(head.position, 'event')}. Head {head.head}")
+
+
+@commands.command()
+def upgrade(context: typer.Context, as_json: Json = False) -> None:
+    """Bring a ledger of an earlier release up to this one's format, as its first use would."""
+    with progress_shown() as progress:
+        head = open_ledger(context).upgrade(progress=progress)
+    if as_json:
+        print_json(head)
+    else:
+        say(f"The ledger is up to date, with {counted(head.position, 'event')}. Head {head.head}")
+
+
+@commands.command()
+def mirror(
+    context: typer.Context,
+    target: Annotated[str, typer.Argument(help="Another file, or a PostgreSQL database.")],
+    follow: Annotated[bool, typer.Option("--follow", help="Go on until Ctrl-C.")] = False,
+    as_json: Json = False,
+) -> None:
+    """Keep plain tables of bills, lines and payments in another database."""
+    with suppress(KeyboardInterrupt) if follow else nullcontext(), progress_shown() as progress:
+        done = open_ledger(context).mirror(target, follow=follow, progress=progress)
+        if as_json:
+            print_json(done)
+        else:
+            say(f"Mirrored {counted(done.events, 'event')}, up to position {done.position}.")

@@ -9,9 +9,11 @@ import msgspec
 from fastapi import Request, Response
 from python_multipart.multipart import parse_options_header
 
+from api.http.problems import problem
 from api.http.service import Service
 from kenshin import ArgumentError
 from kenshin.results.access import Token
+from kenshin.store.kept import ERASED_ANSWER
 from tariffs.text import Text
 
 HEADER = "Idempotency-Key"
@@ -27,6 +29,8 @@ def frozen(response: Response) -> str:
 
 
 def thawed(answer: str) -> Response:
+    if answer == ERASED_ANSWER:
+        return problem(410, "That request was answered, and the answer has since been erased.")
     status, headers, body = msgspec.json.decode(answer)
     return Response(body, status, headers)
 

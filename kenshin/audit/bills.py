@@ -1,65 +1,84 @@
 """Recalculating issued bills from the facts that each was rated on."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import groupby
 from typing import NamedTuple
 
 from domain.bills import Bill
 from domain.dossier import Dossier
-from domain.events import Event
+from domain.events import Event, of_type, stream_name
 from domain.market import Market
-from domain.runs import Bookmark
+from domain.runs import Bookmark, CalculationAdopted
 from kenshin.results.checks import Fault
 from kenshin.store.dossiers import dossiers
+from kenshin.store.log import Log, only
 from kenshin.store.resuming import Resumption
 from kenshin.store.store import Store
 from projections.catching_up import catch_up, resume
+from projections.issuing import same_bill
 from tariffs import rating
+from tariffs.lines import Kind, total_of
 from tariffs.text import Text
 
 
 class Checked(NamedTuple):
     bills: int
     faults: list[Fault]
-    differences: list[Fault]  # On bills of an older calculation.
+    differences: list[Fault]  # In the kinds of line that a later calculation says it changes.
 
 
-def check_shard(store: Store, contracts: list[str], position: int) -> Checked:
+def check_shard(store: Store, contracts: list[str], since: int, position: int) -> Checked:
+    """The bills issued after one position, up to another."""
     with store.read() as log:
-        market = store.market(log, position)
+        market, adoptions = store.market(log, position), _adoptions(log, position)
         found = dossiers(log, contracts, position)
     count, faults, differences = 0, list[Fault](), list[Fault]()
     for dossier in found:
         issued = dossier.issued(position)
-        count += len(issued)
-        for event in _unexplained(dossier, issued, market):
-            older = event.body.calculation != rating.CALCULATION_VERSION
-            (differences if older else faults).append(_fault(event))
+        count += sum(event.position > since for event in issued)
+        for run, due in _differing_runs(dossier, issued, since, market):
+            calculation = run[0].body.calculation
+            excused = {k for each in adoptions if each.version > calculation for k in each.changed}
+            earlier = [event.body for event in issued if event.position < run[0].position]
+            for event, is_excused in _compared(run, due, earlier, excused):
+                (differences if is_excused else faults).append(_fault(event))
     return Checked(count, faults, differences)
 
 
-def _unexplained(
-    dossier: Dossier, issued: list[Event[Bill]], market: Market
-) -> Iterator[Event[Bill]]:
-    """Catches a contract up again as each run saw it, and yields the bills that do not come out.
+def _adoptions(log: Log, position: int) -> list[CalculationAdopted]:
+    """Those recorded, and the one that the next run will record after an upgrade."""
+    events = log.read([only(stream_name("", "run", "calculation_adopted"))], position)
+    adopted = [event.body for event in of_type(events, CalculationAdopted)]
+    latest = max((each.version for each in adopted), default=rating.CALCULATION_VERSION)
+    return [*adopted, CalculationAdopted(rating.CALCULATION_VERSION, rating.changed_since(latest))]
+
+
+def _differing_runs(
+    dossier: Dossier, issued: list[Event[Bill]], since: int, market: Market
+) -> Iterator[tuple[list[Event[Bill]], Sequence[Bill]]]:
+    """Catches a contract up again as each run saw it. Yields a run with what was due, if other.
 
     Replaying the whole history for every run would take the square of its length. So each run
     first tries going on from the one before, as recalculated here; the last never does.
     """
-    runs = [list(run) for _, run in groupby(issued, lambda e: (e.body.rated_at, e.body.date))]
+    grouped = groupby(issued, lambda event: (event.body.rated_at, event.body.date))
+    runs = [run for run in (list(each) for _, each in grouped) if run[-1].position > since]
     left = None
     for run in runs:
-        first, wanted = run[0].body, [_substance(event.body) for event in run]
+        first = run[0].body
         known = market.as_of(first.rated_at)
         outcome = None
         if left and left.standing and run is not runs[-1]:
             outcome = resume(_since(dossier, left), known, first.date, left)
-        if not outcome or list(map(_substance, outcome.bills)) != wanted:
+        if not outcome or not _all_same(run, outcome.bills):
             outcome = catch_up(dossier, known, first.date)
-        left, due = outcome.bookmark, list(map(_substance, outcome.bills))
-        wrong = [event for event in run if _substance(event.body) not in due]
-        # With none wrong, a count that differs means that the run left out a bill that was due.
-        yield from wrong or (run[:1] if len(due) != len(run) else ())
+            if not _all_same(run, outcome.bills):
+                yield run, outcome.bills
+        left = outcome.bookmark
+
+
+def _all_same(run: list[Event[Bill]], due: Sequence[Bill]) -> bool:
+    return len(run) == len(due) and all(map(same_bill, (event.body for event in run), due))
 
 
 def _since(dossier: Dossier, left: Bookmark) -> Dossier:
@@ -68,11 +87,36 @@ def _since(dossier: Dossier, left: Bookmark) -> Dossier:
     return Dossier(dossier.contract, events, dossier.relatives)
 
 
-def _substance(bill: Bill) -> object:
-    """Not its wording, nor its due date: a later release may know of another holiday."""
-    supply = bill.supply and (bill.supply.period, bill.supply.kwh)
-    amounts = [(line.kind, line.amount) for line in bill.lines]
-    return bill.month, bill.revision, supply, amounts, bill.total, bill.tax, bill.change
+def _compared(
+    run: list[Event[Bill]], due: Sequence[Bill], earlier: list[Bill], excused: set[Kind]
+) -> Iterator[tuple[Event[Bill], bool]]:
+    """Each bill that differs, and whether only in what is excused."""
+    standing = {bill.month: bill for bill in earlier if bill.month}
+    now_due = standing | {bill.month: bill for bill in due if bill.month}
+    wrong = [event for event in run if not any(same_bill(event.body, each) for each in due)]
+    for event in wrong:
+        bill, before = event.body, standing.get(event.body.month or "")
+        adds_up = not bill.month or bill.change == bill.total - (before.total if before else 0)
+        yield event, adds_up and _alike(bill, now_due.get(bill.month or ""), excused)
+    # What was due and not issued is laid at the run's first bill.
+    months = {event.body.month for event in run}
+    left_out = [bill for bill in due if bill.month not in months]
+    if not all(_alike(bill, standing.get(bill.month or ""), excused) for bill in left_out):
+        yield run[0], False
+    elif not wrong:
+        yield run[0], bool(excused)
+
+
+def _alike(bill: Bill, other: Bill | None, excused: set[Kind]) -> bool:
+    """Whether the two differ in excused lines alone, and in their totals by no more than those."""
+    if not excused:
+        return False
+    rest = bill.total - total_of(bill.lines, *excused)
+    if other is None:
+        return not bill.supply and abs(rest) < 1 and all(e.kind in excused for e in bill.lines)
+    theirs = other.total - total_of(other.lines, *excused)
+    taxed_alike = bill.tax == other.tax or total_of(bill.lines) != total_of(other.lines)
+    return same_bill(bill, other, excusing=excused) and abs(rest - theirs) < 1 and taxed_alike
 
 
 def _fault(event: Event[Bill]) -> Fault:

@@ -2,7 +2,7 @@
 
 from datetime import UTC, datetime
 
-from kenshin.audit.chain import broken_link
+from kenshin.audit.chain import walk
 from kenshin.batching import batches
 from kenshin.errors import ConflictError, StoreError
 from kenshin.progress import Progress
@@ -27,7 +27,7 @@ def copy(source: Store, target: Store, progress: Progress) -> Head:
         if target.exists():
             with target.database.read() as theirs:
                 _refuse_unless_empty(Log(theirs), name)  # Before it would be upgraded.
-        if broken := broken_link(log, None, set(), progress):
+        if broken := walk(log, progress).broken:
             raise StoreError(broken.message)
         with target.founding() as new:
             _refuse_unless_empty(new, name)

@@ -24,10 +24,11 @@ class Fault(Result):
 class Verification(Result):
     position: int
     head: str
+    since: int = Field(default=0, description="The position up to which it was taken on trust.")
     bills: int = Field(default=0, description="How many were recalculated.")
     faults: list[Fault] = []
     differences: list[Fault] = Field(
-        default=[], description="On bills of an older calculation: no failure."
+        default=[], description="In the kinds of line that a later calculation changed: no failure."
     )
 
     @computed_field  # type: ignore[prop-decorator]
@@ -39,3 +40,8 @@ class Verification(Result):
     @property
     def first_bad_position(self) -> int | None:
         return min((fault.position for fault in self.faults if fault.position), default=None)
+
+
+class Mirrored(Result):
+    position: int = Field(description="The mirror holds the log up to here.")
+    events: int = Field(description="How many bills and payments this call took in.")

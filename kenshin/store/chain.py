@@ -3,8 +3,8 @@
     {"hash":"…","digest":"…","stamp":{…},"data":{…}}
 
 `digest` is the SHA-256 of the bytes of `data`. `hash` covers the previous hash, the event's
-place, its stamp and that digest, but not the data itself: so personal details can one day be
-erased, by writing null for their data, and the chain will still hold.
+place, its stamp and that digest, but not the data itself: so personal details can be erased, by
+writing null for their data, and the chain still holds.
 """
 
 from hashlib import sha256
@@ -62,3 +62,11 @@ def is_sealed(
     data = bytes(parts.data)
     digest = parts.digest.encode() if erasable and data == ERASED else digest_of(data)
     return state == seal(previous, place, bytes(parts.stamp), data, digest)
+
+
+def is_erased(state: bytes) -> bool:
+    return state.endswith(b',"data":%b}' % ERASED)
+
+
+def erased(state: bytes) -> bytes:
+    return state.removesuffix(b"%b}" % bytes(_open_raw(state).data)) + b"%b}" % ERASED

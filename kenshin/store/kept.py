@@ -23,6 +23,7 @@ ANSWERS = Table(
     key=("scope", "name"),
     indexes=(("asked_at",),),
 )
+ERASED_ANSWER = "erased"  # In place of one that held a customer's details.
 PEOPLE = Table(
     "people",
     {

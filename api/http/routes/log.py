@@ -1,15 +1,23 @@
 """The event log, and the care of the ledger."""
 
-from typing import Annotated
+from collections.abc import Callable
+from functools import partial
+from typing import Annotated, Any
 
-from fastapi import Query
+from fastapi import Header, Query, Response
+from pydantic import BaseModel, StrictBool
+from starlette.exceptions import HTTPException
 
-from api.http.guard import routers
+from api.background import Job, State
+from api.http.guard import PREFIX, routers
 from api.http.parameters import AfterNumber, Limit, OnDay, Page, page
-from api.http.service import TheLedger, TheService
+from api.http.service import Service, TheLedger, TheService
+from kenshin.results.base import Result
 from kenshin.results.checks import Head, Verification
 from kenshin.results.events import EventView
+from kenshin.results.privacy import DueForErasure, Erasure
 from kenshin.results.runs import Status
+from tariffs.fields import Words
 
 reader, operator = routers("ledger")
 
@@ -25,17 +33,85 @@ def list_events(ledger: TheLedger, after: AfterNumber = 0, limit: Limit = 100) -
     return page(ledger.events(after=after, limit=limit + 1), limit, lambda event: event.position)
 
 
-@reader.get("/verify")
+class Check(Result):
+    """A verify or a rebuild that was asked for in the background."""
+
+    id: str
+    kind: str
+    state: State
+    step: str
+    done: int
+    total: int | None
+    result: Verification | Head | None
+    error: str | None
+
+
+_ANSWERS: dict[int | str, dict[str, object]] = {
+    202: {"model": Check, "description": "It goes on: poll the `Location`."}
+}
+Prefer = Annotated[str, Header(description="`respond-async`: do not wait for it.")]
+
+
+@reader.get("/verify", responses=_ANSWERS, response_model=Verification)
 async def verify(
     ledger: TheLedger,
     service: TheService,
     head: Annotated[str | None, Query(description="From an earlier status.")] = None,
-) -> Verification:
+    since: Annotated[str | None, Query(description="Only what came after this head.")] = None,
+    prefer: Prefer = "",
+) -> Result | Response:
     """Checks the hash chain, every issued bill and the read models. Look at `ok`."""
-    return await service.survey(ledger.verify, head=head, workers=None)
+    work = partial(ledger.verify, head=head, since=since, workers=None)
+    return await _now_or_later(service, "verify", work, prefer)
 
 
-@operator.post("/rebuild")
-async def rebuild(ledger: TheLedger, service: TheService) -> Head:
-    """Builds the read models again from the log. Reads go on, and writes wait."""
-    return await service.write(ledger.rebuild)
+@operator.post("/rebuild", responses=_ANSWERS, response_model=Head)
+async def rebuild(ledger: TheLedger, service: TheService, prefer: Prefer = "") -> Result | Response:
+    """Builds the read models again from the log. Reads, imports and runs go on meanwhile."""
+    return await _now_or_later(service, "rebuild", ledger.rebuild, prefer)
+
+
+@reader.get("/checks/{id}")
+def get_check(service: TheService, id: str) -> Check:
+    """Only the server that began it knows of it, and only until it restarts."""
+    if job := service.jobs.get(id, "verify", "rebuild"):
+        return _check(job)
+    raise HTTPException(404, "There is no record of that check; ask for it again.")
+
+
+async def _now_or_later(
+    service: Service, kind: str, work: Callable[..., Result], prefer: str
+) -> Result | Response:
+    if "respond-async" not in prefer.lower():
+        return await service.survey(work)
+    job = service.jobs.start(kind, lambda job: work(progress=job.progress), lane="care")
+    headers = {"Location": f"{PREFIX}/checks/{job.id}", "Retry-After": "1"}
+    return Response(_check(job).model_dump_json(), 202, headers, "application/json")
+
+
+def _check(job: Job[Any]) -> Check:
+    shown = {name: getattr(job, name) for name in Check.model_fields}
+    return Check(**shown | {"error": job.error and job.error.text.en})
+
+
+class ErasureRequest(BaseModel, extra="forbid"):
+    reason: Words
+    before_retention: StrictBool = False
+
+
+@operator.post("/contracts/{contract:id}/erase")
+async def erase(
+    ledger: TheLedger, service: TheService, contract: str, asked: ErasureRequest
+) -> Erasure:
+    """Erases a former customer's personal details. It cannot be undone."""
+    done = await service.write(ledger.erase, contract, **dict(asked))
+    service.jobs.forget_finished()
+    return done
+
+
+@reader.get("/erasable")
+async def list_erasable(
+    ledger: TheLedger, service: TheService, date: OnDay = None
+) -> list[DueForErasure]:
+    """Former customers whose personal details are due to be erased."""
+    return await service.survey(ledger.due_for_erasure, date)

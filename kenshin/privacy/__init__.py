@@ -1,0 +1,1 @@
+"""Erasing former customers' personal details, and saying whose are due."""
