@@ -11,7 +11,6 @@ from typing import get_args
 from domain.events import Event
 from domain.facts import Shelf
 from kenshin.progress import Progress
-from kenshin.store.codec import decode
 from kenshin.store.database import Table, Transaction
 from kenshin.store.log import Log
 from kenshin.store.readmodels import (
@@ -64,5 +63,5 @@ def record(log: Log, events: Sequence[Event[object]], data: Sequence[bytes] | No
 def project_log(tx: Transaction, log: Log, step: str, progress: Progress) -> None:
     """Brings the tables in `tx` up to the end of the log, from wherever they are."""
     for rows in log.pages(markers.marker(tx, "position")):
-        project(tx, log, list(map(decode, rows)))
+        project(tx, log, log.decoded(rows))
         progress(step, rows[-1][0], log.position)
