@@ -69,9 +69,8 @@ def verify(
         say(*(f"Note: {each.message}" for each in found.differences))
         say(*(f"Fault: {each.message}" for each in found.faults))
         if found.ok:
-            say(
-                f"Verified {counted(found.position - found.since, 'event')} and {counted(found.bills, 'bill')}. Head {found.head}"
-            )
+            events = counted(found.position - found.since, "event")
+            say(f"Verified {events} and {counted(found.bills, 'bill')}. Head {found.head}")
         elif found.first_bad_position:
             say(f"The first bad position is {found.first_bad_position}.")
     if not found.ok:
