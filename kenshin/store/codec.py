@@ -12,7 +12,7 @@ from domain.catalogue import FACT_TYPES
 from domain.events import SEPARATOR, Event, Retraction, Stamp
 from domain.facts import Fact
 from domain.half_hours import PackedDays
-from domain.people import PersonalDetails
+from domain.people import DetailsErased, PersonalDetails
 from domain.runs import CalculationAdopted, ContractsCaughtUp
 from kenshin.errors import StoreError
 from kenshin.store.bill_codec import BillWording, PackedBill, unpack
@@ -23,7 +23,7 @@ from tariffs.text import Text
 
 BILL_ISSUED = "bill_issued"
 CONTRACTS_CAUGHT_UP = "contracts_caught_up"
-PERSONAL_DETAILS = "personal_details"
+PERSONAL_DETAILS = PersonalDetails.topic
 RETRACTED = ".retracted"
 _NONE: Mapping[int, object] = {}
 _READ_IN_BULK = ("terms", "meter", "money")
@@ -33,9 +33,11 @@ _RECORDS: dict[type, str] = {
     BillWording: "bill_wording",
     PackedDays: PackedDays.topic,
     PersonalDetails: PERSONAL_DETAILS,
+    DetailsErased: DetailsErased.topic,
     ContractsCaughtUp: CONTRACTS_CAUGHT_UP,
     CalculationAdopted: "calculation_adopted",
 }
+TOPICS = (*FACT_TYPES, *(topic + RETRACTED for topic in FACT_TYPES), *_RECORDS.values())
 # Parses an event's state, and then makes its body from the data.
 Reader: TypeAlias = tuple[Callable[[bytes], Any], Callable[[Any], object]]
 to_json = msgspec.json.Encoder().encode

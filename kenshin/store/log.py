@@ -7,7 +7,7 @@ from functools import cached_property, partial
 
 from domain.events import SEPARATOR, Event
 from domain.facts import Shelf
-from domain.people import with_details
+from domain.people import where_details_lie, with_details
 from kenshin.store.chain import GENESIS, digest_of, hash_in, open_envelope, seal
 from kenshin.store.codec import (
     UnreadableEventError,
@@ -111,9 +111,9 @@ class Log:
         return next(iter(self.at([self.tx.value(sql, after, topic) or 0])), None)
 
     def at_with_details(self, positions: Iterable[int]) -> list[Event[object]]:
-        """Facts with their personal details, which lie in the event after each."""
+        """Facts with their personal details, which lie in the events after each."""
         wanted = set(positions)
-        events = self.at(wanted | {position + 1 for position in wanted})
+        events = self.at(wanted | where_details_lie(wanted))
         return [event for event in with_details(events) if event.position in wanted]
 
     def pages(self, after: int = 0, size: int = PAGE) -> Iterator[list[EventRow]]:
