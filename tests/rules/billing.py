@@ -136,8 +136,13 @@ def _published():
     return _events([*map(tariff, packaged_files().values()), quiet_market("2018-08", 150)], 1)
 
 
-def settled(*facts, contract="C1", without=None, run_date=RUN_DATE):
-    """What a first run does. Of two facts with one key, the later counts."""
+def settled(*facts, run_date=RUN_DATE, **options):
+    """What a first run does."""
+    return catch_up(*stage(*facts, **options), run_date)
+
+
+def stage(*facts, contract="C1", without=None):
+    """A contract's dossier, and the market. Of two facts with one key, the later counts."""
     given = _events(facts, len(_published()) + 1)
     published = [event for event in _published() if event.topic != without]
     market = Market(published + [e for e in given if not e.contract], given[-1].position)
@@ -146,7 +151,7 @@ def settled(*facts, contract="C1", without=None, run_date=RUN_DATE):
         by_contract.setdefault(event.contract, []).append(event)
     own = by_contract.pop(contract)
     by_contract.pop("", None)
-    return catch_up(Dossier(contract, own, by_contract), market, run_date)
+    return Dossier(contract, own, by_contract), market
 
 
 def bills(*facts, **options):
