@@ -1,13 +1,15 @@
 """Facts that the market, the state and the retailer publish for every contract at once."""
 
 from datetime import date
+from fractions import Fraction
 from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
 from domain.facts import Fact
-from domain.meter import SLOTS_A_DAY, Series
+from domain.meter import SLOTS_A_DAY, Series, figures
 from tariffs.areas import Area, SpotArea
+from tariffs.charges.procurement import means_of
 from tariffs.dates import Month, Period, add_months, days_in, month_of, nominal_date
 from tariffs.fields import (
     Day,
@@ -104,10 +106,17 @@ class SpotAverage(Publication):
         days = self._prices_by_day()
         return {day: prices for day, prices in days.items() if day not in self.awaited_days}
 
+    def means(self) -> tuple[Fraction, ...]:
+        """All day's and the afternoon's, exactly: as typed, or of a whole month. Otherwise none."""
+        if self.all_day is not None and self.afternoon is not None:
+            return Fraction(self.all_day), Fraction(self.afternoon)
+        found = None if self.awaited_days else means_of(figures(self.half_hours or ""), ())
+        return tuple(Fraction(mean.total) / mean.slots for mean in found[:2]) if found else ()
+
     def joined_to(self, earlier: "SpotAverage") -> "SpotAverage":
         """This, with the earlier one's days where it has none, and its means while any is awaited."""
         if self.half_hours is None and not earlier.awaited_days:
-            return self
+            return earlier if self.means() == earlier.means() else self
         days, month = earlier.known_days() | self.known_days(), range(1, days_in(self.month) + 1)
         awaited = tuple(day for day in month if day not in days)
         means = earlier if awaited and self.all_day is None else self
@@ -116,9 +125,8 @@ class SpotAverage(Publication):
 
     def only_adds_to(self, earlier: "SpotAverage") -> bool:
         """Then it needs no reason, and can change no bill that could be calculated before."""
-        means = earlier.all_day, earlier.afternoon
         days = self.known_days()
-        return means in ((None, None), (self.all_day, self.afternoon)) and all(
+        return earlier.means() in ((), self.means()) and all(
             days.get(day) == prices for day, prices in earlier.known_days().items()
         )
 
