@@ -3,8 +3,9 @@
 A letter here is what a reader sees as one: a character with any accent or variation selector.
 """
 
+import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import cache, lru_cache
 from threading import Lock
 from typing import NamedTuple
@@ -18,6 +19,8 @@ NAME = "NotoSansJP-Regular"
 EM = 1000  # The font's units, which are also a PDF's.
 GETA = "〓"  # The printer's mark for a missing character.
 _MARKS = ("Mn", "Me", "Cf")  # Variation selectors, accents and invisible controls.
+# Most of what is printed, and quick to recognise: ranges without a mark.
+_PLAIN = re.compile("[\n -~¡-¬®-˿Α-ω‐-‧‰-⁞℀-⯿　-〩〰-ゖ゛-ꀀ！-￦]*")
 _SUBSETTING = Lock()
 
 
@@ -35,14 +38,13 @@ def _font() -> tuple[hb.Font, list[int]]:
     return hb.Font(face), glyph_cids(face.reference_table("CFF ").data, face.glyph_count)
 
 
-@lru_cache(maxsize=16384)
 def _is_mark(character: str) -> bool:
     return unicodedata.category(character) in _MARKS
 
 
-def letters(text: str) -> list[str]:
-    if not any(map(_is_mark, set(text))):
-        return list(text)
+def letters(text: str) -> Sequence[str]:
+    if _PLAIN.fullmatch(text) or not any(map(_is_mark, set(text))):
+        return text
     found: list[str] = []
     for character in text:
         if found and _is_mark(character):
@@ -74,6 +76,16 @@ def glyph(letter: str) -> Glyph:
         if index:
             return Glyph(index, f"{cids[index]:04X}", font.get_glyph_h_advance(index), form)
     raise AssertionError(f"{NAME} has no {GETA}")
+
+
+@lru_cache(maxsize=32768)
+def code_of(letter: str) -> str:
+    return glyph(letter).code
+
+
+@lru_cache(maxsize=32768)
+def width_of(letter: str) -> int:
+    return glyph(letter).width
 
 
 def subset(glyphs: Iterable[Glyph]) -> bytes:

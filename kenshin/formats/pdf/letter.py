@@ -16,7 +16,7 @@ from kenshin.formats.pdf.boxes import (
     text,
     text_width,
 )
-from kenshin.formats.pdf.pages import LEFT, TOP, Document, all_printed, document, paginate
+from kenshin.formats.pdf.pages import LEFT, TOP, Document, document, paginate
 from kenshin.formats.pdf.typesetting import (
     BLACK,
     BODY,
@@ -26,7 +26,6 @@ from kenshin.formats.pdf.typesetting import (
     NAVY,
     SMALL,
     WIDTH,
-    paragraph,
 )
 from kenshin.formats.pdf.wording import day
 from projections.recipients import Recipient
@@ -70,10 +69,6 @@ def letter(
     window = (*gap(top - TOP), *address, *gap(max(height - height_of(address), 0) + _CLEAR))
     boxes = [_FOLD_MARKS, *beside((left - LEFT, window), (_SENDER, sender)), *gap(2)]
     boxes += [box for part in body for box in part]
-    if not all_printed(boxes):
-        boxes += gap(2) + paragraph(
-            "※印字できない文字は、標準の字体または「〓」で表しています。", SMALL
-        )
     problems = {NO_ADDRESS: not to.mail_address, TOO_LONG: not fits}
     return document(
         paginate(boxes, foot=foot),
@@ -108,6 +103,7 @@ def _title(title: str, subtitle: str) -> Boxes:
     return *_right(title, Style(size, NAVY)), *_right(subtitle, Style(8.5, NAVY)), rule
 
 
+@remembered
 def _sender(issuer: Issuer | None) -> Boxes:
     if not issuer:
         return gap(2)

@@ -3,6 +3,7 @@
 import datetime as dt
 import zlib
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 from kenshin.formats.pdf.boxes import POINT, Box, Boxes, height_of, placed, text
@@ -13,6 +14,11 @@ from tariffs.text import Text
 PAPER = 210, 297
 LEFT, TOP, FOOT = 15, 10, 14
 ROOM = PAPER[1] - TOP - FOOT
+_FOOTER, _PAGE_NUMBER = PAPER[1] - FOOT + 1.5, SMALL._replace(align="right")
+_IN_MILLIMETRES = f"{1 / POINT:.5f} 0 0 {1 / POINT:.5f} 0 {PAPER[1] / POINT:.2f} cm\n"
+_DIGITS = "0123456789,-"  # With all of them, documents that differ only in figures share a subset.
+
+Letters = tuple[frozenset[str], frozenset[str]]  # Of the wording, and of the personal text.
 
 
 class Document(NamedTuple):
@@ -22,7 +28,7 @@ class Document(NamedTuple):
     author: str
     date: dt.date
     pages: list[bytes]  # Each one's drawing, compressed.
-    letters: tuple[frozenset[str], frozenset[str]]  # Of its wording, and of its personal text.
+    letters: Letters
     warnings: list[Text]
 
 
@@ -62,29 +68,38 @@ def document(
     warnings: Sequence[Text] = (),
 ) -> Document:
     """Each page's footer names the document, so that a stray sheet finds its envelope."""
-    footer, y = text(f"{title}／{reference}", SMALL, WIDTH - 45)[:2], PAPER[1] - FOOT + 1.5
-    drawn = []
-    for number, boxes in enumerate(pages, 1):
-        more = "次のページに続きます　" if number < len(pages) else ""
-        count = text(f"{more}{number} / {len(pages)}", SMALL._replace(align="right"), WIDTH)
-        drawn.append(placed(0, [(LEFT, TOP, boxes), (LEFT, y, footer), (LEFT, y, count)]))
-    wording = frozenset(letters("".join([page.wording for page in drawn])))
-    personal = frozenset(letters("".join([page.personal for page in drawn])))
-    lacking = sorted(each for each in wording | personal if glyph(each).shows != each)
-    in_millimetres = f"{1 / POINT:.5f} 0 0 {1 / POINT:.5f} 0 {PAPER[1] / POINT:.2f} cm\n"
-    return Document(
-        title,
-        author,
-        date,
-        [zlib.compress((in_millimetres + page.drawing).encode(), 3) for page in drawn],
-        (wording, personal),
-        [*warnings, *map(_not_printed, lacking)],
-    )
+    footer = text(f"{title}／{reference}", SMALL, WIDTH - 45)[:2]
+    drawn = [
+        placed(
+            0, [(LEFT, TOP, boxes), (LEFT, _FOOTER, footer), (LEFT, _FOOTER, _count(n, len(pages)))]
+        )
+        for n, boxes in enumerate(pages, 1)
+    ]
+    used, lacking = _letters_in(drawn)
+    if lacking:
+        note = text("※印字できない文字は、標準の字体または「〓」で表しています。", SMALL, WIDTH)
+        drawn[0] = placed(0, [(0, 0, drawn[:1]), (LEFT, _FOOTER + height_of(footer), note)])
+        used, _ = _letters_in(drawn)
+    compressed = [zlib.compress((_IN_MILLIMETRES + page.drawing).encode(), 2) for page in drawn]
+    return Document(title, author, date, compressed, used, [*warnings, *map(_not_printed, lacking)])
 
 
-def all_printed(boxes: Sequence[Box]) -> bool:
-    said = "".join([box.wording + box.personal for box in boxes])
-    return all(glyph(each).shows == each for each in set(letters(said)))
+def _count(number: int, pages: int) -> Boxes:
+    more = "次のページに続きます　" if number < pages else ""
+    return text(f"{more}{number} / {pages}", _PAGE_NUMBER, WIDTH)
+
+
+def _letters_in(pages: Sequence[Box]) -> tuple[Letters, list[str]]:
+    """And those of them that the font lacks."""
+    wording, lacking = _checked(frozenset(letters(_DIGITS + "".join([p.wording for p in pages]))))
+    personal, more = _checked(frozenset(letters("".join([page.personal for page in pages]))))
+    return (wording, personal), sorted(lacking | more)
+
+
+@lru_cache(maxsize=256)
+def _checked(used: frozenset[str]) -> tuple[frozenset[str], frozenset[str]]:
+    """Equal sets come back as one object, which a worker then sends only once."""
+    return used, frozenset([each for each in used if glyph(each).shows != each])
 
 
 def _not_printed(letter: str) -> Text:

@@ -27,6 +27,7 @@ NAVY, BLUE, TINT = ".08 .265 .43", ".64 .755 .86", ".93 .955 .975"
 WHITE, BLACK = "1 1 1", "0 0 0"
 WIDTH = 180  # Of the text on a page.
 BODY, SMALL, LABEL = Style(8, INK), Style(6.5, GREY), Style(7, GREY)
+_PERSONAL = BODY._replace(personal=True)
 _HEADING, _COLUMN = Style(9.5, NAVY), Style(7, NAVY)
 _SIDES, _ENDS, _HAIRLINE, _LINE = 1.4, 0.4, 0.1, 0.28
 
@@ -52,9 +53,9 @@ class Figure(NamedTuple):
 Cell = str | Styled | Noted
 
 
-def personal(words: str | None, style: Style = BODY) -> Styled:
+def personal(words: str | None) -> Styled:
     """A name or an address. Marking them lets documents share the subset for all else."""
-    return Styled(words or "", style._replace(personal=True))
+    return Styled(words or "", _PERSONAL)
 
 
 def paragraph(words: str, style: Style = BODY, width: float = WIDTH) -> Boxes:
@@ -128,12 +129,12 @@ def _row(
         columns.append((x + _SIDES, _cell(cell, width - 2 * _SIDES, index >= figures_from)))
         x += width
     boxes: list[Box] = []
-    for strip in strips(columns):
-        height = max([height_of(lines) for _, lines in strip]) + 2 * _ENDS
+    for tallest, strip in strips(columns, _ENDS):
+        height = tallest + 2 * _ENDS
         beneath = fill(TINT, 0, 0, sum(widths[:tinted]), height) if tinted else ""
         beneath += fill(RULE, 0, height - _HAIRLINE, x, _HAIRLINE)
         beneath += fill(NAVY, 0, 0, x, _LINE) if ruled_above and not boxes else ""
-        box = placed(height, [(left, _ENDS, lines) for left, lines in strip], beneath=beneath)
+        box = placed(height, strip, beneath=beneath)
         boxes.append(replace(box, heading=head))
     return tuple(boxes)
 
@@ -144,7 +145,11 @@ def _cell(cell: Cell, width: float, is_figure: bool) -> Boxes:
         note = Styled(cell.note, SMALL)
         return _cell(cell.words, width, is_figure) + _cell(note, width, is_figure)
     words, style = Styled(cell, BODY) if isinstance(cell, str) else cell
-    lines = text(words, style._replace(align="right") if is_figure else style, width)
+    lines = text(
+        words,
+        Style(style.size, style.colour, "right", style.personal) if is_figure else style,
+        width,
+    )
     # A lone line of small type sits level with its neighbours.
     drop = (BODY.size - style.size) * POINT * 0.6
     return gap(drop) + lines if drop > 0 and len(lines) == 1 else lines

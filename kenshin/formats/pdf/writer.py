@@ -48,8 +48,7 @@ def print_file(
 
 
 def _objects(documents: Iterable[Document], info: str) -> Iterator[Object]:
-    # With every digit, documents that differ only in their figures have the same subset.
-    used = set("0123456789,-"), {" "}
+    used = {" "}, {" "}  # A font needs at least one glyph.
 
     def drawings() -> Iterator[bytes]:
         for document in documents:
