@@ -5,7 +5,6 @@ Workers set the documents, a shard of envelopes at a time. They write nothing.
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from datetime import date
 from typing import Any, NamedTuple
 
 from kenshin.arguments import checked
@@ -17,7 +16,7 @@ from kenshin.invoicing import files, wording
 from kenshin.invoicing.gathering import Gathering
 from kenshin.invoicing.invoice import Invoice
 from kenshin.invoicing.pdf import typeset
-from kenshin.invoicing.second_thoughts import second_thoughts
+from kenshin.invoicing.second_thoughts import SecondThoughts
 from kenshin.invoicing.sheet import Delivery, Entry
 from kenshin.invoicing.statement import Statement, typeset_statement
 from kenshin.progress import Progress
@@ -25,7 +24,7 @@ from kenshin.store.log import Log
 from kenshin.store.readmodels.bank import billed_together, leads
 from kenshin.store.store import Store
 from kenshin.workers import Workers
-from projections.recipients import Recipient, recipient_of
+from projections.recipients import Recipient
 from tariffs.fields import Integer
 from tariffs.text import Text
 
@@ -101,43 +100,37 @@ def set_shard(store: Store, numbers: list[int], choice: Choice) -> list[Envelope
             to = invoice.payer.recipient
             place = () if invoice.payer.is_group else (to.name, to.mail_address)
             by_address[to.contract, place, invoice.bill.settled_next].append(invoice)
-        today, sent = log.day_of(log.position), set(numbers)
-        found = (_envelope(each, gathering, choice, today, sent) for each in by_address.values())
+        thoughts = SecondThoughts(gathering, store.market(log))
+        found = (_envelope(each, gathering, thoughts, choice) for each in by_address.values())
         return list(filter(None, found))
 
 
 def _envelope(
-    invoices: list[Invoice], gathering: Gathering, choice: Choice, today: date, sent: set[int]
+    invoices: list[Invoice], gathering: Gathering, thoughts: SecondThoughts, choice: Choice
 ) -> Envelope:
     last = max(invoices, key=lambda each: each.bill.number)
-    to, by_post = last.payer.recipient, any(each.by_post for each in invoices)
-    is_kept_only = last.bill.settled_next
-    if (choice.paper_only and not by_post) or (is_kept_only and not choice.as_files):
+    # The address must be the one that is printed, but an email goes to today's.
+    to = last.payer.recipient._replace(email=thoughts.recipient_now(last.payer.recipient).email)
+    delivery = _delivery(invoices, to)
+    if (choice.paper_only and delivery != "post") or (delivery == "kept" and not choice.as_files):
         return []
-
-    def now(then: Recipient) -> Recipient:
-        events = gathering.dossier(then.contract).events
-        is_unchanged = sum(each.shelf == "terms" for each in events) == 1
-        return then if is_unchanged else recipient_of(events, max(today, last.bill.date))
-
-    email = now(to).email
-    delivery: Delivery = (
-        "kept" if is_kept_only else "post" if by_post else "email" if email else "none"
-    )
-    entry = Entry(delivery, to._replace(email=email))
-    items = []
-    if last.payer.is_group and not is_kept_only:
+    entry, items = Entry(delivery, to), []
+    if last.payer.is_group and delivery != "kept":
         statement = Statement.over(invoices, gathering)
         items.append(_statement_item(statement, entry, as_file=choice.as_files))
     for invoice in invoices:
-        dossier = gathering.dossier(invoice.bill.contract)
-        doubts = second_thoughts(invoice, dossier, now(invoice.recipient), sent_with=sent)
-        own = entry._replace(title=wording.title(invoice))
-        if invoice.is_last and not invoice.payer.is_group:
+        own, doubts = entry._replace(title=wording.title(invoice)), thoughts.on(invoice)
+        if invoice is last and not invoice.payer.is_group and delivery != "kept":
             day = invoice.debit_date or invoice.due_date
             own = own._replace(to_pay=invoice.demand.yen, day=day if invoice.demand.yen else None)
         items.append(invoice_item(invoice, as_file=choice.as_files, doubts=doubts, entry=own))
     return items
+
+
+def _delivery(invoices: list[Invoice], to: Recipient) -> Delivery:
+    if all(each.bill.settled_next for each in invoices):
+        return "kept"
+    return "post" if any(each.by_post for each in invoices) else "email" if to.email else "none"
 
 
 def invoice_item(

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Sequence
 from datetime import date
-from functools import cache
 from typing import NamedTuple
 
 from domain.bank import BankAccount
@@ -51,7 +50,7 @@ class Gathering:
         self._office_events = log.read([shelf("", "office")])
         self._dossiers: dict[str, Dossier] = {}
         self._requests: dict[int, dict[str, list[OpenDebit]]] = {}
-        self._office = cache(self._office_then)
+        self._offices: dict[int, _Office] = {}
         sql = "SELECT number, contract FROM bills WHERE number IN ?"
         owners = dict(log.tx.query(sql, list(numbers)))
         self.fetch(sorted(set(owners.values())))
@@ -73,7 +72,7 @@ class Gathering:
         return self._dossiers[contract]
 
     def group(self, lead: str, bill: Bill) -> list[str]:
-        members = self._office(bill.rated_at, bill.date).groups[lead]
+        members = self._office(bill).groups[lead]
         self.fetch(members)
         return members
 
@@ -83,7 +82,7 @@ class Gathering:
         return demand_of(dossier, self._office_events, bill, requested=requested)
 
     def invoice(self, bill: Bill) -> Invoice:
-        dossier, office = self.dossier(bill.contract), self._office(bill.rated_at, bill.date)
+        dossier, office = self.dossier(bill.contract), self._office(bill)
         demand = self.demand(bill.contract, bill)
         brought, payer = brought_forward(dossier, demand), self._payer(bill, office)
         known = self._known(bill.contract, bill)
@@ -115,14 +114,17 @@ class Gathering:
             ],
         )
 
-    def _office_then(self, position: int, day: date) -> _Office:
-        return _Office(
-            current(self._office_events, position),
-            issuer_of(self._office_events, position=position, day=day),
-            agent_of(self._office_events, position=position, day=day),
-            billed_together(self.log.tx, position),
-            self._store.market(self.log, position),
-        )
+    def _office(self, bill: Bill) -> _Office:
+        position, events = bill.rated_at, self._office_events
+        if position not in self._offices:
+            self._offices[position] = _Office(
+                current(events, position),
+                issuer_of(events, position=position, day=bill.date),
+                agent_of(events, position=position, day=bill.date),
+                billed_together(self.log.tx, position),
+                self._store.market(self.log, position),
+            )
+        return self._offices[position]
 
     def _fetch_sources(self, bills: Iterable[Bill]) -> None:
         wanted = {source for bill in bills for source in sources_of(bill)} - self._events.keys()

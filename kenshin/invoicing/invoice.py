@@ -26,6 +26,11 @@ NO_ISSUER = Text(
     "発行者が未登録のため、適格請求書になっていません。「請求書の発行者」（事業者名と登録番号）を"
     "取り込んでから、もう一度出力してください。",
 )
+NO_NAME = Text(
+    "the contract had no name when it was issued, and a qualified invoice needs its recipient's."
+    " Record `name`, and then a `reissue`.",
+    "発行時に契約名義がなく、適格請求書に必要な宛名がありません。契約名義を登録し、再発行してください。",
+)
 
 
 class Subtotal(NamedTuple):
@@ -111,8 +116,9 @@ class Invoice:
 
     @property
     def debit_date(self) -> date | None:
-        is_debited = self.payer.method == "direct_debit" and self.demand.yen
-        return self.demand.debit_date if is_debited else None
+        """For sites that are billed together, only their statement names the day."""
+        is_debited = self.payer.method == "direct_debit" and not self.payer.is_group
+        return self.demand.debit_date if is_debited and self.demand.yen else None
 
     @property
     def due_date(self) -> date | None:
@@ -145,11 +151,12 @@ class Invoice:
 
     @property
     def warnings(self) -> list[Text]:
-        number, contract = self.bill.number, self.bill.contract
-        unnamed = Text(
-            f"Bill {number}: contract {contract} had no name when it was issued, and a qualified"
-            " invoice needs its recipient's. Record `name`, and then a `reissue`.",
-            f"請求書 {number}: 発行時に契約 {contract} の契約名義がなく、適格請求書に必要な宛名が"
-            "ありません。契約名義を登録し、再発行してください。",
-        )
-        return ([] if self.issuer else [NO_ISSUER]) + ([] if self.recipient.name else [unnamed])
+        unnamed = [] if self.recipient.name else [about_bill(self.bill, NO_NAME)]
+        return unnamed if self.issuer else [NO_ISSUER, *unnamed]
+
+
+def about_bill(bill: Bill, warning: Text) -> Text:
+    return Text(
+        f"Bill {bill.number} ({bill.contract}): {warning.en}",
+        f"請求書 {bill.number}（{bill.contract}）: {warning.ja}",
+    )

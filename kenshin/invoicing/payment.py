@@ -92,6 +92,8 @@ def instructions(
 ) -> Boxes:
     """For this payer's own way of paying. Only one who transfers is shown an account to pay into."""
     total, method = yen(sum(dues.values())), payer.method
+    if method == "convenience_store" and not has_slip:
+        method = "bank_transfer"
     rows: list[tuple[str, Cell | None]] = [
         ("お支払方法", wording.PAYMENT_METHODS[method] if method else None)
     ]

@@ -3,9 +3,8 @@
 from kenshin.formats.pdf.letter import letter
 from kenshin.formats.pdf.pages import Document
 from kenshin.invoicing import charges, corrections, front, payment, wording
-from kenshin.invoicing.invoice import Invoice
+from kenshin.invoicing.invoice import Invoice, about_bill
 from tariffs.money import exact
-from tariffs.text import Text
 
 # What is to be paid and why comes first, so a revision's own lines may follow overleaf.
 _SECTIONS = (
@@ -40,8 +39,5 @@ def typeset(invoice: Invoice) -> Document:
         foot=payment.slip(invoice),
         by_post=invoice.by_post and not invoice.payer.is_group,
     )
-    named = [
-        Text(f"Bill {bill.number}: {each.en}", f"請求書 {bill.number}: {each.ja}")
-        for each in document.warnings
-    ]
+    named = [about_bill(bill, each) for each in document.warnings]
     return document._replace(warnings=invoice.warnings + named)

@@ -1,42 +1,77 @@
 """What the ledger knows that speaks against sending an invoice as it was issued."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
+from functools import cached_property
 
 from domain.bills import Bill
-from domain.dossier import Dossier
 from domain.events import of_type
-from kenshin.invoicing.invoice import Invoice
-from projections.recipients import Recipient
+from domain.market import Market
+from kenshin.invoicing.gathering import Gathering
+from kenshin.invoicing.invoice import Invoice, about_bill
+from kenshin.store.dossiers import dossiers
+from projections.catching_up import waiting_revisions
+from projections.recipients import Recipient, recipient_of
 from tariffs.text import Text
 
+CORRECTION_WAITING = Text(
+    "a correction to it is on record that no run has issued yet. Run first.",
+    "この請求書には未発行の訂正があります。先に請求処理を実行してください。",
+)
+READDRESSED = Text(
+    "the name or address has changed since it was issued. To send it under the new one, record a"
+    " `reissue` and run.",
+    "発行後に名義または住所が変更されています。新しい宛先で送るには、再発行を登録して請求処理を実行してください。",
+)
 
-def second_thoughts(
-    invoice: Invoice, dossier: Dossier, now: Recipient, *, sent_with: Collection[int]
-) -> list[Text]:
-    number = invoice.bill.number
-    return [
-        Text(f"Bill {number}: {each.en}", f"請求書 {number}: {each.ja}")
-        for each in (*_since(invoice, dossier, now, sent_with), *_unpayable(invoice))
-    ]
 
+class SecondThoughts:
+    """On the invoices of one gathering, as of today."""
 
-def _since(
-    invoice: Invoice, dossier: Dossier, now: Recipient, sent_with: Collection[int]
-) -> Iterator[Text]:
-    for event in of_type(dossier.events, Bill):
-        if (later := event.body).corrects == invoice.bill.number:
-            if later.number not in sent_with:
-                yield Text(
-                    f"bill {later.number} has since corrected it.",
-                    f"その後、請求書 {later.number} で訂正されています。",
-                )
-            return
-    if _envelope(now) != _envelope(invoice.recipient):
-        yield Text(
-            "the name or address has changed since it was issued. To send it under the new one,"
-            " record a `reissue` and run.",
-            "発行後に名義または住所が変更されています。新しい宛先で送るには、再発行を登録して請求を実行してください。",
+    def __init__(self, gathering: Gathering, market: Market) -> None:
+        self._gathering, self._market = gathering, market
+        self._sent = {bill.number for bill in gathering.bills}
+        last_recorded = gathering.log.day_of(gathering.log.position)
+        self._today = max(last_recorded, *(bill.date for bill in gathering.bills))
+
+    def recipient_now(self, then: Recipient) -> Recipient:
+        events = self._gathering.dossier(then.contract).events
+        is_unchanged = sum(each.shelf == "terms" for each in events) == 1
+        return then if is_unchanged else recipient_of(events, self._today)
+
+    def on(self, invoice: Invoice) -> list[Text]:
+        found = *self._since(invoice), *_unpayable(invoice)
+        return [about_bill(invoice.bill, each) for each in found]
+
+    def _since(self, invoice: Invoice) -> Iterator[Text]:
+        bill = invoice.bill
+        for event in of_type(self._gathering.dossier(bill.contract).events, Bill):
+            if (later := event.body).corrects == bill.number:
+                if later.number not in self._sent:
+                    yield Text(
+                        f"bill {later.number} has since replaced it.",
+                        f"その後、請求書 {later.number} で改められています。",
+                    )
+                return
+        if bill.number in self._to_be_corrected:
+            yield CORRECTION_WAITING
+        if _envelope(self.recipient_now(invoice.recipient)) != _envelope(invoice.recipient):
+            yield READDRESSED
+
+    @cached_property
+    def _to_be_corrected(self) -> set[int | None]:
+        """It takes a replay to tell, so only contracts with news of billed days are asked."""
+        log = self._gathering.log
+        rows = log.tx.query(
+            "SELECT contract FROM pending JOIN bookmarks USING (contract)"
+            " WHERE contract IN ? AND since < billed_to",
+            sorted({bill.contract for bill in self._gathering.bills}),
         )
+        return {
+            revision.corrects
+            for dossier in (dossiers(log, [contract for (contract,) in rows]) if rows else ())
+            for revision in waiting_revisions(dossier, self._market, self._today)
+            if revision.change
+        }
 
 
 def _envelope(recipient: Recipient) -> tuple[str | None, ...]:

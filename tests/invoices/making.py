@@ -1,7 +1,10 @@
 """A small retailer's ledger, and its invoices read back as text."""
 
+import csv
 from io import BytesIO
+from pathlib import Path
 
+import pypdfium2
 from pypdf import PdfReader
 
 from tests.support import indices, reading, readings, started
@@ -50,3 +53,14 @@ def reread(ledger, kwh, date="2024-07-01"):
 def next_month(ledger, kwh, contract="C1"):
     ledger.record([reading("2024-06-15", "2024-07-15", kwh, contract)])
     ledger.run("2024-07-19")
+
+
+def rendered(content, page=0, dpi=100):
+    """A page as a reader's program draws it: rows of greys, 0 for black."""
+    bitmap = pypdfium2.PdfDocument(content)[page].render(scale=dpi / 72, grayscale=True)
+    return bitmap.to_numpy().copy().reshape(bitmap.height, bitmap.width)
+
+
+def sheet_of(result):
+    with Path(result.sheet).open(encoding="utf-8-sig", newline="") as file:
+        return list(csv.DictReader(file))
