@@ -106,7 +106,9 @@ def instructions(
     elif has_slip:
         said = "払込票をコンビニエンスストアのレジへお持ちください。"
     else:
-        rows.append(("専用のお振込先", personal(_virtual_account(payer))))
+        rows.append(
+            ("専用のお振込先", personal(payer.virtual_account and payer.virtual_account.in_words))
+        )
         said = "" if payer.virtual_account else (issuer and issuer.how_to_pay) or ""
     if len(dues) > 1 and method not in ("direct_debit", "credit_card"):
         rows.append(("お支払期日", "\n".join(_dues(dues, today))))
@@ -126,14 +128,6 @@ def _debited_account(payer: Payer) -> str | None:
     kind = _ACCOUNT_TYPES.get(account.account_type, "")
     bank = unicodedata.normalize("NFKC", account.bank_name or "")  # Kept in half-width kana.
     return f"{bank} {kind} ****{account.account_number[-3:]}".strip()
-
-
-def _virtual_account(payer: Payer) -> str | None:
-    if not (account := payer.virtual_account):
-        return None
-    branch = account.branch_name or (account.branch_code and f"店番 {account.branch_code}")
-    number = f"{_ACCOUNT_TYPES[account.account_type]} {account.virtual_number}"
-    return " ".join(filter(None, [account.bank_name, branch, number, account.holder]))
 
 
 def _remarks(invoice: Invoice) -> Iterable[str]:
