@@ -94,6 +94,11 @@ class PackedDays(Struct, frozen=True, kw_only=True, omit_defaults=True, gc=False
     # Each half hour is an integer of 10**-places kWh, plus 1, or 0 if missing. zlib holds the
     # lowest byte of every one, then the next byte of every one, and so on.
     figures: bytes = b""
+    crc: int  # Figures are unpacked only when they are billed, but damage must show at once.
+
+    def __post_init__(self) -> None:
+        if self.crc != zlib.crc32(self.figures, self.days):
+            raise ValueError("damaged figures")
 
     @classmethod
     def of(
@@ -119,6 +124,7 @@ class PackedDays(Struct, frozen=True, kw_only=True, omit_defaults=True, gc=False
             retracted=figures is None,
             places=places,
             figures=content,
+            crc=zlib.crc32(content, len(ordinals)),
         )
 
     @property

@@ -1,5 +1,7 @@
 """The grid companies' XML."""
 
+import re
+
 import pytest
 
 from tests.files.saving import (
@@ -10,12 +12,14 @@ from tests.files.saving import (
     monthly_point,
     read,
     refusal,
+    tags,
     warnings,
     zipped,
 )
 
 DAYS = {"20240430": ["0.50"] * 48, "20240501": ["0.25"] * 48}  # 36 kWh.
 MONTH = message(monthly_point(DAYS, 36))
+METERS = tags(JPM00011=tags(JPMR00011=tags(JP06407=1))).encode()
 GIVEN = {"supply_point": POINT, "reason": "更新番号 00"}
 EXPECTED = [
     GIVEN | {"type": "half_hours", "date": "2024-04-30", "kwh": ",".join(["0.5"] * 48)},
@@ -41,6 +45,8 @@ SAVED = {
     "indented": MONTH.replace(b"><", b">\r\n  <"),
     "unknown tags": MONTH.replace(b"<JP06219>", b"<X><Y>1</Y></X><!-- c --><JP06219>"),
     "unpadded codes": MONTH.replace(b"<JP06219>0", b"<JP06219>"),
+    "prefixed tags": re.sub(rb"<(/?)JP", rb"<\1e:JP", MONTH).replace(b"G>", b'G xmlns:e="e">', 1),
+    "a list of meters": MONTH.replace(b"<JPM00013>", METERS + b"<JPM00013>"),
     "another order": MONTH.replace(f"<JP06400>{POINT}</JP06400>".encode(), b"").replace(
         b"</JP06426>", f"</JP06426><JP06400>{POINT}</JP06400>".encode()
     ),
@@ -73,6 +79,32 @@ def test_a_day_whose_half_hours_were_not_all_collected():
 def test_the_name_gives_the_update_number(name, content, edition, reason):
     entries, _ = read(content, name)
     assert {(e.edition, e.values["reason"]) for e in entries} == {(edition, f"更新番号 {reason}")}
+
+
+@pytest.mark.parametrize("kind", ["1110", None])
+def test_a_message_of_one_half_hour(kind):
+    other = POINT[:-1] + "2"
+    collected = tags(JPMR00010=tags(JP06400=POINT, JP06122=0, JP06125="0.25"))
+    lost = tags(JPMR00010=tags(JP06400=other, JP06122=1, JP06125=0))
+    content = message(collected, lost, JP00002=kind, JP06116="20240430", JP06219="03")
+    assert [fact["kwh"] for fact in facts(content)] == [",,0.25" + "," * 45, "," * 47]
+    assert f"{other}: the grid company has not provided" in warnings(content)
+
+
+def test_a_whole_day_of_a_partial_supply_is_read_after_its_apportioning():
+    content = message(monthly_point({"20240430": [9] * 48}, 432, JP06404=2, JP06427=192))
+    day, _ = facts(content.replace(b"</JP06424>", b"</JP06424><JP06425>4</JP06425>"))
+    assert day["kwh"] == ",".join(["4"] * 48)
+
+
+def test_a_fault_after_whole_days_is_given_its_own_line():
+    lines = message(monthly_point(DAYS, 36), monthly_point(DAYS, 36, "1")).replace(b"><", b">\n<")
+    line = lines[: lines.rindex(b"<JPMR00010>")].count(b"\n") + 1
+    assert refusal(lines).startswith(f"file:{line}: JP06400")
+
+
+def test_a_demand_that_is_not_read_is_named():
+    assert "did not read JP06445" in warnings(message(monthly_point(DAYS, 36, JP06445="4.2")))
 
 
 def test_a_total_that_disagrees_is_reported_and_kept():

@@ -4,10 +4,13 @@ import random
 from decimal import Decimal
 
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from tests.files.saving import LABELS, POINT, as_text, facts, read, refusal, warnings
 
 TIMES = [f"{n // 2}:{n % 2 * 30:02}" for n in range(48)]
+FIGURES = [("0.10", "0.1"), ("", ""), ("欠測", ""), (" 7", "7"), ("１２", "12"), ("999999.9",) * 2]
 COUNTING = ",".join(map(str, range(48)))
 
 
@@ -25,6 +28,20 @@ def long(rows, kwh="kwh"):
 
 def wide(labels, *rows):
     return as_text([["契約番号", "年月日", *labels], *(["C1", "20240405", *row] for row in rows)])
+
+
+def timed(header, times):
+    rows = (["C1", "2024/4/5", time, n] for n, time in enumerate(times))
+    return as_text([["契約番号", "年月日", header, "使用量"], *rows])
+
+
+def beside(header, *values):
+    rows = ([*row, value] for row, value in zip(long_rows(), values, strict=False))
+    return as_text([["contract", "start", "使用量", header], *rows])
+
+
+ENDS = [*(f"2024/4/5 {time}" for time in TIMES[1:]), "2024/4/6 0:00"]
+BY_END = [["C1", end, n] for n, end in enumerate(ENDS)]
 
 
 @pytest.mark.parametrize("shuffled", [False, True])
@@ -79,10 +96,69 @@ def test_watt_hours_are_converted_where_the_header_says_so(header):
         [*TIMES[1:], "24:00"],
         [*TIMES[1:], "0:00"],
         list(range(1, 49)),
+        [f"{time}～" for time in TIMES],
+        [f"～{time}" for time in (*TIMES[1:], "24:00")],
+        [f"{n // 2}時{n % 2 * 30:02}分" for n in range(48)],
+        [f"{n // 2:02}{n % 2 * 30:02}" for n in range(1, 49)],
+        [f"電力量{n}" for n in range(1, 49)],
+        [f"30分値{n:02}（kWh）" for n in range(1, 49)],
+        [f"kWh_{n}" for n in range(48)],
     ],
 )
 def test_the_labels_of_a_wide_table(labels):
     assert facts(wide(labels, range(48)))[0]["kwh"] == COUNTING
+
+
+def test_numbered_columns_of_usage_beside_numbered_flags():
+    labels = [f"{word}{n}" for n in range(1, 49) for word in ("電力量", "フラグ")]
+    cells = [cell for n in range(48) for cell in (n, 0)]
+    assert facts(wide(labels, cells))[0]["kwh"] == COUNTING
+
+
+@pytest.mark.parametrize(
+    ("content", "warned"),
+    [
+        (timed("時刻", [*TIMES[1:], "24:00"]), True),
+        (timed("時刻", [*TIMES[1:], "0:00"]), True),
+        (timed("終了時刻", [*TIMES[1:], "24:00"]), False),
+        (timed("終了時刻", [*TIMES[1:], "0:00"]), False),
+        (as_text([["契約番号", "終了日時", "kwh"], *BY_END]), False),
+        (as_text([["contract", "end", "kwh"], *BY_END]), False),
+        (as_text([["日時は終了時刻"], ["契約番号", "日時", "kwh"], *BY_END]), False),
+        (as_text([["契約番号", "日時", "kwh"], *BY_END[:47], ["C1", "2024/4/5 24:00", 47]]), True),
+    ],
+    ids=range(8),
+)
+def test_times_that_end_their_half_hours(content, warned):
+    assert series(content) == {("C1", "2024-04-05"): COUNTING}
+    assert ("took each time for the end" in warnings(content)) == warned
+
+
+def test_the_time_may_stand_in_the_column_of_dates():
+    assert series(as_text([["契約番号", "年月日", "使用量"], *long_rows()])) == series(
+        long(long_rows())
+    )
+
+
+def test_a_few_corrections_on_the_hour_and_one_hourly_meter_are_warned_of():
+    assert "whole hours or days apart" in warnings(long(long_rows()[20:26:2]))
+    assert "file:50: every other half hour" in warnings(long(long_rows() + long_rows("C2")[::2]))
+
+
+def test_a_unit_in_a_title_or_a_column_is_used():
+    assert (
+        facts("30分値（単位：Wh）\n".encode() + wide(LABELS, [1500] * 48))[0]["kwh"][:4] == "1.5,"
+    )
+    assert facts(beside("単位", "Wh", "Wh"))[0]["kwh"].startswith("0,0.001,,")
+
+
+@given(st.lists(st.sampled_from(FIGURES), min_size=48, max_size=48), st.sampled_from(",\t"))
+@settings(max_examples=6)
+def test_figures_read_the_same_where_they_lie_as_cell_by_cell(figures, separator):
+    """The first piece of a file is split to find its header, so this one has several."""
+    rows = [[f"C{n}", "2024/4/5", *(written for written, _ in figures)] for n in range(1500)]
+    content = as_text([["契約番号", "年月日", *LABELS], *rows], delimiter=separator)
+    assert set(series(content).values()) == {",".join(meant for _, meant in figures)}
 
 
 def test_a_wide_table_in_watt_hours():
@@ -112,7 +188,25 @@ def test_a_half_hour_may_be_repeated_with_the_same_figure():
         (long([["C1", "2024/4/5", 300]]), "has dates but no times"),
         (long([["", "2024/4/5 0:00", 1]]), "contract: is blank"),
         (long([["C1", "2024/4/5 0:00"]]), "cut short"),
-        ("単位：Wh\n".encode() + long(long_rows()), "the unit is unclear"),
+        ("単位：Wh\n".encode() + long(long_rows(), "使用量(kWh)"), "the unit is unclear"),
+        ("30分値（単位：kW）\n".encode() + long(long_rows()), "the unit is unclear"),
+        (wide([f"{label}(kW)" for label in LABELS], [1] * 48), "the unit is unclear"),
+        (long(long_rows()) + "※単位はWhです\n".encode(), "file:50: the half hours were read in"),
+        ("逆潮流電力量\n".encode() + long(long_rows()), "must be what the customer used"),
+        (beside("単位", "kWh", "Wh"), "file:3: 単位: the half hours were read in another unit"),
+        (beside("乗率", 1, 20), "file:3: 乗率: this column is not read, but '20' may mean a mul"),
+        (beside("区分", "順潮流", "逆潮流"), "file:3: 区分: this column is not read"),
+        (long(long_rows()[::2]), "whole hours or days apart"),
+        (long([["C1", f"2024/4/{day} 0:00", 9] for day in range(1, 31)]), "hours or days apart"),
+        (timed("時刻", [*TIMES[2::2], "24:00"]), "whole hours or days apart"),
+        (timed("時間帯", ["0:00～1:00"]), "longer steps cannot be billed"),
+        ("契約番号,年月日,使用量\nC1,2024/4/5,9", "has dates but no times"),
+        ("contract,start,end,kwh\nC1,2024/4/5 0:00,2024/4/5 1:00,9", "must be one half hour's"),
+        (as_text([["契約番号", "日時", "kwh"], *BY_END]), "as the ends of half hours do"),
+        (timed("時刻", [*TIMES, "24:00"]), "both 0:00 and 24:00"),
+        (wide([f"単価{n}" for n in range(1, 49)], [1] * 48), "looks like half hours"),
+        (wide([f"電力量{n}" for n in range(1, 25)], [1] * 24), "has 24 columns of times"),
+        (wide([f"{hour}時" for hour in range(24)], [1] * 24), "has 24 columns of times"),
         (wide([f"{LABELS[0]}(Wh)", *LABELS[1:]], [1] * 48), "the unit is unclear"),
         (wide(LABELS, [1] * 47), "file:2: has 49 cells under 50 headers"),
         (wide([*LABELS, "計"], [1] * 48 + [48], [1] * 47 + [48]), "file:3: has 50 cells under 51"),

@@ -31,6 +31,7 @@ from tariffs.text import Text
 DAILY_MESSAGE, ONE_SLOT_MESSAGE = "1120", "1110"
 HIGH_VOLTAGE_MESSAGES = ("1210", "0120", "0110")
 _FILE_NAME = re.compile(r"W(?:5(12[12]0)\d{8}|4([01]1[12]0)\d{12})(\d\d)\d{4,5}", re.IGNORECASE)
+_MONTHLY = Text("grid file: monthly usage", "低圧月間確定使用量")
 _DAILY = Text("grid file: daily half hours", "低圧日毎30分電力量")
 _ONE_SLOT = Text("grid file: one half hour", "低圧30分電力量")
 
@@ -157,14 +158,12 @@ class _GridFile:
             yield self._days(days, wh, ONE_SLOT_EDITION if adds_to_its_day else DAILY_EDITION)
 
     def _month(self, item: Record) -> Iterator[Entry]:
-        understood = self.source.understood
-        understood.format = Text("grid file: monthly usage", "低圧月間確定使用量")
+        self.source.understood.format = _MONTHLY
         for meter in item.within(tags.METER):  # No description says which of the two holds these.
             item.children += meter.within(tags.DAY)
         point = item.read(tags.SUPPLY_POINT, cells.supply_point)
         withheld, partial = _flagged(item, tags.WITHHELD), item.values.get(tags.SUPPLY_KIND) == "2"
-        if tags.POWER_FACTOR in item.values:
-            understood.ignored_columns = [f"{tags.POWER_FACTOR} (力率)"]
+        self._name_unread(item)
         days: dict[int, list[Figure]] = {}
         for day in item.within(tags.DAY):
             ordinal = day.read(tags.DAY_DATE, self.ordinals.__getitem__)
@@ -179,11 +178,6 @@ class _GridFile:
         if total and days:
             self._compare(point, total, wh, max(days) - min(days) + 1, item.row)
             values = {"to": str(date.fromordinal(max(days) + 1)), "kwh": total}
-            if (demand := item.read(tags.DEMAND, cells.figure, "")) not in (
-                "",
-                "0",
-            ) and not partial:
-                values["demand_kw"] = demand
             yield self._reading(item.row, point, min(days), values)
         elif total:
             self.source.warn(
@@ -196,6 +190,21 @@ class _GridFile:
                 self._warn_not_provided(point, item.row, dated=bool(days))
             if days and self.update:  # An earlier update may have given a total.
                 yield self._reading(item.row, point, min(days), {"retracted": True})
+
+    def _name_unread(self, item: Record) -> None:
+        """No description gives these a unit, and a wrong demand would raise a contract's capacity."""
+        unread = self.source.understood.ignored_columns
+        for tag, name in tags.UNREAD.items():
+            if (
+                item.values.get(tag, "").strip("0.")
+                and (title := f"{tag} ({name.ja})") not in unread
+            ):
+                unread.append(title)
+                self.source.warn(
+                    f"did not read {tag}, the {name.en}; give it in a sheet if a contract needs it",
+                    f"{title} は読み込んでいません。必要な契約は表で取り込んでください",
+                    item.row,
+                )
 
     def _fill_day(self, slots: list[Figure], day: Record, dated: date, *, partial: bool) -> None:
         if series := day.read(tags.WHOLE_DAY[partial], str, ""):

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 from functools import cache
 
 from domain.meter import SLOTS_A_DAY
+from tariffs.text import Text
 
 MESSAGE, MESSAGE_KIND = "JPTRM", "JP00002"
 ITEM = "JPMR00010"  # A half hour in a daily message, and a supply point in the others.
@@ -12,7 +13,8 @@ METER = "JPMR00011"  # A supply point in a daily message, and one of its meters 
 SUPPLY_POINT, TIME_CODE = "JP06400", "JP06219"
 # Monthly. Each pair is the whole supply (全量), and our share of a partial one (仕訳後).
 DAY, DAY_DATE, SLOTS, SLOT = "JPMR00013", "JP06423", "JPM00014", "JPMR00014"
-WITHHELD, SUPPLY_KIND, DEMAND, POWER_FACTOR = "JP06405", "JP06404", "JP06445", "JP06406"
+WITHHELD, SUPPLY_KIND = "JP06405", "JP06404"
+UNREAD = {"JP06445": Text("demand", "最大需要電力"), "JP06406": Text("power factor", "力率")}
 SLOT_KWH, MONTH_KWH = ("JP06424", "JP06425"), ("JP06426", "JP06427")
 # Daily, and of one half hour.
 DAILY_DATE, UNCOLLECTED, DAILY_KWH = "JP06116", "JP06122", "JP06125"
