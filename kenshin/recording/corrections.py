@@ -1,6 +1,7 @@
 """Whether an incoming fact is new, a correction, a retraction, or something already known."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from operator import attrgetter
 from typing import Any, cast
 
@@ -10,7 +11,7 @@ from domain.events import Event, Retraction, fact_of, stream_name, stream_of
 from domain.facts import Fact
 from domain.meter import HalfHours
 from domain.money import Movement, Slip
-from domain.people import with_details
+from domain.people import erased_fields, where_details_lie, with_details, without
 from domain.publications import SpotAverage, TariffPublished
 from kenshin.batching import batches
 from kenshin.formats.days import DAILY_EDITION, MONTHLY_EDITION, ONE_SLOT_EDITION
@@ -40,6 +41,7 @@ class Version(Struct, gc=False):
     counted: bool = True  # False if it only accompanies another, or only raises the edition.
     position: int = 0  # Once it is in the log.
     replaces: "Version | None" = None  # The standing fact that it corrects or retracts.
+    erased: Sequence[str] = ()  # Personal fields that it no longer has.
 
 
 def decide(
@@ -71,13 +73,15 @@ def _histories(log: Log, keys: list[str], facts: list[Fact]) -> dict[str, list[V
                 "", "money", slip, topic
             )
     events = log.read([only(stream) for stream in streams])
-    personal = [e.position + 1 for e in events if isinstance(e.body, Fact) and e.body.personal]
-    details = (
-        [event for event in log.at(personal) if event.topic == PERSONAL_DETAILS] if personal else []
-    )
+    personal = [e.position for e in events if isinstance(e.body, Fact) and e.body.personal]
+    if personal:
+        rows = log.rows_at(where_details_lie(personal))
+        events += log.decoded([row for row in rows if row[3] == PERSONAL_DETAILS])
+    erased = erased_fields(events) if personal else {}
     histories: dict[str, list[Version]] = defaultdict(list)
-    for event in sorted(with_details(events + details), key=attrgetter("position")):
-        histories[streams[event.stream]].append(as_version(event))
+    for event in sorted(with_details(events), key=attrgetter("position")):
+        histories[streams[event.stream]].append(version := as_version(event))
+        version.erased = erased.get(event.position, ())
     return histories
 
 
@@ -148,6 +152,8 @@ class Decider:
             each.refuse(self.problems, "retracted", why)
             return
         latest = history[-1]
+        if each.fact.personal and not each.retracted:
+            each.fact = _less_what_was_erased(each, history)
         highest = _highest_edition(each, history)
         if each.edition is not None and each.edition < highest:
             return
@@ -212,6 +218,17 @@ class Decider:
         )
         history.append(version)
         self._versions.append(version)
+
+
+def _less_what_was_erased(each: Incoming, history: list[Version]) -> Fact:
+    """An old file brings no erased details back. Only a new reason in the row itself does."""
+    is_meant = each.reason and all(each.reason != version.reason for version in history)
+    if not is_meant and not _says_the_same(each, history[-1]):
+        for version in (version for version in reversed(history) if version.erased):
+            blank = without(each.fact, version.erased)
+            if version is history[-1] or blank.same_as(version.fact):
+                return blank
+    return each.fact
 
 
 def _says_the_same(each: Incoming, version: Version) -> bool:

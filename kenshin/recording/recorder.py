@@ -4,13 +4,13 @@ import secrets
 from collections.abc import Callable, Sequence
 from typing import TypeAlias
 
-from domain.events import Event, Retraction, Stamp, stream_name
+from domain.events import Event, Retraction, Stamp
 from domain.market import Market
-from domain.people import PersonalDetails, details_of
+from domain.people import details_after
 from kenshin.formats.entries import Findings
 from kenshin.recording.corrections import Version
 from kenshin.store import readmodels
-from kenshin.store.codec import PERSONAL_DETAILS, topic_of
+from kenshin.store.codec import topic_of
 from kenshin.store.log import Log
 from kenshin.store.store import Store
 
@@ -63,12 +63,11 @@ class Recorder:
                     Event(position, version.stream, version.number, topic_of(body), body, stamp)
                 )
                 continue
-            events.append(Event(position, version.stream, version.number, fact.topic, fact, stamp))
-            if fact.personal and (fields := details_of(fact)):
-                stream = stream_name(fact.owner, "person", str(position), PERSONAL_DETAILS)
-                details = PersonalDetails(fields, secrets.token_hex(16))
-                position += 1
-                events.append(Event(position, stream, 1, PERSONAL_DETAILS, details, stamp))
+            event = Event(position, version.stream, version.number, fact.topic, fact, stamp)
+            events.append(event)
+            if fact.personal:
+                events += details_after(event, lambda: secrets.token_hex(16))
+                position = events[-1].position
         readmodels.record(self.log, events)
 
 

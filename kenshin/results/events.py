@@ -19,6 +19,7 @@ _BULKY = ("content", "half_hours", "bookmarks", "lines", "supply")
 _TITLES = {
     "bill_issued": "請求書の発行",
     "bill_wording": "請求書の共通の文言",
+    "details_erased": "お客さま情報の消去",
     "personal_details": "お客さま情報",
     "contracts_caught_up": "請求処理",
     "calculation_adopted": "計算規則の更新",
