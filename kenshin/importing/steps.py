@@ -10,11 +10,13 @@ from kenshin.accounting.closing import refuse_wrong_closings
 from kenshin.accounting.limits import refuse_what_accounts_forbid
 from kenshin.collecting.checks import check_collecting
 from kenshin.importing.checks import refuse_forbidden, refuse_overlaps
+from kenshin.importing.unnumbered import point_out_unnumbered
 from kenshin.recording.recorder import Step
 
 # The log does not hold the versions yet.
 BEFORE_RECORDING: tuple[Step, ...] = (
     refuse_overlaps,
+    point_out_unnumbered,
     lambda recorder, versions: refuse_wrong_closings(versions, recorder.problems),
 )
 # The log and the read models hold them, each at its `position`, but nothing is committed.
