@@ -73,6 +73,7 @@ REFUSED = [
     *(("reading", "from", text, "expected a date") for text in ("4月5日", "240405", "R0.4.5")),
     ("reading", "from", "2023/4/5(金)", "that day is a Wednesday"),
     ("reading", "month", "2024年5月使用分", "expected a month"),
+    ("payment", "yen", "12.000", "a slip for a comma"),
     ("payment", "yen", "12,000-", "expected a number"),
     ("reading", "from", "2023/2/29", "no such date; found"),
     ("reading", "from", "0024-04-05", "expected a year from"),

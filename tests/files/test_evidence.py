@@ -71,6 +71,9 @@ def test_our_own_field_names_still_tell_an_index_and_say_so():
             (f"{REGISTERS},{header}\n{PERIOD},100,193,{cell}", "kwh", 1860)
             for header, cell in [("計器倍率", 20), ("メーター倍率", "20倍"), ("合成乗率", "×20")]
         ),
+        (f"{REGISTERS},計器取替日,計器交換期限\n{PERIOD},100,193,2019/5/1,2029/5", "kwh", 93),
+        ("エリア,年月,24時間平均,13〜22時平均,単価\n東京,2024/5,9,12,30", "all_day", 9),
+        ("契約番号,変更日,契約容量,電話番号,残高\nC1,2024/5/1,40,03-1234-5678,0", "capacity", 40),
         (f"{REGISTERS},CT比,計器番号\n{PERIOD},100,193,1,8841", "kwh", 93),
         (f"{READINGS},使用量,前年比,備考\n{PERIOD},350,1.05,取消の予定なし", "kwh", 350),
         (f"{REGISTERS},power_factor,前年比,燃料費調整額\n{PERIOD},100,193,85,1.1,-120", "kwh", 93),
@@ -127,6 +130,8 @@ def test_a_column_of_units_gives_a_capacity_its_unit():
         (f"{READINGS},使用量\n{PERIOD},350000\n※使用量の単位はWhです", ":3: the sheet says"),
         (f"{REGISTERS},CT比\n{PERIOD},100,193,20", "may mean a multiplier"),
         (f"{REGISTERS},計器交換\n{PERIOD},100,193,有", "exchange of meters"),
+        (f"{REGISTERS},計器取替日\n{PERIOD},100,193,2024/4/20", "exchange of meters"),
+        (f"{REGISTERS},備考\n{PERIOD},100,193,メーター交換", "exchange of meters"),
         (f"乗率：20\n{REGISTERS}\n{PERIOD},100,193", "multiplier in a column"),
     ],
 )

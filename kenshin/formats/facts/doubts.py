@@ -12,6 +12,7 @@ from kenshin.formats.facts import vocabulary
 from kenshin.formats.facts.fields import CAPACITY_UNITS
 from kenshin.formats.facts.headers import Column, name_and_unit
 from kenshin.formats.facts.titles import Titles, plain
+from kenshin.formats.sheets import date_cells
 from kenshin.formats.sheets.cells import DASHES, POWERS, Remembered, key_of
 from kenshin.formats.sheets.header import meaning_of
 from kenshin.formats.source import UnreadableError
@@ -23,7 +24,8 @@ _UNTAXED = re.compile(
     "税抜|税別|消費税(?:を|は)?(?:除|含ま|含み|抜)|excl(?:\\.|uding) tax|before tax"
 )
 _TAXED = re.compile("税込|incl(?:\\.|uding) tax")
-_HIGH_VOLTAGE = re.compile("^(?!.*低圧).*(?:高圧|特高)")
+_HIGH_VOLTAGE = re.compile("^(?!.*(?:低圧|別紙|別表|別シート|除く|対象外)).*(?:高圧|特高)")
+_BY_VOLTAGE = ("fuel_unit_price", "subsidy")
 _BY_USE = re.compile("^(?!.*(?:検針|請求)).*使用(?:分|月)")
 _MULTIPLIED = re.compile(r"(?:乗率|倍率)[ :=は×x]*(?!1(?![0-9]))[0-9]")
 _BELOW = re.compile("以下|以降|下記|ここから|^[【\\[<■●▼]")
@@ -46,7 +48,7 @@ def in_titles(titles: Titles, topic: str, columns: Sequence[Column]) -> Iterator
             f"these figures are recorded {'without' if untaxed else 'with'} tax; give them so",
             f"{'税抜' if untaxed else '税込'}の値を入力してください",
         )
-    if is_price and (said := titles.saying(_HIGH_VOLTAGE)):
+    if topic in _BY_VOLTAGE and (said := titles.saying(_HIGH_VOLTAGE)):
         yield _against(said, "give the prices for low voltage", "低圧の単価を入力してください")
     loosely_dated = any(c.field.name == "month" and c.loose for c in columns)
     if is_price and not untaxed and loosely_dated and (said := titles.saying(_BY_USE)):
@@ -120,19 +122,31 @@ class _Doubt(NamedTuple):
     means: Text
     topics: Collection[str] = ()  # Types or shelves; none for all.
     # Whether the row's own figures leave the doubt open.
-    is_open: Callable[[dict[str, Any]], bool] = lambda values: True
+    is_open: Callable[[dict[str, Any], str], bool] = lambda values, cell: True
     harmless: Collection[str] = _NOTHING
 
 
-def _kwh_from_registers(values: dict[str, Any]) -> bool:
+def _kwh_from_registers(values: dict[str, Any], cell: str) -> bool:
     return "kwh" not in values and "current_register" in values
 
 
-def _kwh_from_bands(values: dict[str, Any]) -> bool:
+def _exchanged_in_the_period(values: dict[str, Any], cell: str) -> bool:
+    if "removed_register" in values or not _kwh_from_registers(values, cell):
+        return False
+    try:
+        return bool(values.get("from", "") <= date_cells.day(cell.strip()) <= values.get("to", ""))
+    except UnreadableError:
+        return True
+
+
+def _kwh_from_bands(values: dict[str, Any], cell: str) -> bool:
     return "kwh" not in values and "bands_kwh" in values
 
 
 _ANY = ".+"
+_EXCHANGE = Text(
+    "an exchange of meters (取外指示数, 取付指示数)", "計器の取替（取外指示数・取付指示数）"
+)
 _FIGURES = {
     "reading": "(?<!容)量|指示|指針|kwh|usage",
     "money": "額|yen|amount",
@@ -160,13 +174,18 @@ _DOUBTS = (
         ("half_hours",),
     ),
     _Doubt(
-        "取替|取り替|交換|取外|取付|[新旧]計器|[新旧]メータ|exchange",
-        r"(?!.*[-/年].*[-/月]).+",
-        Text(
-            "an exchange of meters (取外指示数, 取付指示数)", "計器の取替（取外指示数・取付指示数）"
-        ),
+        "^(?!.*(?:期限|予定|年月$)).*(?:取替|取り替|交換|取外|取付|[新旧]計器|[新旧]メータ|exchange)",
+        _ANY,
+        _EXCHANGE,
         ("reading",),
-        _kwh_from_registers,
+        _exchanged_in_the_period,
+    ),
+    _Doubt(
+        "",
+        "(?:計器|メーター?)(?:取替|交換)(?:あり|有り?|済み?)?",
+        _EXCHANGE,
+        ("reading",),
+        _exchanged_in_the_period,
     ),
     _Doubt(
         "昼|夜|朝|夕|ピーク|タイム|時間|休日|平日|季|kwh|量|day|night|peak",
@@ -210,7 +229,7 @@ _DOUBTS = (
         Text("the unit (単位)", "単位"),
     ),
     _Doubt("", "税抜き?|税別|外税", Text("without tax", "税抜の値"), ("money", "market")),
-    _Doubt("", "(?:特別)?高圧|特高", Text("not for low voltage", "低圧以外の単価"), ("market",)),
+    _Doubt("", "(?:特別)?高圧|特高", Text("not for low voltage", "低圧以外の単価"), _BY_VOLTAGE),
     _Doubt(
         "値引|補助|激変緩和|支援",
         "込み?|含む|(?:反映|適用)済み?|あり|有り?|はい|○",
@@ -238,7 +257,7 @@ class Watch:
     def check(self, cells: Sequence[str], values: dict[str, Any]) -> None:
         for position, header, doubts in self._columns:
             for doubt in doubts[cells[position]]:
-                if doubt.is_open(values) and not values.get("retracted"):
+                if doubt.is_open(values, cells[position]) and not values.get("retracted"):
                     found = shown(cells[position])
                     raise UnreadableError(
                         f"this column is not read, but {found} may mean {doubt.means.en}; correct"
@@ -252,9 +271,12 @@ class Watch:
 
 def _finder(doubts: list[_Doubt]) -> Remembered[str, list[_Doubt]]:
     patterns = [(re.compile(doubt.value), doubt) for doubt in doubts]
+    any_of_them = re.compile("|".join(f"(?:{doubt.value})" for doubt in doubts))
 
     def find(cell: str) -> list[_Doubt]:
         text = "".join(plain(cell).split())
+        if not any_of_them.fullmatch(text):  # As with nearly every cell.
+            return []
         return [d for pattern, d in patterns if pattern.fullmatch(text) and text not in d.harmless]
 
     return Remembered(find)

@@ -86,6 +86,8 @@ class FactReader:
             return self._reader
         unit = re.sub(r"^\(|\)$|\(?税込み?\)?|/月$", "", written)
         takers = [column for column in self._columns if unit in column.field.units]
+        if not takers and unit in ("kwh", "円"):  # Of some column that is not read.
+            return self._reader
         own = {POWERS.get(column.unit, 0) for column in takers if column.unit}
         if not takers or (own and POWERS.get(unit, 0) not in own):
             error = unexpected(

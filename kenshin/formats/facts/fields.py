@@ -158,7 +158,10 @@ def _converter(field: Field, unit: str) -> Convert:
     match field.kind:
         case "number" | "numbers" | "band":
             read = cells.numbers if field.kind == "numbers" else cells.number
+            read = cells.yen if "yen" in field.units else read
             return partial(read, units=own_units, power=cells.POWERS.get(unit, 0))
+        case "code" if field.name in ("bank_code", "branch_code", "account_number"):
+            return cells.digits
         case "register":
             return partial(cells.number, units=own_units)
         case "capacity":

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from domain.catalogue import FACT_TYPES
 from domain.money import Slip
+from domain.terms import CONTACT
 from kenshin.formats.facts.fields import Field, fields_of
 from kenshin.formats.facts.headers import Column, filled_by, match, name_and_unit, topics_with
 from kenshin.formats.facts.titles import Titles
@@ -30,7 +31,7 @@ TOLD_BY_SHAPE = frozenset(
 )
 WEAK = 2  # So few required columns also fit a table of another type that lacks some of its own.
 _UNIT_PRICES = ("yen_per_kwh", "yen_per_kw")
-_SOME_PRICE = re.compile("単価|料金|価格|price")
+_SOME_PRICE = re.compile("(?<!電気)(?<!料金)(?<=[^ (])(?:単価|料金|価格)|price")
 _NOT_PAID = re.compile("請求|売上|未収|未納|滞納|残高|予定|督促|invoice|unpaid|balance")
 
 
@@ -49,6 +50,12 @@ class Fit(NamedTuple):
             for column in self.columns
             if column.position in self.required_positions
         )
+
+    @property
+    def only_says_how_to_reach(self) -> bool:
+        """A telephone number beside a new capacity is for reference, not a change of terms."""
+        others = [c.field.name for c in self.columns if c.position not in self.required_positions]
+        return bool(others) and set(others) <= set(CONTACT)
 
     @property
     def unit_price(self) -> Column | None:
@@ -92,8 +99,9 @@ def topic_of(headers: Sequence[str], titles: Titles) -> Verdict:
         if fit.topic in TOLD_BY_SHAPE or fit.topic in named or fit.has_a_header_of_its_own
     ]
     nearest = max(fits, key=lambda fit: (fit.found, -len(fit.lacking), len(fit.positions)))
-    whole = [fit for fit in fits if not fit.lacking and fit.found]
-    if prices := [fit for fit in fits if fit.unit_price and fit.found == nearest.found]:
+    whole = [fit for fit in fits if not fit.lacking and fit.found and not fit.unit_price]
+    prices = [fit for fit in fits if fit.unit_price and fit.found == nearest.found]
+    if prices and all(len(fit.positions) <= len(prices[0].positions) for fit in whole):
         return _index(prices, fits, headers, titles, named)
     if not whole:
         raise _lacks(nearest, headers)
@@ -103,10 +111,12 @@ def topic_of(headers: Sequence[str], titles: Titles) -> Verdict:
     if most <= WEAK:
         used = frozenset[int]().union(*(fit.positions for fit in widest))
         for rival in fits:
-            if rival.lacking and rival.found >= most and rival.required_positions - used:
+            likely = rival.topic in TOLD_BY_SHAPE or rival.topic in named
+            if likely and rival.lacking and rival.found >= most and rival.required_positions - used:
                 raise _lacks(nearest if nearest.lacking else rival, headers)
     best = [fit for fit in best if fit.topic in named and fit.topic == "payment"] or widest
     best = [fit for fit in best if fit.topic in named] or best
+    best = [fit for fit in best if not fit.only_says_how_to_reach] or best
     topics = [fit.topic for fit in best]
     if "payment" in topics:
         return _payment(best[topics.index("payment")], topics, fits, titles, named)
@@ -141,7 +151,7 @@ def _index(
     price = whole[0].unit_price
     assert price
     # Our own field's name is more than a generic word, unless a title speaks of another price.
-    unexplained = indices or titles.saying(_SOME_PRICE) or (titles.areas() and len(whole) > 1)
+    unexplained = whole[0].topic not in named and (indices or titles.saying(_SOME_PRICE))
     if len(whole) == 1 and price.header.isascii() and not (price.loose or unexplained):
         return Verdict(whole[0].topic, assumed=len(whole[0].required_positions) <= WEAK)
     offered = [c.field for fit in fits for c in fit.columns if c.field.name in _UNIT_PRICES]

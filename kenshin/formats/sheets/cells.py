@@ -122,6 +122,22 @@ def _in_figures(written: str) -> str:
     return written
 
 
+def yen(text: str, units: Collection[str] = (), power: int = 0) -> str:
+    figure = number(text, units, power)
+    if not power and re.fullmatch(r"-?[1-9][0-9]{0,2}\.[0-9]{3}", figure):
+        raise unexpected(
+            text,
+            "the point may be a slip for a comma; write the yen without it",
+            "ピリオドはカンマの誤りのおそれがあります。円単位の整数で入力してください",
+        )
+    return figure
+
+
+def digits(text: str) -> str:
+    """A bank's code or an account's number, which a program may have saved as 1230008.0."""
+    return re.sub(r"^([0-9]+)\.0$", r"\1", code(text))
+
+
 def multiplier(text: str) -> str:
     """乗率, as `10`, `×10` or `10倍`."""
     return number(re.sub(r"^[×✕xX*] ?", "", narrow(text)), ("倍",))
