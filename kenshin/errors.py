@@ -146,8 +146,6 @@ class InputError(KenshinError):
         for file, taken_for, unknown in self.files:
             unread = f"; its columns {', '.join(unknown)} were not read" if unknown else ""
             yield f"{file} was taken for {taken_for.en}{unread}."
-        if any(each.unknown_headers for each in self.files):
-            yield "`kenshin headers map HEADER=FIELD` says once what a column of your own is."
         yield self.text.en
 
 
