@@ -1,12 +1,15 @@
 """How two versions of a fact differ, in words."""
 
 from collections.abc import Iterator
+from decimal import Decimal
+from fractions import Fraction
 from typing import Any
 
 from domain.facts import Fact
 from domain.meter import HalfHours
 from domain.publications import SpotAverage
 from kenshin.validation import shown
+from tariffs.money import plain
 from tariffs.text import Text
 
 MOST_NAMED = 5
@@ -15,6 +18,9 @@ MOST_NAMED = 5
 def differences(old: Fact, new: Fact) -> Text:
     """The first few fields, or half hours, that differ."""
     changes = [*_changed_slots(_days(old), _days(new))]
+    if not changes and isinstance(old, SpotAverage) and isinstance(new, SpotAverage):
+        means = zip(("all_day", "afternoon"), old.means(), new.means(), strict=False)
+        changes = [(name, _about(was), _about(now)) for name, was, now in means if was != now]
     if not changes:
         was, now = (fact.model_dump() for fact in (old, new))
         every = list(_differences("", was, now))
@@ -25,6 +31,11 @@ def differences(old: Fact, new: Fact) -> Text:
         "; ".join(f"{name} is {was}, here {now}" for name, was, now in values),
         "、".join(f"{titles.get(name, name)}: {was} → {now}" for name, was, now in values),
     )
+
+
+def _about(mean: Fraction) -> str:
+    shortened = round(mean, 6)
+    return plain(Decimal(shortened.numerator) / shortened.denominator) + "…" * (shortened != mean)
 
 
 def _days(fact: Fact) -> dict[str, list[str]]:
