@@ -2,13 +2,13 @@
 
 import datetime as dt
 from collections.abc import Sequence
-from typing import Literal, Self
+from typing import Any, Literal, Self
 
 from pydantic import Field, model_validator
 
 from domain.events import Event, of_type
 from domain.facts import Fact
-from domain.ways_to_pay import PayerFact
+from domain.ways_to_pay import PayerFact, refuse_card_number
 from tariffs.fields import Count, Day, PositiveInteger, Words, expected
 
 NoticeKind = Literal["reminder", "termination"]
@@ -96,3 +96,8 @@ class CallNote(PayerFact):
     number: PositiveInteger = Field(default=1, title="同日の連番")
     note: Words = Field(title="対応内容")
     promised_date: Day | None = Field(default=None, title="入金約束日")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _has_no_card_number(cls, values: Any) -> Any:
+        return refuse_card_number(values, "note")

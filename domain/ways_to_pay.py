@@ -2,8 +2,9 @@
 
 import datetime as dt
 import re
+import unicodedata
 from collections.abc import Sequence
-from typing import Annotated, Literal, Self, TypeVar
+from typing import Annotated, Any, Literal, Self, TypeVar
 
 from pydantic import AfterValidator, Field, model_validator
 
@@ -128,12 +129,18 @@ def holds_card_number(text: str) -> bool:
     return any(luhn.is_valid(re.sub("[ -]", "", number)) for number in found)
 
 
-def _token(text: str) -> str:
-    if holds_card_number(text):
+def refuse_card_number(values: Any, field: str) -> Any:
+    """For a validator of the whole fact, since a field's own error would quote its value."""
+    text = values.get(field) if isinstance(values, dict) else None
+    if isinstance(text, str | int) and holds_card_number(unicodedata.normalize("NFKC", str(text))):
         raise expected(
-            "this looks like a card number, which is never stored; give the card agent's token",
-            "カード番号は保存できません。決済代行会社が発行した会員IDを入力してください",
+            f"the {field} seems to hold a card number, which is never stored; use the card agent's token",
+            "カード番号と思われる数字は保存できません。決済代行会社が発行した会員IDを使ってください",
         )
+    return values
+
+
+def _token(text: str) -> str:
     if not re.fullmatch("[0-9A-Za-z][0-9A-Za-z_.:@+/=-]*", text):
         raise expected(
             "expected the agent's token, in half-width letters and digits",
@@ -153,6 +160,11 @@ class CardToken(PayerFact):
 
     token: Annotated[Name, AfterValidator(_token)] = Field(title="カード会員ID")
     date: Day | None = Field(default=None, title="適用日")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _is_no_card_number(cls, values: Any) -> Any:
+        return refuse_card_number(values, "token")
 
     @property
     def erased(self) -> bool:

@@ -108,15 +108,14 @@ class Arrears:
         promised_date: Date | str | None = None,
     ) -> NoteView:
         """Adds a note of a call. Its text is personal, and is erased with the customer's name."""
-        day, text = day_or_today(date), checked("text", Words, " ".join(str(text).split()))
+        day, text = day_or_today(date), " ".join(str(text).split())
         promised = checked("promised_date", Day | None, promised_date)
         with self._store.write() as log:
             contract = find_contract(log, contract)
             ever = of_type(log.read([shelf(contract, "person")]), CallNote)
             number = 1 + max((e.body.number for e in ever if e.body.date == day), default=0)
-            note = CallNote(
-                contract=contract, date=day, number=number, note=text, promised_date=promised
-            )
+            given = {"date": day, "number": number, "note": text, "promised_date": promised}
+            note = checked("text", CallNote, {"contract": contract, **given})
             Clerk(self._store, log, self._actor).enter(note)
         return NoteView(**dict(note), by=self._actor)
 

@@ -105,13 +105,18 @@ class Receipts:
             ]
         )
         if left := len(waiting) - len(certain):
-            self._findings.warnings.append(
-                Text(
-                    f"transfers that match no contract for certain: {left:,};"
-                    " they wait in `kenshin transfers`",
-                    f"契約を特定できない振込が{left:,}件あります。振込の一覧で割り当ててください",
-                )
-            )
+            proposals = (e for key, e in transfers.waiting(log).items() if key in self._news)
+            self._findings.warnings.append(_left(left, sum(bool(e.proposed) for e in proposals)))
+
+
+def _left(count: int, proposed: int) -> Text:
+    en = f", {proposed:,} of them with a proposed match to confirm" if proposed else ""
+    ja = f"（うち{proposed:,}件は候補をまとめて確定できます）" if proposed else ""
+    return Text(
+        f"transfers that match no contract for certain: {count:,}; they wait in"
+        f" `kenshin transfers`{en}",
+        f"契約を特定できない振込が{count:,}件あります{ja}。振込の一覧で割り当ててください",
+    )
 
 
 def _line(each: Incoming) -> Transfer:

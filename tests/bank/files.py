@@ -1,7 +1,7 @@
 """Bank files built at the published byte offsets, without the product's own layouts."""
 
 from kenshin import Upload
-from tests.support import indices, readings, started
+from tests.support import indices, reading, readings, started
 
 OURS = {
     "type": "collection_account",
@@ -158,3 +158,55 @@ def statement(*lines):
 
 def load(ledger, *contents, **options):
     return ledger.import_files(*(Upload("bank.txt", each) for each in contents), **options)
+
+
+AGENT = {"type": "collection_agent", "company_code": "912345", "client_code": "01234"}
+STORE_HEADER = (
+    "種別,収納日,収納時刻,バーコード情報,ユーザー使用欄１,ユーザー使用欄２,印紙フラグ,金額,"
+    "コンビニ本部コード,コンビニ名,コンビニ店舗コード,振込日,データ作成日"
+)
+
+
+def slip(bill, yen, *, company="912345", reissued=0):
+    body = f"91{company}01234{bill:016}{reissued}2407220{yen:06}"
+    odd, even = (sum(map(int, body[start::2])) for start in (0, 1))  # 43 digits: both ends weigh 3.
+    return body + str((10 - (3 * odd + even) % 10) % 10)
+
+
+def store_csv(*reports):
+    """Each is its 種別 and barcode, and perhaps its day and time."""
+    rows = [STORE_HEADER]
+    for kind, code, *when in reports:
+        day, time = when or ("20240701", "0930")
+        remitted = "20240715" if kind == "02" else "0"
+        rows.append(
+            f"{kind},{day},{time},EAN{code},,,0,{int(code[37:43])},010,見本ストア,0001234,{remitted},20240702"
+        )
+    return "\r\n".join([*rows, ""]).encode("cp932")
+
+
+def store_records(*reports):
+    fixed = {0: "2", 3: "20240701", 11: "0930", 15: "3", 63: "0001234", 72: "20240702"}
+    data = [record(120, {**fixed, 1: kind, 16: code, 80: "0" * 8}) for kind, code in reports]
+    return joined([record(120, {0: "1"}), *data, record(120, {0: "8"}), record(120, {0: "9"})])
+
+
+def together(*contracts, lead="C1"):
+    return [{"type": "billed_together", "contract": e, "lead_contract": lead} for e in contracts]
+
+
+def reread(kwh, contract="C1"):
+    """Corrects June's reading."""
+    return reading("2024-05-15", "2024-06-15", kwh, contract, reason="再検針")
+
+
+def payment(yen, contract="C1", date="2024-06-25", id="P1"):
+    return {"type": "payment", "id": id, "contract": contract, "date": date, "yen": yen}
+
+
+def said(warnings):
+    return "\n".join(each.en for each in warnings)
+
+
+def left_out(result):
+    return {each.contract: each.reason.en for each in result.left_out}
