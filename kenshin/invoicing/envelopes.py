@@ -75,7 +75,7 @@ def _shards(log: Log, numbers: list[int]) -> list[list[int]]:
     by_customer: dict[str, list[int]] = defaultdict(list)
     for some in batches(numbers, 5000):
         possible = [number for number in some if 0 < number < 2**63]
-        owners = dict(
+        owners: dict[int, str] = dict(
             log.tx.query("SELECT number, contract FROM bills WHERE number IN ?", possible)
         )
         for number in some:

@@ -52,7 +52,7 @@ class Gathering:
         self._requests: dict[int, dict[str, list[OpenDebit]]] = {}
         self._offices: dict[int, _Office] = {}
         sql = "SELECT number, contract FROM bills WHERE number IN ?"
-        owners = dict(log.tx.query(sql, list(numbers)))
+        owners: dict[int, str] = dict(log.tx.query(sql, list(numbers)))
         self.fetch(sorted(set(owners.values())))
         issued = (e.body for each in self._dossiers.values() for e in of_type(each.events, Bill))
         found = {bill.number: bill for bill in issued if bill.number in owners}

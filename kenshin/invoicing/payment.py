@@ -105,11 +105,11 @@ def instructions(
         said = f"{total}をご登録のカードにご請求します。お引落し日はカード会社の定めによります。"
     elif has_slip:
         said = "払込票をコンビニエンスストアのレジへお持ちください。"
+    elif payer.virtual_account:
+        rows.append(("専用のお振込先", personal(payer.virtual_account.in_words)))
+        said = "お客さま専用の口座です。"
     else:
-        rows.append(
-            ("専用のお振込先", personal(payer.virtual_account and payer.virtual_account.in_words))
-        )
-        said = "" if payer.virtual_account else (issuer and issuer.how_to_pay) or ""
+        said = (issuer and issuer.how_to_pay) or ""
     if len(dues) > 1 and method not in ("direct_debit", "credit_card"):
         rows.append(("お支払期日", "\n".join(_dues(dues, today))))
     return pairs(rows, width, labels=23) + gap(0.6) + paragraph(said, BODY, width)

@@ -10,7 +10,7 @@ from functools import cache, lru_cache
 from threading import Lock
 from typing import NamedTuple
 
-import uharfbuzz as hb
+import uharfbuzz as hb  # type: ignore[import-untyped]
 from pylopdf_fonts_jp import sans_path
 
 from kenshin.formats.pdf.cff import glyph_cids
@@ -25,7 +25,7 @@ _SUBSETTING = Lock()
 
 
 class Glyph(NamedTuple):
-    index: int
+    number: int  # In the whole font.
     code: str  # Its CID, as four hexadecimal digits.
     width: int
     shows: str  # Differs from the letter asked for only where the font lacks that.
@@ -91,7 +91,7 @@ def width_of(letter: str) -> int:
 def subset(glyphs: Iterable[Glyph]) -> bytes:
     """A CFF font of these glyphs alone."""
     wanted = hb.SubsetInput()
-    wanted.glyph_set.update([each.index for each in glyphs])
+    wanted.glyph_set.update([each.number for each in glyphs])
     flags = hb.SubsetFlags
     wanted.flags = flags.NO_HINTING | flags.DESUBROUTINIZE | flags.NO_LAYOUT_CLOSURE
     with _SUBSETTING:

@@ -2,7 +2,7 @@
 
 import datetime as dt
 
-from barcode.codex import Gs1_128
+from barcode.codex import Gs1_128  # type: ignore[import-untyped]
 
 from kenshin.formats.pdf.boxes import Box, Boxes, Style, fill, height_of, placed, text, text_width
 from kenshin.formats.pdf.typesetting import BLACK, GREY, WIDTH
