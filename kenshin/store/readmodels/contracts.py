@@ -9,7 +9,7 @@ from operator import attrgetter
 from domain.events import Event, current, of_type
 from domain.kana import TO_KATAKANA
 from domain.people import with_details
-from domain.terms import ContractStarted, ContractTerminated, PlanChanged, TermsChanged
+from domain.terms import CONTACT, ContractStarted, ContractTerminated, PlanChanged, TermsChanged
 from kenshin.store.database import Row, Table, Transaction
 from kenshin.store.log import Log, shelf
 
@@ -36,13 +36,16 @@ _USUAL_KANJI = str.maketrans(
     "髙﨑嵜𠮷邊邉齋齊斉澤濱濵廣嶋嶌德櫻國眞惠瀨栁冨",
     "高崎崎吉辺辺斎斎斎沢浜浜広島島徳桜国真恵瀬柳富",
 )
+# What parts the figures of a telephone number, a postcode or an address: 3丁目4番5号 is 3-4-5.
+_PARTING = re.compile(r"[-‐−―()〒]|(?<=[0-9])(?:ー|丁目|番地?|号|ノ(?=[0-9]))")
 SEARCH_MATCHES = "search LIKE ? ESCAPE '!'"  # Its parameter comes from `containing`.
 
 
 def searchable(text: str) -> str:
-    """Without differences of width, case, kana script, variant kanji or spacing."""
+    """Without differences of width, case, kana script, variant kanji, spacing or dashes."""
     folded = unicodedata.normalize("NFKC", text).casefold().translate(TO_KATAKANA)
-    return "".join(folded.translate(_USUAL_KANJI).split())
+    joined = "".join(folded.translate(_USUAL_KANJI).split())
+    return _PARTING.sub("", joined) or joined
 
 
 def containing(words: str) -> str:
@@ -70,11 +73,15 @@ def _row(facts: list[Event[object]]) -> Row | None:
     plan = [start.plan, *(event.body.plan for event in of_type(facts, PlanChanged))][-1]
     end = next((str(event.body.date) for event in of_type(facts, ContractTerminated)), None)
     name, kana, address = start.name, start.kana, start.address
+    contact = {each: getattr(start, each) for each in CONTACT}
     for change in (event.body for event in of_type(facts, TermsChanged)):
         kana = change.kana or (None if change.name else kana)
         name, address = change.name or name, change.address or address
-    words = filter(None, (start.contract, start.supply_point, start.customer, name, kana))
-    search = " ".join(map(searchable, words))
+        contact |= {each: getattr(change, each) for each in CONTACT if getattr(change, each)}
+    numbers = start.contract, start.supply_point, start.customer
+    search = " ".join(
+        map(searchable, filter(None, (*numbers, name, kana, address, *contact.values())))
+    )
     return (
         start.contract,
         start.supply_point,
