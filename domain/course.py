@@ -104,6 +104,10 @@ class Course:
         offer = offers[max(offers)]
         if entries:
             agreed = self._enter(offers[opening], entries, opening)
+        elif (
+            standing.capacity and offer.plan.capacity and offer.plan.capacity.unit != standing.unit
+        ):
+            self._object(offer.source, opening, "capacity", _unit_revised(offer, standing.unit))
         if standing.ratchet_month and not any(each.body.gives_capacity for each in entries):
             self._yearly_reset(offer.plan, month)
         if self.by_demand(offer.plan) and demand is not None:
@@ -303,6 +307,7 @@ class Course:
             self._object(change.position, day, "capacity", why)
         else:
             standing.capacity, standing.capacity_source = capacity, change.position
+            standing.unit = unit_of(plan)
 
     def _refuse_decrease(self, plan: Plan, day: date, before: Decimal) -> Text | None:
         if plan.ratchet is None:
@@ -320,6 +325,16 @@ class Course:
             f"{day} の変更: {when.ja}{size} から下げるには負荷設備の減設が必要です（{clause}）。"
             "減設を記録するか、変更を取り消してください",
         )
+
+
+def _unit_revised(offer: Offer, was: Unit | None) -> Text:
+    now = unit_of(offer.plan)
+    return Text(
+        f"a revision sizes {offer.id} in {now}, and the contract's capacity is in {was};"
+        " record a plan_changed to the same plan with its new capacity",
+        f"料金表の改定で{offer.plan.name}の単位が {was} から {now} に変わりました。"
+        "同じプランへの料金プランの変更として、新しい契約容量を記録してください",
+    )
 
 
 def _by_load_factor(plan: Plan) -> bool:

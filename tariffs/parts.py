@@ -7,11 +7,12 @@ from msgspec import Struct
 
 from tariffs.capacity import describe
 from tariffs.charges import basic, energy, minimum
+from tariffs.charges.basic import Size
 from tariffs.charges.energy import Used
-from tariffs.lines import Kind, Line
+from tariffs.lines import Line, remembered
 from tariffs.load import Load, load_of
 from tariffs.model import Plan, Tariff
-from tariffs.proration import Share, share_kwh
+from tariffs.proration import Proration, Share, share_kwh
 from tariffs.usage import BandUse, Part, Split, Usage
 
 
@@ -36,27 +37,16 @@ def price_parts(versions: Sequence[Version], usage: Usage) -> PricedParts:
     priced = PricedParts([], [], [], [], load)
     proration, several = versions[-1].tariff.proration, len(versions) > 1
     revised = several and versions[0].tariff is not versions[-1].tariff
-
-    def share_of(days: int, in_all: int) -> Share:
-        if revised:
-            return proration.share_within(days, in_all, usage)
-        return proration.share(days, usage)
-
     for (tariff, plan), part, use in zip(versions, usage.parts, used, strict=True):
         when = f"（{part.period.in_japanese()}）" if several else ""
-        days, share = part.supplied_days, share_of(part.supplied_days, usage.supplied_days)
-        if rule := plan.basic or plan.minimum_charge:
-            prorated = share.shown and not (plan.basic and plan.basic.per_day)
-            clause = f"{rule.clause}、{proration.clause}" if prorated else rule.clause
-            kind: Kind = "basic" if plan.basic else "minimum_charge"
-            priced.standing += _standing(plan, part, days, share, usage.kwh > 0, kind, clause, when)
+        days = part.supplied_days
+        share = proration.share_within(days, usage.supplied_days if revised else days, usage)
+        size = part.capacity, part.load_factor
+        priced.standing += _standing(plan, size, days, share, usage.kwh > 0, proration, when)
         if usage.stoppages and tariff.suspension and (days := part.period.days - days):
-            # Stopped days cost what they would without use.
-            idle = share_of(days, usage.period.days - usage.supplied_days)
-            clause = tariff.suspension.clause
-            priced.stopped += _standing(plan, part, days, idle, False, "suspension", clause, when)
-            if plan.energy:
-                priced.stopped += energy.while_stopped(plan.energy, idle, clause, when)
+            in_all = usage.period.days - usage.supplied_days if revised else days
+            idle = proration.share_within(days, in_all, usage)
+            priced.stopped += _stopped(plan, size, days, idle, tariff.suspension.clause, when)
         lines, split = _energy(plan, usage, part, use, share, when)
         priced.energy += lines
         priced.splits.append(split)
@@ -64,6 +54,8 @@ def price_parts(versions: Sequence[Version], usage: Usage) -> PricedParts:
 
 
 def _share_use(versions: Sequence[Version], usage: Usage) -> tuple[list[Used], Load | None]:
+    if len(versions) == 1 and not versions[0].plan.by_time:  # As nearly every bill is.
+        return [Used(usage.kwh, "")], None
     if not any(plan.by_time for _, plan in versions):
         return [Used(kwh, working) for kwh, working in share_kwh(usage)], None
     rules = [plan.energy for _, plan in versions]
@@ -75,28 +67,44 @@ def _share_use(versions: Sequence[Version], usage: Usage) -> tuple[list[Used], L
     return energy.as_measured(rules, [tariff.days for tariff, _ in versions], usage, load), load
 
 
+@remembered
 def _standing(
-    plan: Plan, part: Part, days: int, share: Share, used: bool, kind: Kind, clause: str, when: str
-) -> list[Line]:
-    if plan.basic:
+    plan: Plan, size: Size, days: int, share: Share, used: bool, proration: Proration, when: str
+) -> tuple[Line, ...]:
+    cited = f"、{proration.clause}" if share.shown else ""
+    if rule := plan.basic:
         assert plan.capacity
-        assert part.capacity
-        size = basic.Size(part.capacity, plan.capacity.unit, part.load_factor)
-        return [basic.line(plan.basic, size, days, share, used, kind, clause, when)]
+        clause = rule.clause + ("" if rule.per_day else cited)
+        return (
+            basic.line(rule, size, plan.capacity.unit, days, share, used, "basic", clause, when),
+        )
+    if block := plan.minimum_charge:
+        return (minimum.line(block, share, "minimum_charge", block.clause + cited, when),)
+    return ()
+
+
+def _stopped(plan: Plan, size: Size, days: int, share: Share, clause: str, when: str) -> list[Line]:
+    """Stopped days cost what they would without use."""
+    lines = []
+    if plan.basic and plan.capacity:
+        unit = plan.capacity.unit
+        lines.append(
+            basic.line(plan.basic, size, unit, days, share, False, "suspension", clause, when)
+        )
     if plan.minimum_charge:
-        return [minimum.line(plan.minimum_charge, share, kind, clause, when)]
-    return []
+        lines.append(minimum.line(plan.minimum_charge, share, "suspension", clause, when))
+    return lines + (energy.while_stopped(plan.energy, share, clause, when) if plan.energy else [])
 
 
 def _energy(
     plan: Plan, usage: Usage, part: Part, use: Used, share: Share, when: str
-) -> tuple[list[Line], Split]:
-    lines: list[Line] = []
+) -> tuple[Sequence[Line], Split]:
+    lines: Sequence[Line] = ()
     widths: tuple[int, ...] = ()
     bands: tuple[BandUse, ...] = ()
     rule, working = plan.energy, ""
     if rule and rule.bands:
-        lines, bands, working = energy.by_band(rule, part, use.by_band, share, when)
+        lines, bands, working = energy.by_band(rule, use.by_band, share, when)
     elif rule:
         lines, widths, working = energy.by_tier(
             rule, plan.block_kwh, usage, part, use.kwh, share, when

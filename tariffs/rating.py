@@ -19,7 +19,7 @@ from tariffs.charges import (
     surcharges,
 )
 from tariffs.fees import fee_lines, tax_percent
-from tariffs.lines import Kind, Line, amount_of, total_of
+from tariffs.lines import Kind, Line, amount_of, remembered, total_of
 from tariffs.load import Load
 from tariffs.model import Plan, Tariff
 from tariffs.parts import Version, price_parts
@@ -128,7 +128,8 @@ def _surcharges(plan: Plan, usage: Usage, share: Share) -> list[Line]:
     ]
 
 
-def _adjustments(prices: PriceSheet, kwh: int, share: Share, percent: int) -> list[Line]:
+@remembered
+def _adjustments(prices: PriceSheet, kwh: int, share: Share, percent: int) -> Sequence[Line]:
     """A first block that has a fuel amount of its own is subsidised in full."""
     lines, subsidised = [], kwh
     if prices.fuel:
@@ -139,4 +140,4 @@ def _adjustments(prices: PriceSheet, kwh: int, share: Share, percent: int) -> li
         lines.append(procurement.line(prices.procurement, kwh, percent))
     if prices.subsidy:
         lines.append(subsidy.line(prices.subsidy, subsidised))
-    return lines
+    return tuple(lines)

@@ -1,18 +1,19 @@
 """基本料金: the charge for being connected, by the contract's capacity."""
 
 from decimal import Decimal
-from typing import Self
+from typing import Self, TypeAlias
 
-from msgspec import Struct
 from pydantic import Field, model_validator
 
 from tariffs.fields import Percent, Positive, PositiveInteger, Quantity
-from tariffs.lines import LABELS, Kind, Line, remembered
+from tariffs.lines import LABELS, Kind, Line
 from tariffs.money import plain, to_sen
 from tariffs.proration import Share
 from tariffs.sections import Rule, Section, Unit, check_one_of, check_rising
 
 HALF = Decimal("0.5")
+# What a basic charge depends on within a plan: the capacity and the load factor.
+Size: TypeAlias = tuple[Decimal | None, Decimal | None]
 
 
 class LoadFactorPrice(Section):
@@ -51,23 +52,16 @@ class Basic(Rule):
         return self.per_unit
 
 
-class Size(Struct, frozen=True, gc=False):
-    """What a basic charge depends on within a plan."""
-
-    capacity: Decimal
-    unit: Unit
-    load_factor: Decimal | None
-
-
-def _price(rule: Basic, size: Size) -> tuple[Decimal, str]:
-    capacity, unit = size.capacity, size.unit
+def _price(rule: Basic, size: Size, unit: Unit) -> tuple[Decimal, str]:
+    capacity, load_factor = size
+    assert capacity
     if rule.by_amperes:
         yen = rule.by_amperes[int(capacity)]
         return yen, f"{yen:,}円（{plain(capacity)}A）"
     for step in rule.steps:
         if capacity <= step.up_to:
             return step.yen, f"{step.yen:,}円（{plain(step.up_to)}{unit}まで）"
-    price = rule.unit_price(size.load_factor)
+    price = rule.unit_price(load_factor)
     assert price is not None
     if not rule.steps:
         return price * capacity, f"{price:,}円 × {plain(capacity)}{unit}"
@@ -76,12 +70,19 @@ def _price(rule: Basic, size: Size) -> tuple[Decimal, str]:
     return last.yen + price * further, f"({last.yen:,}円 + {price:,}円 × {plain(further)}{unit})"
 
 
-@remembered
 def line(
-    rule: Basic, size: Size, days: int, share: Share, used: bool, kind: Kind, clause: str, when: str
+    rule: Basic,
+    size: Size,
+    unit: Unit,
+    days: int,
+    share: Share,
+    used: bool,
+    kind: Kind,
+    clause: str,
+    when: str,
 ) -> Line:
     """For some days, which are this share of a month. With no use it is halved."""
-    yen, shown = _price(rule, size)
+    yen, shown = _price(rule, size, unit)
     if rule.halved_at_zero and not used:
         yen, shown = yen * HALF, f"{shown} × 1/2"
     if rule.per_day:

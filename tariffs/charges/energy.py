@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from decimal import Decimal
+from functools import cached_property
 from typing import Self
 
 from msgspec import Struct
@@ -23,6 +24,10 @@ class Energy(Rule):
     tiers: Tiers = ()
     bands: Bands = ()
     remainder: Name | None = None  # The band that takes what is left, if not the last.
+
+    @cached_property
+    def has_summer_prices(self) -> bool:
+        return any(tier.summer_price is not None for tier in self.tiers)
 
     @model_validator(mode="after")
     def _prices_every_kwh(self) -> Self:
@@ -84,7 +89,7 @@ def as_measured(
 
 def by_tier(
     rule: Energy, block_kwh: int | None, usage: Usage, part: Part, kwh: int, share: Share, when: str
-) -> tuple[list[Line], Widths, str]:
+) -> tuple[Sequence[Line], Widths, str]:
     """The lines, the tiers' widths and their working. A minimum charge covers the first block."""
     if rule.tiers[0].up_to_per_kw is None:
         widths, working = tiers.prorated_widths(rule.tiers, block_kwh, share)
@@ -92,19 +97,20 @@ def by_tier(
         days = part.supplied_days, usage.supplied_days
         widths, working = tiers.widths_by_kw(rule.tiers, part.capacity, *days)
     beyond, priced = (kwh, widths) if block_kwh is None else (kwh - widths[0], widths[1:])
-    lines = tiers.lines(rule.tiers, part, beyond, priced, share, "", rule.clause, when)
+    in_summer = tiers.summer_share(part) if rule.has_summer_prices else None
+    lines = tiers.lines(rule.tiers, beyond, priced, share, in_summer, "", rule.clause, when)
     return lines, widths, working
 
 
 def by_band(
-    rule: Energy, part: Part, used: Sequence[int], share: Share, when: str
+    rule: Energy, used: Sequence[int], share: Share, when: str
 ) -> tuple[list[Line], tuple[BandUse, ...], str]:
     """The lines, each band's kWh, and the working of their tiers' widths."""
-    lines, uses, workings = [], [], []
+    lines, uses, workings = list[Line](), [], []
     for band, kwh in zip(rule.bands, used, strict=True):
         own, clause = tiers_of(band), band.clause or rule.clause
         widths, working = tiers.prorated_widths(own, None, share)
-        lines += tiers.lines(own, part, kwh, widths, share, f" {band.label}", clause, when)
+        lines += tiers.lines(own, kwh, widths, share, None, f" {band.label}", clause, when)
         uses.append(BandUse(band.name, band.label, kwh))
         if working:
             workings.append(f"{band.label}の{working}")

@@ -12,7 +12,7 @@ from tariffs.charges.spot import spot_area
 from tariffs.dates import Month, add_months
 from tariffs.fields import Name, Quantity, Words, YearMonth, expected
 from tariffs.indices import ImportPrices, Indices, UnitPrice, lacking
-from tariffs.lines import Line, remembered
+from tariffs.lines import Line
 from tariffs.money import ROUNDING_NAMES, ROUNDINGS, YEN, Rounding, half_up, to_sen, whole
 from tariffs.proration import Share
 from tariffs.sections import Rule, Section, check_rising, wrong
@@ -212,7 +212,6 @@ def _units(
     return yen, block_yen, f"{working}、{for_block}"
 
 
-@remembered
 def line(fuel: FuelPrice, kwh: int, share: Share) -> Line:
     """`share` is that of the period's supplied days."""
     unit = fuel.unit

@@ -1,7 +1,9 @@
 """The two kinds of minimum: a charge that covers the first kWh, and a floor under a bill."""
 
+from collections.abc import Sequence
+
 from tariffs.fields import Count, Quantity
-from tariffs.lines import LABELS, Kind, Line, remembered, total_of
+from tariffs.lines import LABELS, Kind, Line, total_of
 from tariffs.proration import Share
 from tariffs.sections import Rule
 
@@ -23,15 +25,14 @@ class MinimumMonthly(Rule):
     includes_fuel: bool = False
 
 
-@remembered
 def line(rule: MinimumCharge, share: Share, kind: Kind, clause: str, when: str) -> Line:
     amount, steps = share.of_yen(rule.yen)
     return Line(kind, LABELS[kind] + when, amount, clause, f"{rule.yen:,}円{steps}")
 
 
 def topped_up(
-    rule: MinimumMonthly, share: Share, so_far: list[Line], adjustments: list[Line]
-) -> list[Line]:
+    rule: MinimumMonthly, share: Share, so_far: list[Line], adjustments: Sequence[Line]
+) -> Sequence[Line]:
     """The adjustments; or, under the floor, those that count toward it and the difference."""
     counted = []
     if rule.includes_fuel:

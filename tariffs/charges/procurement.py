@@ -12,7 +12,7 @@ from tariffs.charges.spot import Loss, SpotPrice, spot_area
 from tariffs.dates import ONE_DAY, SLOTS_A_DAY, Month, Period, add_months, nominal_date
 from tariffs.fields import Count, Positive, Quantity, ReadingDay, YearMonth, expected
 from tariffs.indices import Indices, Mean, SpotMeans, lacking
-from tariffs.lines import LABELS, Line, remembered
+from tariffs.lines import LABELS, Line
 from tariffs.money import YEN, ZERO, cut, half_up, plain
 from tariffs.sections import Rule, wrong
 
@@ -127,15 +127,20 @@ def price(rule: Procurement, indices: Indices, area: Area, month: Month) -> Exce
     return Excess(rule, total - threshold * slots, slots, shown, basis, means.sources)
 
 
-@remembered
-def line(excess: Excess, kwh: int, tax_percent: int) -> Line:
-    rule, basis = excess.rule, excess.basis
-    yen, over, unit = excess.yen, Decimal(excess.over), excess.shown
+def _unit(excess: Excess, tax_percent: int) -> tuple[Decimal, Decimal, str]:
+    """Yen a kWh as a fraction, with its arithmetic."""
+    rule, yen, over, shown = excess.rule, excess.yen, Decimal(excess.over), excess.shown
     if rule.loss_percent:
         yen, over = yen * 100, over * (100 - rule.loss_percent)
-        unit += f" ÷ (1 − {rule.loss_percent}%)"
+        shown += f" ÷ (1 − {rule.loss_percent}%)"
     if rule.tax_on_unit:
-        yen, over, unit = yen * (100 + tax_percent), over * 100, f"{unit} × {100 + tax_percent}%"
+        yen, over, shown = yen * (100 + tax_percent), over * 100, f"{shown} × {100 + tax_percent}%"
+    return yen, over, shown
+
+
+def line(excess: Excess, kwh: int, tax_percent: int) -> Line:
+    rule, basis = excess.rule, excess.basis
+    yen, over, unit = _unit(excess, tax_percent)
     if rule.round_unit:
         yen, over = half_up(yen, over=over), Decimal(1)
         unit, basis = f"{yen}円", f"{basis}。単価 {unit}（銭未満四捨五入）"

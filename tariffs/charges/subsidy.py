@@ -2,7 +2,7 @@
 
 from tariffs.dates import Month
 from tariffs.indices import Indices, UnitPrice
-from tariffs.lines import Line, remembered
+from tariffs.lines import Line
 from tariffs.money import to_sen
 
 CLAUSE = "国の電気・ガス料金支援"  # It is the state's, and in no retailer's terms.
@@ -13,7 +13,6 @@ def price(indices: Indices, month: Month) -> UnitPrice | None:
     return UnitPrice(found.value, (found.source,)) if found else None
 
 
-@remembered
 def line(unit: UnitPrice, kwh: int) -> Line:
     amount, step = to_sen(kwh * unit.yen)
     return unit.line("subsidy", -amount, CLAUSE, f"{kwh}kWh × -{unit}{step}")

@@ -15,6 +15,7 @@ from tariffs.usage import Part
 
 SUMMER, OTHER_SEASON = " 夏季", " その他季"
 Widths: TypeAlias = tuple[int, ...]
+SummerShare: TypeAlias = tuple[Decimal | int, Decimal | int, str]  # So many of so many, in a unit.
 
 
 class Tier(Section):
@@ -84,16 +85,17 @@ def _widths(limits: list[int]) -> Widths:
     return tuple(upper - lower for lower, upper in pairwise([0, *limits]))
 
 
+@remembered
 def lines(
     tiers: Tiers,
-    part: Part,
     kwh: int,
     widths: Widths,
     share: Share,
+    in_summer: SummerShare | None,
     name: str,
     clause: str,
     when: str,
-) -> list[Line]:
+) -> tuple[Line, ...]:
     """`name` follows the label: that of a band, if these are its tiers."""
     found = []
     for number, tier in enumerate(tiers, start=1):
@@ -103,14 +105,14 @@ def lines(
             found.append(flat_line(tier, share, "energy", name, clause, when))
         elif kwh <= 0:
             break
-        elif tier.summer_price is None:
+        elif tier.summer_price is None or in_summer is None:
             found.append(_line(tier, name, stage, "", when, in_tier, clause, ""))
         else:
-            summer, basis = _summer_kwh(part, in_tier)
+            summer, basis = _summer_kwh(in_summer, in_tier)
             for season, used in ((SUMMER, summer), (OTHER_SEASON, in_tier - summer)):
                 found.append(_line(tier, name, stage, season, when, used, clause, basis))
         kwh -= in_tier
-    return found
+    return tuple(found)
 
 
 @remembered
@@ -121,11 +123,16 @@ def flat_line(tier: Tier, share: Share, kind: Kind, name: str, clause: str, when
     return Line(kind, f"{LABELS[kind]}{name} 定額分{when}", amount, clause, shown)
 
 
-def _summer_kwh(part: Part, kwh: int) -> tuple[int, str]:
-    summer, total = part.summer_share or (part.summer_days, part.supplied_days)
+def summer_share(part: Part) -> SummerShare:
+    if part.summer_share:
+        return *part.summer_share, "kWh"
+    return part.summer_days, part.supplied_days, "日"
+
+
+def _summer_kwh(in_summer: SummerShare, kwh: int) -> tuple[int, str]:
+    summer, total, unit = in_summer
     if not summer or summer == total:
         return (kwh if summer else 0), ""
-    unit = "kWh" if part.summer_share else "日"
     ratio = f"{plain(Decimal(summer))}{unit} ÷ {plain(Decimal(total))}{unit}"
     return whole(kwh * summer, over=total), f"夏季分は {kwh}kWh × {ratio}（四捨五入）"
 
