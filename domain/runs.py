@@ -1,13 +1,18 @@
 """What a run records beside its bills, so that the next can start where this one stopped."""
 
 import datetime as dt
+from typing import TypeAlias
 
 from msgspec import Struct
 
+from domain.course import Standing
 from tariffs.dates import Month
 from tariffs.indices import Missing
 from tariffs.lines import Kind
 from tariffs.text import Text
+
+# An earlier standing. Most differ from the next in their period alone, and are given as its days.
+Earlier: TypeAlias = int | Standing
 
 
 class Hold(Struct, frozen=True, omit_defaults=True):
@@ -25,12 +30,14 @@ class Bookmark(Struct, frozen=True, array_like=True, omit_defaults=True, gc=Fals
     billed_to: dt.date | None  # The end of the last period that was calculated.
     last_month: Month | None  # Of any bill issued.
     awaited_date: dt.date | None  # When its next reading is due.
-    # The Standing after billed_to, as JSON. With it a run need not replay the earlier periods.
-    # Empty when more than that bears on the next bill.
-    standing: str = ""
+    # After billed_to. With it a run need not replay the earlier periods. None when more than that
+    # bears on the next bill. Format 1 has text here, from which no run goes on.
+    standing: Standing | str | None = None
     bears_interest: bool = False
     wake_date: dt.date | None = None  # A run of this date or later has more to do.
     hold: Hold | None = None
+    earlier: tuple[Earlier, ...] = ()  # Before each of the last few periods, latest first.
+    has_fraud: bool = False
 
 
 class ContractsCaughtUp(Struct, frozen=True, omit_defaults=True):

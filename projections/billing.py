@@ -1,10 +1,10 @@
 """What each period of a contract costs, given all that is known: the one calculation of a bill."""
 
 from collections.abc import Sequence
-from copy import copy
 from datetime import date
 
 from msgspec import Struct
+from msgspec.structs import replace
 
 from domain.bills import Supply
 from domain.contract import Contract, Objection
@@ -49,6 +49,7 @@ class Calculation(Struct, gc=False):
     priced: list[Priced]  # For the first of the schedule's periods, in order.
     hold: Hold | None  # What stops it at the next, or at one still to come.
     standing: Standing  # After the last priced period.
+    before: list[Standing]  # Before each of them.
 
 
 @exact
@@ -56,7 +57,7 @@ def calculate(
     contract: Contract,
     *,
     until: date = date.max,
-    also: Month = "",
+    also: Month | None = None,
     standing: Standing | None = None,
 ) -> Calculation:
     """Prices the periods that closed by `until`, and any of a month up to `also`.
@@ -66,22 +67,24 @@ def calculate(
     previous_month = standing.month if standing else None
     since = standing.period.end_date if standing and standing.period else None
     found = schedule(contract, since, previous_month)
-    course = Course(contract, standing)
+    course = Course(contract, replace(standing) if standing else None)
     forbidden = objections(contract)
     if not standing and contract.has_changes:
         pass_through(course, contract.terms.start_date, contract.billing_from)
     priced: list[Priced] = []
+    standings: list[Standing] = []
     for metered in found.periods:
-        if metered.period.end_date > until and metered.month > also:
-            return Calculation(contract, found, priced, None, course.standing)
-        before = copy(course.standing)
+        if metered.period.end_date > until and (also is None or metered.month > also):
+            return Calculation(contract, found, priced, None, course.standing, standings)
+        before = replace(course.standing)
         outcome = unbillable(contract, metered, previous_month) or _price(
             course, metered, forbidden
         )
         if not isinstance(outcome, Priced):
             hold = _hold(contract, found.periods[len(priced) :], outcome, until)
-            return Calculation(contract, found, priced, hold, before)
+            return Calculation(contract, found, priced, hold, before, standings)
         priced.append(outcome)
+        standings.append(before)
         previous_month = metered.month
     # A forbidden step is reported now, while there is time to mend it before its period closes.
     if contract.has_changes and found.awaited_date:
@@ -89,8 +92,8 @@ def calculate(
     for objection in forbidden:
         if objection.date < contract.end_date:
             hold = Hold(objection.date, objection.text)
-            return Calculation(contract, found, priced, hold, course.standing)
-    return Calculation(contract, found, priced, None, course.standing)
+            return Calculation(contract, found, priced, hold, course.standing, standings)
+    return Calculation(contract, found, priced, None, course.standing, standings)
 
 
 def _hold(

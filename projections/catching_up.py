@@ -4,7 +4,6 @@ and what the customer was told, and leaves a bookmark."""
 from collections.abc import Collection
 from datetime import date
 
-import msgspec
 from msgspec import Struct
 from msgspec.structs import replace
 
@@ -16,6 +15,7 @@ from domain.market import Market
 from domain.money import Fraud, MoneyFact, Reissue
 from domain.runs import Bookmark
 from projections.billing import Calculation, calculate
+from projections.bookmarks import placed_after
 from projections.charges import Charges
 from projections.drafts import Drafts
 from projections.issuing import (
@@ -34,8 +34,6 @@ from tariffs.lines import Line
 from tariffs.money import exact
 from tariffs.text import Text
 
-_read_standing = msgspec.json.Decoder(Standing).decode
-
 
 class Outcome(Struct, frozen=True, gc=False):
     bills: list[Bill]  # To issue, in this order.
@@ -52,27 +50,19 @@ def catch_up(
 
     `until` leaves a new bill whose period closes after that day to a later run.
     """
-    position, contract = market.position, dossier.as_of(market)
-    issued, money = dossier.account(position)
-    latest = {bill.month: bill for bill in issued if bill.month}
+    contract, (issued, money) = dossier.as_of(market), dossier.account(market.position)
+    latest = _by_month(issued)
     # An early run date holds back new bills only: what was issued is always kept right.
-    last_month = max(latest, default="")
-    calculation = (
-        calculate(contract, until=until or run_date, also=last_month) if contract else None
-    )
-
-    drafts = Drafts(issued, market, run_date, bill_to_come=_bill_to_come(calculation, latest))
-    for month, previous in sorted(latest.items()):
-        if not (previous.withdrawn or stands(month, previous, calculation)):
-            drafts.revise(withdraw(previous, run_date, position))
-    for each in calculation.priced if calculation and latest else ():
-        if contract and each.month in latest and differs(latest[each.month], each):
-            first = next(bill for bill in issued if bill.month == each.month)
-            previous = replace(latest[each.month], put_off_below=put_off_below(contract, each))
-            drafts.revise(revise(first, previous, each, run_date, position))
-    for reissue in of_type(money, Reissue):
+    last_month, until = max(latest, default=None), until or run_date
+    calculation = calculate(contract, until=until, also=last_month) if contract else None
+    drafts = _revised(latest, issued, calculation, market, run_date)
+    for reissue in of_type(money, Reissue) if money else ():
         drafts.reissue(reissue)
-    return _go_on(Bookmark(dossier.contract, None, None, None), calculation, drafts, money)
+    left = Bookmark(
+        dossier.contract, None, None, None, has_fraud=bool(money and of_type(money, Fraud))
+    )
+    charges = Charges(calculation, money, run_date, issued) if issued or money else None
+    return _go_on(left, calculation, drafts, money, charges)
 
 
 def waiting_revisions(dossier: Dossier, market: Market, day: date) -> list[Bill]:
@@ -81,43 +71,91 @@ def waiting_revisions(dossier: Dossier, market: Market, day: date) -> list[Bill]
 
 
 @exact
-def resume(dossier: Dossier, market: Market, run_date: date, left: Bookmark) -> Outcome | None:
+def resume(
+    dossier: Dossier, market: Market, run_date: date, left: Bookmark, *, with_account: bool = False
+) -> Outcome | None:
     """The same as `catch_up` when no new fact bears on the days before a bookmark.
 
-    The dossier needs the terms, the meter data since, and, if payments bear interest, the account.
-    None if it turns out to take the whole history.
+    The dossier needs the terms, and the meter data and the bills since; or, `with_account`, every
+    bill and money fact. None if it turns out to take the whole history.
     """
     contract, (issued, money) = dossier.as_of(market), dossier.account(market.position)
-    if contract is None or (money and of_type(money, Fraud)):
+    standing = left.standing
+    if contract is None or not isinstance(standing, Standing) or (with_account and left.has_fraud):
         return None  # A penalty is worked out from the earlier periods.
-    calculation = calculate(contract, until=run_date, standing=_read_standing(left.standing))
+    calculation = calculate(contract, until=run_date, also=left.last_month, standing=standing)
     for metered in calculation.schedule.periods:
         if metered.is_read:
             if metered.period.start_date != left.billed_to:
                 return None  # If half hours gave the last period, it may now close on this reading.
             break
-    drafts = Drafts(
-        issued, market, run_date, bill_to_come=bool(issued) and _bill_to_come(calculation, ())
+    reopened = _by_month(issued, after=standing.month)
+    drafts = _revised(reopened, issued, calculation, market, run_date)
+    charges = Charges(calculation, money, run_date, issued) if with_account else None
+    outcome = _go_on(left, calculation, drafts, money, charges)
+    return None if not with_account and _takes_the_account(left, outcome) else outcome
+
+
+def _by_month(issued: list[Bill], after: Month | None = None) -> dict[Month, Bill]:
+    """The current revisions."""
+    return (
+        {b.month: b for b in issued if b.month and (after is None or b.month > after)}
+        if issued
+        else {}
     )
-    outcome = _go_on(left, calculation, drafts, money)
-    return None if not issued and _takes_the_account(left, outcome) else outcome
+
+
+def _revised(
+    latest: dict[Month, Bill],
+    issued: list[Bill],
+    calculation: Calculation | None,
+    market: Market,
+    run_date: date,
+) -> Drafts:
+    """Drafts with a revision of each of these current bills that the calculation no longer gives."""
+    to_come, position = bool(issued) and _bill_to_come(calculation, latest), market.position
+    drafts = Drafts(issued, market, run_date, bill_to_come=to_come)
+    if not latest:
+        return drafts
+    for month, previous in sorted(latest.items()):
+        if not (previous.withdrawn or stands(month, previous, calculation)):
+            drafts.revise(withdraw(previous, run_date, position))
+    for each in calculation.priced if calculation else ():
+        if calculation and each.month in latest and differs(latest[each.month], each):
+            first = next(bill for bill in issued if bill.month == each.month)
+            below = put_off_below(calculation.contract, each)
+            previous = replace(latest[each.month], put_off_below=below)
+            drafts.revise(revise(first, previous, each, run_date, position))
+    return drafts
 
 
 def _takes_the_account(left: Bookmark, outcome: Outcome) -> bool:
     """Though no new payment was late."""
     if outcome.bookmark.bears_interest and not left.bears_interest:
         return True  # Its payments have gone unread until now.
-    # A small bill may have another to collect, and a credit may settle an overdue one.
-    return any(bill.with_next or (bill.total < 0 and left.bears_interest) for bill in outcome.bills)
+    for bill in outcome.bills:
+        # A small bill may have another to collect, and a credit may settle an overdue one.
+        small = bill.with_next or (bill.put_off_below and bill.total < bill.put_off_below)
+        if small or (bill.total < 0 and left.bears_interest):
+            return True
+        # Charges leave with a withdrawn bill, and a due date can move or be called in.
+        if bill.corrects and (
+            bill.withdrawn or bill.moved_due_date or not _bill_to_come(outcome.calculation)
+        ):
+            return True
+    return False
 
 
 def _go_on(
-    left: Bookmark, calculation: Calculation | None, drafts: Drafts, money: list[Event[MoneyFact]]
+    left: Bookmark,
+    calculation: Calculation | None,
+    drafts: Drafts,
+    money: list[Event[MoneyFact]],
+    charges: Charges | None,
 ) -> Outcome:
-    """Adds the new bills to the revisions, and brings the one-off charges up to date."""
+    """Adds the new bills to the revisions, and brings any one-off charges up to date."""
     issued, run_date = drafts.issued, drafts.date
-    billed = {bill.month for bill in issued}
-    charges = Charges(calculation, money, run_date, issued) if issued or money else None
+    billed = {bill.month for bill in issued} if issued else ()
 
     def unbilled() -> list[Line]:
         """Lowering a charge frees a payment, which may lower the interest on another bill."""
@@ -148,7 +186,7 @@ def _go_on(
         later = [event.body.date for event in money if event.body.date > run_date]
         if later or waiting or charges.undecided:
             wake_date = min(filter(None, (*later, bookmark.wake_date)), default=None)
-            bookmark = replace(bookmark, standing="", wake_date=wake_date)
+            bookmark = replace(bookmark, standing=None, earlier=(), wake_date=wake_date)
         for why in (*charges.undecided.values(), *shrunk_by_a_run(issued, new, money)):
             warnings.append(Text(f"{left.contract}: {why.en}", f"{left.contract}: {why.ja}"))
     return Outcome(new, bookmark, warnings, calculation)
@@ -165,29 +203,15 @@ def _bill_to_come(calculation: Calculation | None, billed: Collection[Month] | N
 
 
 def _bookmark(left: Bookmark, calculation: Calculation | None, bills: list[Bill]) -> Bookmark:
-    contract, last_month, bears_interest = left.contract, left.last_month, left.bears_interest
+    last_month = left.last_month
     for bill in bills:
-        last_month = max(last_month or "", bill.month or "") or None
-        bears_interest |= bill.interest is not None
+        if bill.month and (last_month is None or bill.month > last_month):
+            last_month = bill.month
+        if bill.interest and not left.bears_interest:
+            left = replace(left, bears_interest=True)
     if calculation is None:
-        return Bookmark(contract, None, last_month, None, "", bears_interest)
-    standing, hold = calculation.standing, calculation.hold
-    waiting = calculation.schedule.periods[len(calculation.priced) :]
-    # A bill after the last priced period could need revising, which takes the whole history.
-    resumable = standing.period is not None and standing.month == last_month
-    if waiting and waiting[0].is_read and calculation.priced:
-        # So could half hours that closed on a reading, were that reading to change.
-        resumable &= calculation.schedule.periods[len(calculation.priced) - 1].is_read
-    return Bookmark(
-        contract,
-        standing.period.end_date if standing.period else None,
-        last_month,
-        calculation.schedule.awaited_date,
-        msgspec.json.encode(standing).decode() if resumable else "",
-        bears_interest,
-        waiting[0].period.end_date if waiting and not hold else None,
-        hold,
-    )
+        return replace(left, last_month=last_month)
+    return placed_after(left, calculation, last_month)
 
 
 def _warnings(calculation: Calculation, bills: list[Bill]) -> list[Text]:

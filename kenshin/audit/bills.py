@@ -1,6 +1,7 @@
 """Recalculating issued bills from the facts that each was rated on."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from datetime import date
 from itertools import groupby
 from typing import NamedTuple
 
@@ -12,6 +13,7 @@ from domain.runs import Bookmark, CalculationAdopted
 from kenshin.results.checks import Fault
 from kenshin.store.dossiers import dossiers
 from kenshin.store.log import Log, only
+from kenshin.store.readmodels.progress import withheld_from
 from kenshin.store.resuming import Resumption
 from kenshin.store.store import Store
 from projections.catching_up import catch_up, resume
@@ -32,11 +34,16 @@ def check_shard(store: Store, contracts: list[str], since: int, position: int) -
     with store.read() as log:
         market, adoptions = store.market(log, position), _adoptions(log, position)
         found = dossiers(log, contracts, position)
+
+    def withheld(bill: Event[Bill]) -> date | None:
+        with store.read() as log:
+            return withheld_from(log, bill)
+
     count, faults, differences = 0, list[Fault](), list[Fault]()
     for dossier in found:
         issued = dossier.issued(position)
         count += sum(event.position > since for event in issued)
-        for run, due in _differing_runs(dossier, issued, since, market):
+        for run, due in _differing_runs(dossier, issued, since, market, withheld):
             calculation = run[0].body.calculation
             excused = {k for each in adoptions if each.version > calculation for k in each.changed}
             earlier = [event.body for event in issued if event.position < run[0].position]
@@ -54,7 +61,11 @@ def _adoptions(log: Log, position: int) -> list[CalculationAdopted]:
 
 
 def _differing_runs(
-    dossier: Dossier, issued: list[Event[Bill]], since: int, market: Market
+    dossier: Dossier,
+    issued: list[Event[Bill]],
+    since: int,
+    market: Market,
+    withheld: Callable[[Event[Bill]], date | None],
 ) -> Iterator[tuple[list[Event[Bill]], Sequence[Bill]]]:
     """Catches a contract up again as each run saw it. Yields a run with what was due, if other.
 
@@ -69,9 +80,13 @@ def _differing_runs(
         known = market.as_of(first.rated_at)
         outcome = None
         if left and left.standing and run is not runs[-1]:
-            outcome = resume(_since(dossier, left), known, first.date, left)
+            outcome = resume(
+                _since(dossier, left), known, first.date, left, with_account=left.bears_interest
+            )
         if not outcome or not _all_same(run, outcome.bills):
             outcome = catch_up(dossier, known, first.date)
+            if len(outcome.bills) > len(run) and (until := withheld(run[-1])):
+                outcome = catch_up(dossier, known, first.date, until)
             if not _all_same(run, outcome.bills):
                 yield run, outcome.bills
         left = outcome.bookmark

@@ -16,6 +16,7 @@ from kenshin.progress import Progress
 from kenshin.results.review import flag_views
 from kenshin.results.runs import RunResult, held_contracts, missing_indices
 from kenshin.store import readmodels
+from kenshin.store.bill_codec import Pack, placed, read_placed, read_wording
 from kenshin.store.codec import BILL_ISSUED, topic_of
 from kenshin.store.log import Log
 from kenshin.store.open_requests import asking_too_much
@@ -27,7 +28,6 @@ from projections.warnings import dated_far_ahead
 from tariffs import rating
 from tariffs.text import Text
 
-_read_bill = msgspec.json.Decoder(Bill).decode
 _read_caught_up = msgspec.json.Decoder(ContractsCaughtUp).decode
 
 
@@ -123,32 +123,43 @@ def _adopt_calculation(log: Log, actor: str) -> None:
     if is_new_calculation(log):
         changed = rating.changed_since(marker(log.tx, "calculation"))
         adopted = CalculationAdopted(rating.CALCULATION_VERSION, changed)
-        stream = stream_name("", "run", topic_of(adopted))
-        stamp = Stamp(at=log.now(), by=actor)
-        event = Event(
-            log.position + 1, stream, log.next_version(stream), topic_of(adopted), adopted, stamp
-        )
-        readmodels.record(log, [event])
+        _record(log, adopted, Stamp(at=log.now(), by=actor))
+
+
+def _record(log: Log, body: object, stamp: Stamp, data: bytes | None = None) -> int:
+    """Appends one of the run's own events, and returns its position."""
+    topic = topic_of(body)
+    stream = stream_name("", "run", topic)
+    event = Event(log.position + 1, stream, log.next_version(stream), topic, body, stamp)
+    readmodels.record(log, [event], [data] if data else None)
+    return event.position
 
 
 def _commit(log: Log, rated: Rated, actor: str) -> list[Bill]:
-    """Numbers a shard's bills and records them."""
     stamp = Stamp(at=log.now(), by=actor)
-    first = marker(log.tx, "bill") + 1
-    data = [
-        b'{"number":%d,%b' % (number, bill[1:]) for number, bill in enumerate(rated.bills, first)
+    bills = [bill for pack in rated.bills for bill in _issue(log, pack, stamp)]
+    _record(log, _read_caught_up(rated.caught_up), stamp, rated.caught_up)
+    return bills
+
+
+def _issue(log: Log, pack: Pack, stamp: Stamp) -> list[Bill]:
+    """Numbers the bills and records them, after their wording."""
+    wording = read_wording(pack.wording) if pack.wording else None
+    wording_at = _record(log, wording, stamp, pack.wording) if wording else 0
+    numbered = enumerate(pack.bills, marker(log.tx, "bill") + 1)
+    data = [placed(bill, number, wording_at) for number, bill in numbered]
+    bills = read_placed(data, wording)
+    # The revision is the stream's version, so the table's own key refuses a month billed twice.
+    events: list[Event[object]] = [
+        Event(
+            at,
+            stream_name(bill.contract, "bill", bill.key),
+            bill.revision,
+            BILL_ISSUED,
+            bill,
+            stamp,
+        )
+        for at, bill in enumerate(bills, log.position + 1)
     ]
-    bills = list(map(_read_bill, data))
-    events: list[Event[object]] = []
-    for position, bill in enumerate(bills, log.position + 1):
-        # The revision is the stream's version, so the table's own key refuses a month billed twice.
-        stream = stream_name(bill.contract, "bill", bill.key)
-        events.append(Event(position, stream, bill.revision, BILL_ISSUED, bill, stamp))
-    caught_up = _read_caught_up(rated.caught_up)
-    stream = stream_name("", "run", topic_of(caught_up))
-    position = log.position + len(events) + 1
-    events.append(
-        Event(position, stream, log.next_version(stream), topic_of(caught_up), caught_up, stamp)
-    )
-    readmodels.record(log, events, [*data, rated.caught_up])
+    readmodels.record(log, events, data)
     return bills

@@ -10,6 +10,7 @@ from domain.dossier import Dossier
 from domain.runs import Bookmark, ContractsCaughtUp, Hold
 from kenshin.batching import batches
 from kenshin.billing.reviewing import Findings, Reviewed, Reviewer
+from kenshin.store.bill_codec import MOST_PACKED, Pack, pack
 from kenshin.store.codec import to_json
 from kenshin.store.dossiers import dossiers
 from kenshin.store.log import Log
@@ -68,7 +69,9 @@ class Shard:
             resumption = resuming.get(dossier.contract)
             if resumption is None:
                 yield dossier, catch_up(dossier, market, run_date)
-            elif resumed := resume(dossier, market, run_date, resumption.bookmark):
+            elif resumed := resume(
+                dossier, market, run_date, resumption.bookmark, with_account=resumption.with_account
+            ):
                 yield dossier, resumed
             else:
                 whole = next(dossiers(log, [dossier.contract], market.position))
@@ -90,7 +93,7 @@ class Rated(NamedTuple):
     """Already encoded: that spares the writer the work, and bytes travel fast."""
 
     contracts: int
-    bills: list[bytes]  # Without their numbers.
+    bills: list[Pack]
     caught_up: bytes
     warnings: list[Text]
     findings: Findings
@@ -101,12 +104,13 @@ def rate_shard(store: Store, contracts: list[str], order: Order) -> Rated:
     with store.read() as log:
         shard = Shard(store, log, order)
         bills = [
-            to_json(bill)
+            bill
             for handful in shard.handfuls(contracts)
             for each in handful
             for bill in each.outcome.bills
         ]
+    packs = [pack(some) for some in batches(bills, MOST_PACKED)]
     caught_up = ContractsCaughtUp(
         order.position, order.date, tuple(shard.bookmarks), shard.withheld
     )
-    return Rated(len(contracts), bills, to_json(caught_up), list(shard.warnings), shard.findings)
+    return Rated(len(contracts), packs, to_json(caught_up), list(shard.warnings), shard.findings)

@@ -6,18 +6,19 @@ from functools import lru_cache
 
 import msgspec
 
+from domain.course import Standing
 from domain.events import SEPARATOR, Event, Retraction, fact_of, of_type
 from domain.half_hours import PackedDays
 from domain.money import Payment
 from domain.publications import Publication, SpotAverage
-from domain.runs import CalculationAdopted, ContractsCaughtUp, Hold
+from domain.runs import Bookmark, CalculationAdopted, ContractsCaughtUp, Hold
 from kenshin.store.codec import CONTRACTS_CAUGHT_UP, to_json
-from kenshin.store.database import Table, Transaction
+from kenshin.store.database import Row, Table, Transaction
 from kenshin.store.log import Log, only
 from kenshin.store.readmodels.keys import groups
 from kenshin.store.readmodels.markers import marker
 
-EVERY_DAY, NO_DAY = "", "9999"  # As dates: before, and after, all others.
+EVERY_DAY, NO_DAY = "", "9999"  # As dates or months: before, and after, all others.
 
 PENDING = Table(
     "pending",
@@ -25,6 +26,7 @@ PENDING = Table(
         "contract": "text",
         "position": "integer",  # Of its latest new fact.
         "since": "text",  # The earliest day that the new facts bear on.
+        "since_month": "text",  # The earliest month billed that a new publication bears on.
         "first_payment": "integer",  # The position of the first among them, or 0.
         "wake_date": "text",  # No earlier run need look at it.
         "last_metered": "text",  # The day on which the latest new meter data opens, if any.
@@ -36,6 +38,7 @@ BOOKMARKS = Table(
     {
         "contract": "text",
         "billed_to": "text",
+        "last_from": "text",  # The day on which the last period opened.
         "last_month": "text",
         "awaited_date": "text",
         "bookmark": "text",
@@ -48,10 +51,13 @@ TABLES = (PENDING, BOOKMARKS, HOLDS)
 _MERGE = """DO UPDATE SET
     position = CASE WHEN excluded.position > 0 THEN excluded.position ELSE pending.position END,
     since = CASE WHEN excluded.since < pending.since THEN excluded.since ELSE pending.since END,
+    since_month = CASE WHEN excluded.since_month < pending.since_month
+        THEN excluded.since_month ELSE pending.since_month END,
     first_payment = coalesce(nullif(pending.first_payment, 0), excluded.first_payment),
     wake_date = '',
     last_metered = CASE WHEN excluded.last_metered > pending.last_metered
         THEN excluded.last_metered ELSE pending.last_metered END"""
+_iso = lru_cache(maxsize=4096)(date.isoformat)
 _read_hold = lru_cache(maxsize=1024)(msgspec.json.Decoder(Hold).decode)  # Most holds are alike.
 
 
@@ -60,7 +66,7 @@ def project(tx: Transaction, log: Log, events: Sequence[Event[object]]) -> None:
     if isinstance(first, ContractsCaughtUp):
         _place_bookmarks(tx, first)
     elif isinstance(first, CalculationAdopted):
-        _reopen(tx, "")
+        _reopen(tx, EVERY_DAY, EVERY_DAY)
     else:
         _note_facts(tx, log, events)
 
@@ -98,7 +104,10 @@ def _note_facts(tx: Transaction, log: Log, events: Sequence[Event[object]]) -> N
         latest = max(terms.get(contract, 0) for contract in group)
         for contract in group:
             note(contract, latest, EVERY_DAY)
-    rows = [(key, *values, "", metered.get(key, "")) for key, values in news.items()]
+    rows = [
+        (contract, position, since, NO_DAY, payment, EVERY_DAY, metered.get(contract, EVERY_DAY))
+        for contract, (position, since, payment) in news.items()
+    ]
     tx.insert(PENDING, rows, on_conflict=_MERGE)
     if reached:
         _reopen(tx, *map(min, zip(*reached, strict=True)))
@@ -113,15 +122,18 @@ def _reach(log: Log, event: Event[object], fact: Publication) -> tuple[str, str]
     return fact.first_bill_month, str(fact.first_day_of_use)
 
 
-def _reopen(tx: Transaction, first_month: str, first_day: str = NO_DAY) -> None:
+def _reopen(tx: Transaction, first_month: str, first_day: str) -> None:
     """After a publication: the contracts billed for what it reaches, and any it might release."""
-    for since, source, parameters in (
-        (EVERY_DAY, "bookmarks WHERE last_month >= ? OR billed_to > ?", (first_month, first_day)),
-        (NO_DAY, "holds WHERE 1 = 1", ()),  # SQLite needs a WHERE before ON CONFLICT.
+    billed = f"""CASE WHEN ? < last_from THEN ? ELSE last_from END,
+        CASE WHEN last_month >= ? THEN ? ELSE '{NO_DAY}' END, 0, '', ''
+        FROM bookmarks WHERE last_month >= ? OR billed_to > ?"""
+    held = f"'{NO_DAY}', '{NO_DAY}', 0, '', '' FROM holds WHERE 1 = 1"  # SQLite needs the WHERE.
+    for columns, parameters in (
+        (billed, (first_day, first_day, first_month, first_month, first_month, first_day)),
+        (held, ()),
     ):
         tx.execute(
-            f"INSERT INTO pending SELECT contract, 0, '{since}', 0, '', '' FROM {source}"
-            f" ON CONFLICT (contract) {_MERGE}",
+            f"INSERT INTO pending SELECT contract, 0, {columns} ON CONFLICT (contract) {_MERGE}",
             *parameters,
         )
 
@@ -129,19 +141,7 @@ def _reopen(tx: Transaction, first_month: str, first_day: str = NO_DAY) -> None:
 def _place_bookmarks(tx: Transaction, caught_up: ContractsCaughtUp) -> None:
     marks = caught_up.bookmarks
     contracts = [mark.contract for mark in marks]
-    tx.put(
-        BOOKMARKS,
-        [
-            (
-                m.contract,
-                m.billed_to and str(m.billed_to),
-                m.last_month,
-                m.awaited_date and str(m.awaited_date),
-                to_json(m).decode(),
-            )
-            for m in marks
-        ],
-    )
+    tx.put(BOOKMARKS, list(map(_bookmark_row, marks)))
     if tx.query("SELECT 1 FROM holds LIMIT 1"):
         tx.execute("DELETE FROM holds WHERE contract IN ?", contracts)
     held = {mark.contract: mark.hold for mark in marks if mark.hold} | caught_up.withheld
@@ -150,12 +150,27 @@ def _place_bookmarks(tx: Transaction, caught_up: ContractsCaughtUp) -> None:
     tx.execute(
         "DELETE FROM pending WHERE contract IN ? AND position <= ?", contracts, caught_up.rated_at
     )
-    waking = [(m.contract, 0, NO_DAY, 0, str(m.wake_date), "") for m in marks if m.wake_date]
+    waking = [_pending(m.contract, NO_DAY, str(m.wake_date)) for m in marks if m.wake_date]
     tx.insert(PENDING, waking, on_conflict="DO NOTHING")
     if marker(tx, "publication") > caught_up.rated_at:
-        tx.insert(
-            PENDING, [(each, 0, EVERY_DAY, 0, "", "") for each in contracts], on_conflict=_MERGE
-        )
+        tx.insert(PENDING, [_pending(each, EVERY_DAY) for each in contracts], on_conflict=_MERGE)
+
+
+def _pending(contract: str, since: str, wake_date: str = EVERY_DAY) -> Row:
+    """For a contract with no new fact of its own."""
+    return contract, 0, since, NO_DAY, 0, wake_date, EVERY_DAY
+
+
+def _bookmark_row(mark: Bookmark) -> Row:
+    last = mark.standing.period if isinstance(mark.standing, Standing) else None
+    return (
+        mark.contract,
+        mark.billed_to and _iso(mark.billed_to),
+        _iso(last.start_date) if last else EVERY_DAY,
+        mark.last_month,
+        mark.awaited_date and _iso(mark.awaited_date),
+        to_json(mark).decode(),
+    )
 
 
 def holds(tx: Transaction, only: str | None = None) -> dict[str, Hold]:
