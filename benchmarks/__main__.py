@@ -8,13 +8,14 @@ import time
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from benchmarks import importing, month, running
+from benchmarks import importing, invoices, month, running
 from benchmarks.bench import Bench
 
 # By name, functions that take a Bench and print one row or a few.
 MEASURES = {
     **running.MEASURES,
     **importing.MEASURES,
+    **invoices.MEASURES,
     **month.MEASURES,
 }
 ON_REQUEST = running.SLOW_MEASURES
