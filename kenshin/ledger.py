@@ -67,6 +67,7 @@ from tariffs.sections import Cause, PaymentMethod
 if TYPE_CHECKING:
     from kenshin.access.access import Access
     from kenshin.accounting.bookkeeper import Bookkeeper
+    from kenshin.arrears.arrears import Arrears
     from kenshin.billing.review import Review
     from kenshin.collecting.bank import Bank
     from kenshin.importing.headers import Headers
@@ -397,10 +398,17 @@ class Ledger:
 
     @property
     def bank(self) -> "Bank":
-        """Direct debit requests, and transfers waiting to be assigned."""
+        """Debits, cards and refunds to ask for, and transfers and store payments received."""
         from kenshin.collecting.bank import Bank
 
         return Bank(self._desk())
+
+    @property
+    def arrears(self) -> "Arrears":
+        """Reminders, notices of termination, call notes and pauses."""
+        from kenshin.arrears.arrears import Arrears
+
+        return Arrears(self._desk())
 
     @property
     def headers(self) -> "Headers":

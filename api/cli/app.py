@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from api.cli import (
+    arrears,
     bank,
     bills,
     books,
@@ -47,6 +48,7 @@ for module in (
     books,
     invoices,
     bank,
+    arrears,
     care,
     privacy,
     serving,
