@@ -22,6 +22,7 @@ from kenshin.audit import copying, rebuilding
 from kenshin.audit.verification import verify
 from kenshin.billing import bills, insight, overview, plans
 from kenshin.billing.preview import preview
+from kenshin.billing.published import published
 from kenshin.billing.run import run
 from kenshin.billing.what_if import supposing
 from kenshin.formats.entries import Findings
@@ -328,7 +329,7 @@ class Ledger:
     def contracts(
         self, search: str = "", *, after: str = "", limit: int = 100
     ) -> list[ContractView]:
-        """By any part of the contract, supply point, customer number, name or kana."""
+        """By any part of its numbers, name, kana, addresses, telephone or email."""
         with self._store.read() as log:
             wanted, after = words("search", search) or "", words("after", after) or ""
             return overview.search(log, wanted, after=after, limit=checked("limit", Count, limit))
@@ -350,6 +351,11 @@ class Ledger:
         with self._store.read() as log:
             events = log.read([under(find_contract(log, contract))], position_of(log, as_of))
         return EventView.by_day(with_details(events))
+
+    def published(self, type: str) -> list[EventView]:
+        """Every version of the facts of a type that concerns no one contract, such as an index."""
+        with self._store.read() as log:
+            return published(log, self._store.market(log), type)
 
     def events(self, *, after: int = 0, limit: int = 100) -> list[EventView]:
         """The log itself, in order."""

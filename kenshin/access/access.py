@@ -1,11 +1,14 @@
 """Tokens: named, stored hashed, and revocable. There is no default token."""
 
-import hashlib
 import secrets
 from contextlib import suppress
 from datetime import UTC, datetime
 
 from kenshin.access.answers import Answers
+from kenshin.access.handovers import Handovers
+from kenshin.access.passwords import digest as _digest
+from kenshin.access.people import People
+from kenshin.access.sign_ins import SignIns
 from kenshin.arguments import checked
 from kenshin.errors import ConflictError, NotFoundError
 from kenshin.results.access import NewToken, Token, TokenRole
@@ -22,7 +25,8 @@ from tariffs.text import Text
 class Access:
     def __init__(self, store: Store) -> None:
         self._store = store
-        self.answers = Answers(store)
+        self.answers, self.handovers = Answers(store), Handovers(store)
+        self.people, self.sign_ins = People(store), SignIns(store, self.tokens)
 
     def create_token(self, role: TokenRole, name: str | None = None) -> NewToken:
         """Creates the ledger if there is none. Two may share a name, as one replaces the other."""
@@ -110,8 +114,3 @@ class Access:
             for digest, at in tx.query("SELECT * FROM revocations WHERE digest IN ?", list(found)):
                 found[digest]["revoked_at"] = at
         return {values.pop("digest"): Token(**values) for values in found.values()}
-
-
-def _digest(secret: str) -> str:
-    """A token is 256 random bits, so it needs neither a salt nor a slow hash."""
-    return hashlib.sha256(secret.encode(errors="surrogatepass")).hexdigest()
