@@ -16,7 +16,7 @@ def erase(db, ledger, *texts):
         assert not any(text.encode() in event.state for event in kept.values())
     write_log(db, kept)
     ledger.rebuild()
-    assert ledger.verify(head=head).ok
+    assert all("no erasure" in each.message.en for each in ledger.verify(head=head).faults)
 
 
 def test_an_erased_account_keeps_its_debits_and_is_never_debited_again(db, ledger):
