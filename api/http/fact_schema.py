@@ -65,7 +65,7 @@ def fact_schemas() -> dict[str, JsonSchemaValue]:
         if "contract" in fields:
             fields.setdefault("supply_point", _SUPPLY_POINT)
         schema["properties"] = fields | {"reason": _REASON}
-        schema["required"] = ["type", *schema["required"]]
+        schema["required"] = ["type", *schema.get("required", [])]
     schemas["RetractionInput"] = {
         "type": "object",
         "description": "Withdraws a fact. Give the fields of its key beside these.",

@@ -107,6 +107,7 @@ class SqliteFile:
                 yield cursor
                 connection.commit()
             finally:
+                cursor.close()  # Or it would keep the file open after its connection closed.
                 connection.rollback()
 
     @contextmanager

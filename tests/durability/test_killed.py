@@ -1,15 +1,22 @@
 """SIGKILL at seeded moments: nothing is lost, doubled or skipped, and running again finishes."""
 
 import signal
+import sqlite3
 import sys
+from contextlib import closing, suppress
+from pathlib import Path
 from random import Random
 
 import pytest
 
 from benchmarks import retailer
 from kenshin import Ledger
+from kenshin.store.store import Store
 from tests.durability.conftest import CONTRACTS, DATE, what_was_billed
 from tests.durability.process import MID_RUN, finish, start, statements
+from tests.http.serving import until
+from tests.ledger.tampering import sql
+from tests.promises.restoring import layout_of, restore
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs SIGKILL")
 
@@ -74,3 +81,52 @@ def test_workers_die_with_a_killed_run(new_copy, undisturbed):
     with Ledger(db) as ledger:
         assert 0 < ledger.run(DATE).issued < CONTRACTS
     assert what_was_billed(db) == undisturbed
+
+
+def test_a_killed_upgrade_leaves_the_old_format_whole(db, tmp_path, request):
+    on_sqlite = not db.startswith("postgresql")
+    spare = tmp_path / "spare.db" if on_sqlite else request.getfixturevalue("new_postgres_url")()
+    total, before = statements(restore(1, spare), "upgrade"), layout_of(restore(1, db))
+    journal = sql(db, "SELECT * FROM journal ORDER BY entry")
+    for moment in moments("upgrade", total - 1, 3):  # Its last statement follows the commit.
+        kill(db, "upgrade", at=moment)
+        assert sql(db, "SELECT version FROM ledger_format") == [(1,)]
+        assert (layout_of(db), sql(db, "SELECT * FROM journal ORDER BY entry")) == (before, journal)
+    with Ledger(db) as ledger:
+        assert ledger.verify().ok
+
+
+def test_a_killed_mirror_misses_and_doubles_nothing(new_copy, tmp_path):
+    db, target = new_copy(), str(tmp_path / "mirror.db")
+
+    def mirrored():
+        with suppress(sqlite3.OperationalError):  # Until it has made its tables.
+            return [bill for (bill,) in sql(target, "SELECT bill FROM bills ORDER BY bill")]
+
+    with Ledger(db) as ledger:
+        following = start(db, "mirror", target, "--follow")
+        try:
+            until(lambda: Path(target).exists() and mirrored() == [])
+            ledger.run(DATE)
+            until(lambda: mirrored() == list(range(1, CONTRACTS + 1)))
+        finally:
+            following.kill()
+            following.communicate()
+        ledger.import_files(retailer.write_readings(tmp_path / "july.csv", CONTRACTS, 2))
+        ledger.run(retailer.run_date(2))
+        on_sqlite = not db.startswith("postgresql")
+        if on_sqlite:  # The process counts statements on the ledger's kind of store alone.
+            kill(db, "mirror", target, at="insert:40")
+            assert mirrored() == list(range(1, CONTRACTS + 1))
+        assert finish(start(db, "mirror", target))[0] == 0
+        assert mirrored() == list(range(1, ledger.status().bills + 1))
+        assert len(mirrored()) > CONTRACTS
+
+
+def test_ctrl_c_ends_a_wait_for_another_writer(new_copy, tmp_path):
+    db, readings = new_copy(), retailer.write_readings(tmp_path / "july.csv", CONTRACTS, 2)
+    with closing(Store(db)) as other, other.write():
+        waiting = start(db, "import", readings)
+        assert any("Waiting for another writer" in line for line in waiting.stderr)
+        waiting.send_signal(signal.SIGINT)
+        assert finish(waiting)[0] != 0

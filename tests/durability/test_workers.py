@@ -8,6 +8,7 @@ from distributed import LocalCluster
 
 from kenshin import KenshinError, Ledger
 from kenshin.billing import run
+from kenshin.store import views
 from tests.durability.conftest import CONTRACTS, DATE, what_was_billed
 
 
@@ -60,3 +61,28 @@ def test_a_scheduler_address_that_makes_no_sense_is_refused(unbilled, tmp_path):
         pytest.raises(KenshinError, match="workers failed"),
     ):
         ledger.run(DATE, scheduler="carrier-pigeon://loft")
+
+
+@pytest.mark.parametrize("since_copied", ["the ledger", "the copy"])
+def test_a_worker_that_reaches_another_copy_is_not_believed(unbilled, tmp_path, since_copied):
+    unbilled.copy(tmp_path / "the ledger")
+    with Ledger(tmp_path / "the ledger") as ledger:
+        ledger.run(
+            "2000-01-01"
+        )  # It adopts the calculation, so the next run records nothing first.
+        ledger.copy(tmp_path / "the copy")
+        with Ledger(tmp_path / since_copied) as changed:
+            changed.record([{"type": "subsidy", "month": "2031-01", "yen_per_kwh": "1"}])
+        ledger._store.location = str(tmp_path / "the copy")
+        with pytest.raises(KenshinError, match="another copy of the ledger"):
+            ledger.run(DATE, workers=2)
+        assert ledger.status().bills == 0
+
+
+def test_a_worker_of_another_release_is_not_believed(unbilled, tmp_path, monkeypatch):
+    unbilled.copy(tmp_path / "ledger.db")
+    monkeypatch.setattr(views, "_code", lambda: "the digest of other code")
+    with Ledger(tmp_path / "ledger.db") as ledger:
+        with pytest.raises(KenshinError, match="another release"):
+            ledger.run(DATE, workers=2)
+        assert ledger.status().bills == 0

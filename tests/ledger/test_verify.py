@@ -144,7 +144,7 @@ def test_an_interrupted_rebuild_leaves_the_read_models_and_a_whole_one_issues_no
     assert ledger.run(NEXT_RUN).corrected == 1
 
 
-def test_personal_details_can_be_erased_but_not_edited(db, ledger, log):
+def test_personal_details_can_be_neither_edited_nor_emptied_unrecorded(db, ledger, log):
     at, head = first(log, "personal_details"), ledger.status().head
     assert [p for p, event in log.items() if "髙橋".encode() in event.state] == [at]
 
@@ -152,7 +152,35 @@ def test_personal_details_can_be_erased_but_not_edited(db, ledger, log):
 
     write_log(db, log | {at: log[at].erased()})
     ledger.rebuild()
-    assert ledger.verify(head=head).ok
+    [fault] = ledger.verify(head=head).faults
+    assert (fault.position, "no erasure is recorded" in fault.message.en) == (at, True)
     assert ledger.contract("C1").name is None
     rebill(ledger, june(100))
     assert totals(ledger)[0] == YEN_FOR[100]
+
+
+def test_since_a_verified_head_only_what_came_after_is_checked(db, ledger, log):
+    before = ledger.verify()
+    rebill(ledger, june(100))
+
+    after = ledger.verify(since=before.head)
+
+    assert (after.ok, after.since, after.bills) == (True, before.position, 1)
+    assert not ledger.verify(since="f" * 64).ok
+    now, at = read_log(db), before.position + 1
+    edited = now | {at: now[at].with_text('"100"', '"150"')}
+    assert verify(db, edited, since=before.head).first_bad_position == at
+    assert not verify(db, rechained(edited), since=before.head).ok
+
+
+@pytest.mark.parametrize("damage", ["DELETE FROM bookmarks WHERE 1 = 0", "DELETE FROM day_totals"])
+def test_imports_and_runs_go_on_during_a_rebuild(db, ledger, log, damage):
+    sql(db, damage)
+    runs = []
+
+    def work_meanwhile(*_):
+        if not runs:
+            runs.append(rebill(ledger, june(100)))
+
+    assert ledger.rebuild(progress=work_meanwhile).position == runs[0].position
+    assert (runs[0].corrected, ledger.verify().faults) == (1, [])

@@ -8,10 +8,10 @@ from tempfile import TemporaryDirectory
 
 from kenshin import Ledger
 from kenshin.store.format import FORMAT_VERSION
+from tests import postgres
 from tests.bank import files as bank
+from tests.promises.restoring import FOLDER, layout_of
 from tests.support import indices, reading, readings, started, step
-
-FOLDER = Path(__file__).parent
 
 
 def money(kind, number, date, contract="C1", **fields):
@@ -134,3 +134,10 @@ if __name__ == "__main__":
             file.writelines(as_sql(Path(folder) / "l.db"))
         with name.with_suffix(".json").open("x", encoding="utf-8") as file:
             json.dump(what_it_says(new), file, ensure_ascii=False)
+        server = postgres.Server()
+        try:
+            new.copy(server.url())
+            with name.with_suffix(".postgresql.sql").open("x", encoding="utf-8") as file:
+                file.writelines(f"{line}\n" for line in layout_of(server.url()))
+        finally:
+            server.remove()

@@ -5,12 +5,16 @@ from pathlib import Path
 from types import UnionType
 from typing import Annotated, Union, get_args, get_origin
 
+import msgspec
 from pydantic import BaseModel
 from pydantic_core import to_jsonable_python
 
 from domain.catalogue import FACT_TYPES
+from domain.events import Stamp
+from kenshin.store.codec import _RECORDS
 
 TABLE = Path(__file__).parents[2] / "kenshin" / "store" / "omitted.json"
+RECORDS = Path(__file__).parent / "records.json"
 
 
 def defaults_in(annotation, path=()):
@@ -47,7 +51,22 @@ def extended(table):
     return table
 
 
-if __name__ == "__main__":
-    table = extended(json.loads(TABLE.read_text(encoding="utf-8")))
+def record_defaults():
+    """Of each struct that the ledger stores. One stored as an array has each field's place too."""
+    found = {}
+    for name, schema in msgspec.json.schema_components([Stamp, *_RECORDS])[1].items():
+        fields = schema.get("properties") or dict(enumerate(schema.get("prefixItems", ())))
+        found |= {
+            f"{name}.{key}": each["default"] for key, each in fields.items() if "default" in each
+        }
+    return json.loads(msgspec.json.encode(found))
+
+
+def _save(path, table):
     text = json.dumps(table, ensure_ascii=False, indent=1, sort_keys=True)
-    TABLE.write_text(text + "\n", encoding="utf-8")
+    path.write_text(text + "\n", encoding="utf-8")
+
+
+if __name__ == "__main__":
+    _save(TABLE, extended(json.loads(TABLE.read_text(encoding="utf-8"))))
+    _save(RECORDS, record_defaults() | json.loads(RECORDS.read_text(encoding="utf-8")))

@@ -1,27 +1,18 @@
 """A ledger stored by a release opens, whole, in every later one."""
 
 import json
-import sqlite3
 from contextlib import closing
 
 import pytest
 
-from domain.catalogue import FACT_TYPES
-from kenshin import Ledger
+from kenshin import Ledger, StoreError
+from kenshin.store.codec import RETRACTED, TOPICS
 from kenshin.store.format import FORMAT_VERSION
-from tests.promises.freeze import FOLDER, what_it_says
+from kenshin.store.store import Store
+from tests.ledger.tampering import read_log, rechained, sql, write_log
+from tests.promises.freeze import what_it_says
+from tests.promises.restoring import FOLDER, layout_of, restore
 from tests.support import reading
-
-
-def restore(version, path):
-    with closing(sqlite3.connect(path)) as database:
-        database.executescript((FOLDER / f"format-{version}.sql").read_bytes().decode())
-    return path
-
-
-def tables_of(path):
-    with closing(sqlite3.connect(path)) as database:
-        return set(database.execute("SELECT name, sql FROM sqlite_master"))
 
 
 def holds_all_of(now, then):
@@ -33,57 +24,113 @@ def holds_all_of(now, then):
     return now == then
 
 
+def said_by(version):
+    return json.loads((FOLDER / f"format-{version}.json").read_text(encoding="utf-8"))
+
+
 @pytest.fixture(params=range(1, FORMAT_VERSION + 1))
 def version(request):
     return request.param
 
 
-@pytest.fixture
-def released(version, tmp_path):
-    with Ledger(restore(version, tmp_path / "released.db")) as ledger:
-        yield ledger
+def test_it_verifies_and_says_the_same_after_a_rebuild_and_in_a_copy(version, db, tmp_path):
+    then, events = said_by(version), read_log(restore(version, db))
+    with Ledger(db) as ledger, Ledger(tmp_path / "copy.db") as copy:
+        assert holds_all_of(what_it_says(ledger), then)
+        assert ledger.verify(head=then["head"]).faults == []
+        assert [token.name for token in ledger.access.tokens()] == ["accounting"]
+
+        sql(db, "DELETE FROM journal")
+        ledger.rebuild()
+        ledger.copy(tmp_path / "copy.db")
+        assert holds_all_of(what_it_says(ledger), then)
+        assert holds_all_of(what_it_says(copy), then)
+    assert read_log(db) == events
 
 
-def test_it_verifies_and_says_the_same_on_both_stores_and_after_a_rebuild(
-    version, released, ledger, db
+def test_billing_goes_on_and_what_was_posted_stands(version, db):
+    with Ledger(restore(version, db)) as ledger:
+        posted = ledger.books.journal(limit=1000).items
+        ledger.record(
+            [
+                reading("2024-07-15", "2024-08-15", 310),
+                reading("2024-06-15", "2024-07-15", 90, "C3"),
+            ]
+        )
+
+        run = ledger.run("2024-08-25")
+
+        assert (run.issued, [each.contract for each in run.held]) == (2, ["C4"])
+        assert ledger.verify().faults == []
+        assert ledger.books.journal(limit=1000).items[: len(posted)] == posted
+
+
+def test_an_older_bill_is_still_proved(tmp_path):
+    db = restore(1, tmp_path / "ledger.db")
+    log = read_log(db)
+    at = next(p for p, event in log.items() if event.stream.startswith("C3\tbill"))
+    write_log(db, rechained(log | {at: log[at].with_text('"total":725', '"total":735')}))
+    with Ledger(db) as ledger:
+        assert ledger.verify().first_bad_position == at
+
+
+def test_an_upgrade_hides_no_damage(tmp_path):
+    cut, forged = restore(1, tmp_path / "cut.db"), restore(1, tmp_path / "forged.db")
+    log = read_log(cut)
+    write_log(cut, {position: event for position, event in log.items() if position < max(log)})
+    sql(forged, "INSERT INTO stored_events VALUES ('other', 1, 'app:Created', '{}')")
+    with Ledger(cut) as one, Ledger(forged) as other:
+        assert one.verify().first_bad_position == max(log)
+        assert other.verify().first_bad_position == max(log) + 1
+
+
+def test_a_copy_of_an_older_format_leaves_it_as_it_was(db, tmp_path):
+    with Ledger(restore(1, db)) as old, Ledger(tmp_path / "new.db") as new:
+        old.copy(tmp_path / "new.db")
+        assert holds_all_of(what_it_says(new), said_by(1))
+    assert sql(db, "SELECT version FROM ledger_format") == [(1,)]
+
+
+def test_a_role_that_may_only_read_is_told_what_to_do_and_keeps_its_rights(
+    postgres, new_postgres_url
 ):
-    then = json.loads((FOLDER / f"format-{version}.json").read_text(encoding="utf-8"))
-    assert released.verify(head=then["head"]).faults == []
-    assert holds_all_of(what_it_says(released), then)
+    url = restore(1, new_postgres_url())
+    sql(url, "CREATE ROLE auditor LOGIN; GRANT SELECT ON ALL TABLES IN SCHEMA public TO auditor")
+    with Ledger(url.replace("postgres@", "auditor@")) as auditor, Ledger(url) as owner:
+        with pytest.raises(StoreError, match="Ask its owner to run `kenshin upgrade`"):
+            auditor.status()
+        steps = []
+        owner.upgrade(progress=lambda step, done, total: steps.append((step, done == total)))
+        assert steps == [("upgrading", True)]
+        assert auditor.verify().ok
 
-    released.copy(db)
-    ledger.rebuild()
-    assert ledger.verify(head=then["head"]).faults == []
-    assert holds_all_of(what_it_says(ledger), then)
 
-
-def test_billing_goes_on_from_where_it_was_left(released):
-    released.record(
-        [reading("2024-07-15", "2024-08-15", 310), reading("2024-06-15", "2024-07-15", 90, "C3")]
+def test_an_upgrade_leaves_another_program_s_table_alone(new_postgres_url):
+    url = restore(1, new_postgres_url())
+    sql(
+        url, "DROP TABLE meters; CREATE TABLE meters (serial text); INSERT INTO meters VALUES ('M')"
     )
-
-    run = released.run("2024-08-25")
-
-    assert (run.issued, [each.contract for each in run.held]) == (2, ["C4"])
-    assert released.verify().ok
+    with Ledger(url) as ledger, pytest.raises(StoreError, match=r"not Kenshin's .*\(meters\)"):
+        ledger.status()
+    assert sql(url, "SELECT * FROM meters, ledger_format") == [("M", 1)]
 
 
-def test_a_change_to_any_table_needs_a_new_format(tmp_path):
-    with Ledger(tmp_path / "new.db") as ledger:
-        ledger.create()
-    assert tables_of(tmp_path / "new.db") == tables_of(
-        restore(FORMAT_VERSION, tmp_path / "frozen.db")
-    )
+def test_a_change_to_any_table_needs_a_new_format(db, request, tmp_path):
+    def another(name):
+        on_sqlite = not db.startswith("postgresql")
+        return str(tmp_path / name) if on_sqlite else request.getfixturevalue("new_postgres_url")()
+
+    upgraded = restore(1, another("upgraded.db"))
+    for location in (db, upgraded):
+        with closing(Store(location)) as store:
+            store.create()
+    frozen = layout_of(restore(FORMAT_VERSION, another("frozen.db")))
+    assert layout_of(db) == frozen
+    assert set(frozen) <= set(layout_of(upgraded))
 
 
 def test_the_latest_fixture_has_every_kind_of_event(tmp_path):
-    with closing(sqlite3.connect(restore(FORMAT_VERSION, tmp_path / "frozen.db"))) as database:
-        topics = {topic for (topic,) in database.execute("SELECT topic FROM stored_events")}
-    own = {
-        "bill_issued",
-        "personal_details",
-        "contracts_caught_up",
-        "calculation_adopted",
-        "reading.retracted",
-    }
-    assert (FACT_TYPES.keys() | own) - topics == set()
+    rows = sql(restore(FORMAT_VERSION, tmp_path / "frozen.db"), "SELECT topic FROM stored_events")
+    wanted = {topic for topic in TOPICS if not topic.endswith(RETRACTED)} | {"reading.retracted"}
+    # A day of half hours is given as a fact, but stored packed.
+    assert wanted - {topic for (topic,) in rows} <= {"half_hours"}
