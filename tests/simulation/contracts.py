@@ -4,6 +4,7 @@ from datetime import timedelta
 from itertools import pairwise
 
 from tariffs.dates import Period, nominal_date
+from tests.simulation import half_hourly
 
 AMPERES, KVA, KW = (30, 40, 50, 60), (6, 8, 12), ("0.5", 3, 9)
 CAPACITIES = {
@@ -22,7 +23,7 @@ def days(count):
 
 def capacities(plan):
     tariff, key = plan.split("/")
-    return CAPACITIES[tariff][key]
+    return KVA if plan in half_hourly.PLANS else CAPACITIES[tariff][key]
 
 
 class Calendar:
@@ -52,7 +53,7 @@ class Life:
         self.facts = []
         self._start(plan, terms)
         self._change(plan, next_plan)
-        if calendar.span.days < 160 and self._chance(0.3):
+        if plan in half_hourly.PLANS or (calendar.span.days < 160 and self._chance(0.2)):
             self._meter_half_hours()
         else:
             self._suspend()
@@ -98,6 +99,7 @@ class Life:
             load_factor=random.randint(1, 40),
             power_factor=random.choice((80, 85, 90)),
             paper_statement=self._chance(0.3),
+            payment_method=random.choice(("direct_debit", "bank_transfer")),
             **terms,
         )
 
@@ -143,7 +145,7 @@ class Life:
     def _meter_half_hours(self):
         """Some of its months are confirmed by a reading too, which takes precedence."""
         for day in self._calendar.span:
-            figures = self._random.choices(("0", "0.1", "0.25", "1.3"), k=4)
+            figures = self._random.sample(("0", "0", "0.1", "0.25", "1.3"), 4)
             self._on(day, "half_hours", kwh=",".join(figures * 12))
         self._read(share=0.4)
 

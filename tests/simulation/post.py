@@ -120,5 +120,9 @@ class Post:
             yield random.randint(1, 31)
         elif name == "applies_from":
             yield add_months(value, random.choice((-2, 1)))
-        elif name == "contract" and fact["type"] in ("payment", "other_charge"):
+        elif (
+            name == "contract"
+            and fact["type"] in ("payment", "other_charge")
+            and "bill" not in fact
+        ):
             yield "A1"

@@ -45,9 +45,11 @@ def check_numbers_and_changes(bills):
     numbers = sorted(bill.bill for bill in bills)
     assert numbers == list(range(1, len(bills) + 1)), f"bill numbers are not 1, 2, 3…: {numbers}"
     months = defaultdict(list)
-    for bill in bills:
+    firsts = {}
+    for bill in sorted(bills, key=lambda bill: bill.bill):
+        firsts[bill.bill] = firsts.get(bill.corrects, bill.bill)
         assert sum(line.amount for line in bill.lines) == bill.total
-        months[bill.contract, bill.month or bill.bill].append(bill)
+        months[bill.contract, bill.month or firsts[bill.bill]].append(bill)
     for key, revisions in months.items():
         assert [bill.revision for bill in revisions] == list(range(1, len(revisions) + 1))
         assert [bill.corrects for bill in revisions] == [None] + [b.bill for b in revisions[:-1]]
@@ -72,9 +74,10 @@ def check_dispute(ledger, bill):
     moved = sum(cause.yen for cause in dispute.causes)
     assert moved == last.total - first.total, f"the causes of bill {bill.bill} do not add up"
     for cause in dispute.causes:
-        assert first.rated_at < cause.position <= last.rated_at, (
-            f"no fact explains bill {bill.bill}"
-        )
+        # Money that was recorded ahead of its date counts only when that date comes.
+        known_before = cause.position <= first.rated_at and "yen" not in cause.event.data
+        assert not known_before, f"no fact explains bill {bill.bill}"
+        assert cause.position <= last.rated_at
 
 
 def check_replay(ledger, bill, position):
