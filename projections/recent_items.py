@@ -43,11 +43,12 @@ class Recent(NamedTuple):
         first_date = min(new)
         if any(item.position < first_position and item.date >= first_date for item in payments):
             return False  # That one may now settle another debt.
-        return not any(
-            paid.date >= first_date and debt.days_overdue(paid.date)
-            for debt in account.debts
-            for paid in debt.settlements
-        )
+        return not _settled_late(account, first_date)
+
+    def nothing_late(self, since: dt.date, *, on: dt.date) -> bool:
+        """Whether nothing was settled late from a day on, and nothing is overdue on another."""
+        account = self._replayed()
+        return account is not None and not account.overdue(on) and not _settled_late(account, since)
 
     def _replayed(self) -> Account | None:
         """What is brought forward counts as long overdue."""
@@ -65,6 +66,14 @@ class Recent(NamedTuple):
             elif item.owed:
                 account.owe(Debt(None, item.date, item.due_date, item.owed, (item.bill or 0,)))
         return account
+
+
+def _settled_late(account: Account, since: dt.date) -> bool:
+    return any(
+        paid.date >= since and debt.days_overdue(paid.date)
+        for debt in account.debts
+        for paid in debt.settlements
+    )
 
 
 def _turn(item: Item) -> tuple[dt.date, dt.date, int]:
