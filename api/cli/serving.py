@@ -1,4 +1,4 @@
-"""serve, and the tokens that it admits."""
+"""serve, and the people and tokens that it admits."""
 
 from contextlib import suppress
 from datetime import date, datetime
@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from api.cli.common import Json, open_ledger, print_json, print_table, report, say
-from kenshin import KenshinError, Ledger
+from api.cli import people
+from api.cli.common import Json, counted, open_ledger, print_json, print_table, report, say
+from kenshin import KenshinError, Ledger, NotFoundError
 from kenshin.results.access import TokenRole
 from kenshin.results.base import Result
 from tariffs.dates import JAPAN
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
 commands = typer.Typer()
 token = typer.Typer(help="Who may use the HTTP API and the console.", no_args_is_help=True)
 commands.add_typer(token, name="token")
+commands.add_typer(people.commands, name="people")
 
 
 @commands.command()
@@ -28,12 +30,13 @@ def serve(
     port: Annotated[int, typer.Option(min=0, max=65535, help="0 picks a free one.")] = 8000,
     as_json: Json = False,
 ) -> None:
-    """Start the HTTP API and the console."""
+    """Start the console and the HTTP API, on a new ledger if there is none."""
     serve_ledger(open_ledger(context), host, port, as_json=as_json)
 
 
 class Serving(Result):
     url: str
+    welcome_url: str | None = None  # Where the first administrator is made, while there is none.
 
 
 def serve_ledger(ledger: Ledger, host: str, port: int, *, as_json: bool = False) -> None:
@@ -44,12 +47,11 @@ def serve_ledger(ledger: Ledger, host: str, port: int, *, as_json: bool = False)
 
     from api.http.app import create_app
 
-    if all(each.revoked_at for each in ledger.access.tokens()):
-        report("No token is in use, so nobody can get in: see `kenshin token create --help`.")
+    app = create_app(ledger)
     logging.basicConfig(format="%(asctime)s %(message)s")
     logging.getLogger("kenshin").setLevel(logging.INFO)
     config = uvicorn.Config(
-        create_app(ledger),
+        app,
         access_log=False,  # It would print queries, and they hold customers' names.
         log_config=None,
         server_header=False,
@@ -60,11 +62,33 @@ def serve_ledger(ledger: Ledger, host: str, port: int, *, as_json: bool = False)
     with _listen(host, port) as listener:
         address = f"[{host}]" if ":" in host else host
         url = f"http://{address}:{listener.getsockname()[1]}"
+        _create_if_missing(ledger)
+        _warn_if_restored(ledger)
+        welcome = None
+        if not ledger.access.people.has_administrator():
+            welcome = f"{url}/welcome?code={app.state.desk.welcome.code}"
+            report("To make the first administrator, open this within an hour.")
+            report(
+                f"最初の管理者を登録するには、1時間以内に次のアドレスを開いてください。\n  {welcome}"
+            )
         report(f"Serving on {url} until Ctrl-C.")
         if as_json:
-            print_json(Serving(url=url))
+            print_json(Serving(url=url, welcome_url=welcome))
         with suppress(KeyboardInterrupt):
             uvicorn.Server(config).run([listener])
+
+
+def _create_if_missing(ledger: Ledger) -> None:
+    try:
+        ledger.access.tokens()
+    except NotFoundError:
+        ledger.create()
+        report("There was no ledger, so an empty one was made. If you have one, check --db.")
+
+
+def _warn_if_restored(ledger: Ledger) -> None:
+    if warning := ledger.access.restored_warning():
+        report(f"Warning: {warning}")
 
 
 def _listen(host: str, port: int) -> "socket":
@@ -89,7 +113,9 @@ def _listen(host: str, port: int) -> "socket":
 @token.command()
 def create(
     context: typer.Context,
-    role: Annotated[TokenRole, typer.Option(help="Only an operator records facts and runs.")],
+    role: Annotated[
+        TokenRole, typer.Option(help="Only an operator records; accounting sees no customer.")
+    ],
     name: Annotated[str | None, typer.Option(help="The actor on each event it records.")] = None,
     as_json: Json = False,
 ) -> None:
@@ -105,7 +131,9 @@ def create(
 @token.command("list")
 def list_tokens(context: typer.Context, as_json: Json = False) -> None:
     """List the tokens, revoked ones too."""
-    tokens = open_ledger(context).access.tokens()
+    ledger = open_ledger(context)
+    tokens = ledger.access.tokens()
+    _warn_if_restored(ledger)
     if as_json:
         print_json(*tokens)
     elif not tokens:
@@ -131,3 +159,15 @@ def revoke(
         print_json(revoked)
     else:
         say(f"Revoked token {revoked.id}, {revoked.name}.")
+
+
+@token.command()
+def confirm(context: typer.Context, as_json: Json = False) -> None:
+    """On a copy of a ledger: say that you have checked the tokens and people that it admits."""
+    access = open_ledger(context).access
+    access.confirm_tokens()
+    in_use = [each for each in access.tokens() if not each.revoked_at]
+    if as_json:
+        print_json(*in_use)
+    else:
+        say(f"Confirmed, with {counted(len(in_use), 'token')} in use.")

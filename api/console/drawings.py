@@ -4,14 +4,19 @@ Lengths across the page are percentages, so that a chart fits any width and its 
 """
 
 import datetime as dt
+from bisect import bisect_right
+from collections import defaultdict
 from collections.abc import Sequence
+from decimal import Decimal
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 from kenshin.results.bills import BillView, Explanation
+from kenshin.results.insight import BillHalfHours, HalfHourView
 from tariffs.dates import ONE_DAY, Period, add_months
 
 CHART_MONTHS = 13  # So that the same month of last year is in view.
+PRICE_SHADES, BAND_SHADES = 5, 6
 
 
 class Column(NamedTuple):
@@ -85,3 +90,58 @@ def calendar(bill: Explanation) -> list[list[Square]]:
     next_sunday = last + (7 - last.isoweekday() % 7) * ONE_DAY
     squares = list(map(square, Period(sunday, next_sunday)))
     return [squares[start : start + 7] for start in range(0, len(squares), 7)]
+
+
+class HalfHourChart(NamedTuple):
+    """A row for each day and a column for each half hour, one unit square to a half hour."""
+
+    days: list[dt.date]
+    grounds: dict[str, str]  # By class, the path of the half hours in one band or range of prices.
+    bars: str  # The path of the kWh.
+    legend: dict[str, str]  # By class.
+    most_kwh: Decimal
+    note: str
+
+
+def half_hours(found: BillHalfHours | None) -> HalfHourChart | None:
+    if not (found and found.half_hours):
+        return None
+    first = found.half_hours[0].start.date()
+    most = max(each.kwh or Decimal(0) for each in found.half_hours)
+    shades, legend = _by_price(found.half_hours) or _by_band(found)
+    grounds, bars = defaultdict[str, str](str), []
+    for each, shade in zip(found.half_hours, shades, strict=True):
+        x, y = each.start.hour * 2 + each.start.minute // 30, (each.start.date() - first).days
+        grounds["missing" if each.kwh is None else shade] += f"M{x} {y}h1v.92h-1z"
+        if each.kwh:
+            bars.append(f"M{x}.1 {y}.92h.8v-{each.kwh / most * Decimal('0.88'):.2f}h-.8z")
+    if "missing" in grounds:
+        legend["missing"] = "欠測"
+    days = list(Period(first, found.half_hours[-1].start.date() + ONE_DAY))
+    return HalfHourChart(days, dict(grounds), "".join(bars), legend, most, found.note)
+
+
+def _by_band(found: BillHalfHours) -> tuple[list[str], dict[str, str]]:
+    classes = {band.name: f"band-{n % BAND_SHADES}" for n, band in enumerate(found.bands)}
+    legend: dict[str, str] = {}
+    for band in found.bands:
+        sharing = legend.get(classes[band.name])
+        legend[classes[band.name]] = (
+            f"{f'{sharing}・' if sharing else ''}{band.label} {band.kwh:,} kWh"
+        )
+    return [classes.get(each.band or "", "plain") for each in found.half_hours], legend
+
+
+def _by_price(slots: Sequence[HalfHourView]) -> tuple[list[str], dict[str, str]] | None:
+    """As many half hours in each shade, so that one spike does not pale all the rest."""
+    prices = sorted(each.unit_price for each in slots if each.unit_price is not None)
+    if not prices:
+        return None
+    floors = sorted({prices[len(prices) * n // PRICE_SHADES] for n in range(PRICE_SHADES)})
+    legend = {f"price-{n}": f"{floor}円〜" for n, floor in enumerate(floors)}
+    legend[f"price-{len(floors) - 1}"] += f"{prices[-1]}円/kWh"
+    shades = [
+        "plain" if price is None else f"price-{bisect_right(floors, price) - 1}"
+        for price in (each.unit_price for each in slots)
+    ]
+    return shades, legend

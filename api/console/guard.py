@@ -1,8 +1,6 @@
-"""What stands between a request and its page: the session, the role, CSRF, limits and headers."""
+"""What stands between a request and its page: the sign-in, the role, CSRF, limits and headers."""
 
-import secrets
 from collections.abc import Awaitable, Callable
-from typing import Literal, TypeAlias
 
 from starlette.concurrency import run_in_threadpool
 from starlette.exceptions import HTTPException
@@ -11,16 +9,17 @@ from starlette.responses import Response
 from starlette.types import Message
 
 from api.background import log_failure
-from api.console.sessions import COOKIE
-from api.console.visit import Desk, Visit, redirect
-from api.console.wording import refusal
-from api.web import status_of
-from kenshin.errors import KenshinError
+from api.console import sessions
+from api.console.confirming import UnconfirmedError
+from api.console.desk import Desk, OpenTo, RefusedError
+from api.console.surveys import NotReadyError
+from api.console.visit import Route, Visit, redirect
+from api.console.wording import ROLES, problem_in_words, refusal
+from api.web import MAX_UPLOAD_BYTES, status_of
+from kenshin.arguments import ArgumentError
+from kenshin.errors import InputError, KenshinError
 
-Page: TypeAlias = Callable[[Visit], Response]
-OpenTo: TypeAlias = Literal["anyone", "reader", "operator"]
-
-MAX_FORM_BYTES = 100_000
+MAX_FORM_BYTES = 500_000
 HEADERS = {
     "Content-Security-Policy": "default-src 'none'; style-src 'self'; img-src 'self';"
     " form-action 'self'; frame-ancestors 'none'; base-uri 'none'",
@@ -29,40 +28,39 @@ HEADERS = {
     "X-Content-Type-Options": "nosniff",
     "X-Frame-Options": "DENY",
 }
-_UNCONFIRMED = (
+_NOT_OUR_FORM = (
     "この画面からの送信であることを確認できませんでした。画面を開き直して、もう一度お試しください。"
 )
 
 
-class RefusedError(Exception):
-    def __init__(self, status: int, message: str) -> None:
-        self.status, self.message = status, message
-
-
-def guarded(
-    desk: Desk, page: Page, open_to: OpenTo, most_bytes: int
-) -> Callable[[Request], Awaitable[Response]]:
+def guarded(desk: Desk, route: Route) -> Callable[[Request], Awaitable[Response]]:
     async def answer(visit: Visit) -> Response:
-        if open_to != "anyone":
-            if not await run_in_threadpool(_recognise, visit):
+        posted = visit.request.method == "POST" and bool(route.actions)
+        needed = route.acting_takes if posted else route.open_to
+        if needed != "anyone":
+            visit.signed_in = await run_in_threadpool(recognised, visit)
+            if not visit.signed_in:
                 return _to_sign_in(visit.request)
-            if open_to == "operator" and not visit.may_write:
-                raise RefusedError(403, "閲覧用のトークンでは、記録や請求処理はできません。")
-        if visit.request.method == "POST":
-            if _is_from_another_site(visit.request):
-                raise RefusedError(403, _UNCONFIRMED)
-            await _read_form(visit, most_bytes)
-            if visit.signed_in and not _has_the_sessions_secret(visit):
-                raise RefusedError(403, _UNCONFIRMED)
-        return await run_in_threadpool(page, visit)
+            refuse_unless(visit, needed)
+        if not posted:
+            return await run_in_threadpool(_show, visit)
+        if _is_from_another_site(visit.request):
+            raise RefusedError(403, _NOT_OUR_FORM)
+        await _read_form(visit, MAX_UPLOAD_BYTES if "upload" in route.actions else MAX_FORM_BYTES)
+        if visit.signed_in and not sessions.is_same(
+            visit.typed.get("csrf", ""), visit.session.csrf
+        ):
+            raise RefusedError(403, _NOT_OUR_FORM)
+        return await run_in_threadpool(_act, visit)
 
     async def endpoint(request: Request) -> Response:
-        visit = Visit(desk, request)
+        visit = Visit(desk, route, request)
         try:
             response = await answer(visit)
         except Exception as error:
-            status, message = _explained(error)
-            response = visit.page("error", status, code=status, message=message)
+            why = explained(error)
+            visit.refused = None
+            response = visit.page("error", why.status, code=why.status, message=why.message)
         finally:
             await visit.form.close()
         response.headers.update(HEADERS)
@@ -71,11 +69,68 @@ def guarded(
     return endpoint
 
 
-def _recognise(visit: Visit) -> bool:
-    session = visit.desk.sessions.find(visit.request.cookies.get(COOKIE, ""))
-    if session and (token := visit.desk.ledger.access.authenticate(session.token)):
-        visit.signed_in = session, token
-    return visit.signed_in is not None
+def recognised(visit: Visit) -> sessions.Session | None:
+    """Looked up for every request, so that a removal or a revocation acts at once."""
+    for cookie, secret in sessions.offered(visit.request):
+        if who := visit.desk.ledger.access.sign_ins.find(secret):
+            return sessions.Session(cookie, secret, who)
+    return None
+
+
+def refuse_unless(visit: Visit, role: OpenTo) -> None:
+    if not visit.may(role):
+        raise RefusedError(
+            403,
+            f"{ROLES[visit.who.role]}の権限では、この操作はできません。"
+            f"{ROLES[role]}の権限が必要です。",
+        )
+
+
+def explained(error: Exception) -> RefusedError:
+    match error:
+        case RefusedError():
+            return error
+        case InputError():
+            return RefusedError(422, "。".join(map(problem_in_words, error.problems[:5])))
+        case ArgumentError():
+            return RefusedError(422, refusal(error), error.name)
+        case KenshinError():
+            return RefusedError(status_of(error) or 400, refusal(error))
+    log_failure(error)
+    return RefusedError(
+        500,
+        "予期しない問題が起きました。途中まで記録されたものはありません。管理者にお知らせください。",
+    )
+
+
+def _show(visit: Visit) -> Response:
+    assert visit.route.page
+    try:
+        return visit.route.page(visit)
+    except NotReadyError as waiting:
+        return visit.page("waiting", title="集計しています", job=waiting.job)
+    except RefusedError as error:
+        if visit.refused or error.name not in visit.request.query_params:
+            raise
+        visit.refused = error  # A date that cannot be read: the page is shown without it.
+    return _show(visit)
+
+
+def _act(visit: Visit) -> Response:
+    """A form that is refused comes back on its own page, with what was typed."""
+    actions = visit.route.actions
+    action = actions.get(visit.typed.get("do", next(iter(actions))))
+    if action is None:
+        raise RefusedError(400, _NOT_OUR_FORM)
+    try:
+        return action(visit)
+    except UnconfirmedError as unconfirmed:
+        return unconfirmed.page
+    except (RefusedError, KenshinError) as error:
+        if visit.route.page is None:
+            raise
+        visit.refused = explained(error)
+    return _show(visit)
 
 
 def _to_sign_in(request: Request) -> Response:
@@ -90,11 +145,6 @@ def _is_from_another_site(request: Request) -> bool:
         return site not in ("same-origin", "none")
     origin = request.headers.get("origin")
     return origin is not None and origin.partition("://")[2] != request.headers.get("host")
-
-
-def _has_the_sessions_secret(visit: Visit) -> bool:
-    given = visit.typed.get("csrf", "").encode(errors="replace")
-    return secrets.compare_digest(given, visit.session.csrf.encode())
 
 
 async def _read_form(visit: Visit, most_bytes: int) -> None:
@@ -114,15 +164,3 @@ async def _read_form(visit: Visit, most_bytes: int) -> None:
         raise RefusedError(
             400, "送信された内容を読み取れませんでした。もう一度お試しください。"
         ) from None
-
-
-def _explained(error: Exception) -> tuple[int, str]:
-    if isinstance(error, RefusedError):
-        return error.status, error.message
-    if isinstance(error, KenshinError):
-        return status_of(error) or 400, refusal(error)
-    log_failure(error)
-    return (
-        500,
-        "予期しない問題が起きました。途中まで記録されたものはありません。管理者にお知らせください。",
-    )

@@ -7,11 +7,13 @@ from decimal import Decimal
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from api.console.wording import day, days_of_use, figure, month, title_of, unit_of
+from api.console.wording import day, days_of_use, figure, last_digits, month, title_of, unit_of
 from domain.catalogue import FACT_TYPES
 from kenshin.formats.facts.fields import Field, fields_of, keyword_in_japanese
 from kenshin.results.contracts import PlanView
 from kenshin.results.events import EventView
+
+_MASKED = ("account_number", "token")
 
 
 @dataclass(frozen=True)
@@ -76,12 +78,14 @@ def _values(event: EventView, glossary: Glossary) -> dict[str, str]:
             if name == "capacity":
                 unit = data.get("capacity_unit") or glossary.capacity_unit(data.get("plan"))
             values[title_of(fields[name])] = (
-                f"{_value(fields[name], value, glossary)} {unit}".strip()
+                f"{value_in_japanese(fields[name], value, glossary)} {unit}".strip()
             )
     return values
 
 
-def _value(field: Field, value: Any, glossary: Glossary) -> str:
+def value_in_japanese(field: Field, value: Any, glossary: Glossary) -> str:
+    if isinstance(value, dict):
+        return "、".join(f"{name} {each}" for name, each in value.items())
     match field.kind:
         case "day":
             return day(value)
@@ -93,10 +97,20 @@ def _value(field: Field, value: Any, glossary: Glossary) -> str:
             return "はい" if value else "いいえ"
         case "choice":
             return keyword_in_japanese(value)
-        case "number":
+        case "number" if field.name != "bill":
             return figure(Decimal(value))
         case "numbers":
             return "、".join(figure(Decimal(each)) for each in value)
-    if field.name == "account_number":  # Enough to confirm it with the customer.
-        return f"****{value[-3:]}"
+    if isinstance(value, list):
+        return "、".join(map(str, value)) or "なし"
+    if field.name in _MASKED:
+        return last_digits(value)
     return glossary.name(value) if field.name in ("plan", "tariff") else str(value)
+
+
+def summary(event: EventView, glossary: Glossary) -> str:
+    """A fact in one line."""
+    said = [f"{title} {value}" for title, value in _values(event, glossary).items()]
+    said += [f"理由 {event.reason}"] * bool(event.reason)
+    state = "の取消" if event.retracted else "の訂正" if event.version > 1 else ""
+    return f"{event.title}{state}（{'、'.join(said)}）"

@@ -1,21 +1,24 @@
-"""Who is signed in. The cookie holds a random name for the session, and never the token."""
+"""The browser's side of a sign-in: its cookie, its forms' secret, and the notice for the next page."""
 
+import base64
+import hmac
+import json
+import re
 import secrets
-import time
-from dataclasses import dataclass, field
-from threading import Lock
-from typing import NamedTuple
+import zlib
+from typing import Literal, NamedTuple, TypeAlias
 
-from api.background import Run
-from kenshin.importing.sources import Upload
+from starlette.requests import Request
+from starlette.responses import Response
 
-COOKIE = "kenshin_session"
-LIFETIME_SECONDS = 12 * 60 * 60
-MOST_SESSIONS_A_TOKEN = 100
+from kenshin.access.sign_ins import LIFETIME
+from kenshin.results.people import SignedIn
 
-
-def secret() -> str:
-    return secrets.token_urlsafe(32)
+Tone: TypeAlias = Literal["", "warn", "bad"]
+# Cookies do not tell ports apart, so each sign-in names its own and two ledgers never share one.
+_COOKIE = re.compile(r"kenshin_[0-9a-f]{12}")
+_MOST_COOKIES = 20
+_MOST_NOTICE_BYTES = 3000  # A browser drops a cookie of over 4 KB.
 
 
 class Notice(NamedTuple):
@@ -24,53 +27,76 @@ class Notice(NamedTuple):
     text: str
     details: tuple[str, ...] = ()
     needs_run: bool = False
+    tone: Tone = ""
 
 
-class KeptFiles(NamedTuple):
-    """Checked or refused, and kept so that they need not be chosen again."""
-
-    name: str
-    files: list[Upload]
-
-
-@dataclass(eq=False)
-class Session:
-    token: str = field(repr=False)  # Checked on every request, so that revoking it acts at once.
-    name: str = field(default_factory=secret, repr=False)
-    csrf: str = field(default_factory=secret, repr=False)
-    opened: float = field(default_factory=time.time)
-    notice: Notice | None = None
-    kept: KeptFiles | None = None
-    started: tuple[str, int, Run] | None = (
-        None  # The date and position last confirmed, and their run.
-    )
+class Session(NamedTuple):
+    cookie: str
+    secret: str
+    who: SignedIn
 
     @property
-    def expired(self) -> bool:
-        return time.time() - self.opened > LIFETIME_SECONDS
+    def csrf(self) -> str:
+        return self._signature("csrf")
+
+    def leave_notice(self, request: Request, response: Response, notice: Notice) -> None:
+        """In a cookie, since another server may answer the next request."""
+        kept, packed = len(notice.details), _packed(notice)
+        while len(packed) > _MOST_NOTICE_BYTES and kept:
+            kept //= 2
+            more = f"ほか {len(notice.details) - kept:,}件"
+            packed = _packed(notice._replace(details=(*notice.details[:kept], more)))
+        _set(request, response, self._notice_cookie, f"{packed}.{self._signature(packed)}", 300)
+
+    def notice(self, request: Request) -> Notice | None:
+        packed, _, signature = request.cookies.get(self._notice_cookie, "").partition(".")
+        if not is_same(signature, self._signature(packed)):
+            return None
+        content = zlib.decompress(base64.urlsafe_b64decode(f"{packed}=="))
+        return Notice(*json.loads(content))
+
+    def drop_notice(self, response: Response) -> None:
+        response.delete_cookie(self._notice_cookie, httponly=True)
+
+    def drop(self, response: Response) -> None:
+        response.delete_cookie(self.cookie, httponly=True)
+
+    @property
+    def _notice_cookie(self) -> str:
+        return f"{self.cookie}_notice"
+
+    def _signature(self, text: str) -> str:
+        return hmac.new(self.secret.encode(), text.encode(errors="replace"), "sha256").hexdigest()
 
 
-class Sessions:
-    """In memory: stopping the server signs everyone out."""
+def offered(request: Request) -> list[tuple[str, str]]:
+    """The name and secret of each sign-in that the browser holds on this host, to any ledger."""
+    found = [each for each in request.cookies.items() if _COOKIE.fullmatch(each[0])]
+    return found[-_MOST_COOKIES:]
 
-    def __init__(self) -> None:
-        self._open: dict[str, Session] = {}
-        self._lock = Lock()
 
-    def open(self, token: str) -> Session:
-        session = Session(token)
-        with self._lock:
-            surplus = [s for s in self._open.values() if s.token == token][
-                : 1 - MOST_SESSIONS_A_TOKEN
-            ]
-            self._open = {n: s for n, s in self._open.items() if not (s.expired or s in surplus)}
-            self._open[session.name] = session
-        return session
+def hand_over(request: Request, response: Response, secret: str) -> None:
+    name = f"kenshin_{secrets.token_hex(6)}"
+    _set(request, response, name, secret, int(LIFETIME.total_seconds()))
 
-    def find(self, name: str) -> Session | None:
-        session = self._open.get(name)
-        return session if session and not session.expired else None
 
-    def close(self, session: Session) -> None:
-        with self._lock:
-            self._open.pop(session.name, None)
+def is_same(given: str, secret: str) -> bool:
+    return secrets.compare_digest(given.encode(errors="replace"), secret.encode())
+
+
+def _packed(notice: Notice) -> str:
+    content = json.dumps(notice, ensure_ascii=False).encode(errors="replace")
+    return base64.urlsafe_b64encode(zlib.compress(content)).decode().rstrip("=")
+
+
+def _set(request: Request, response: Response, name: str, value: str, seconds: int) -> None:
+    # A proxy that ends TLS may not say so, but the browser's Origin does.
+    signs = request.url.scheme, *map(request.headers.get, ("x-forwarded-proto", "origin"))
+    response.set_cookie(
+        name,
+        value,
+        max_age=seconds,
+        httponly=True,
+        samesite="lax",  # So that a link in a ticket or a mail opens without signing in again.
+        secure=any(sign and sign.startswith("https") for sign in signs),
+    )

@@ -7,12 +7,19 @@ from decimal import Decimal
 
 from domain.catalogue import FACT_TYPES
 from kenshin.arguments import ArgumentError
-from kenshin.errors import KenshinError
+from kenshin.errors import KenshinError, Problem
 from kenshin.formats.facts.fields import TYPE, Field, fields_of
 from kenshin.importing.sources import GIVEN_DIRECTLY
 from kenshin.results.events import EventView
 from tariffs.dates import JAPAN, ONE_DAY, month_in_japanese
+from tariffs.text import Text
 
+ROLES = {
+    "accounting": "経理",
+    "reader": "閲覧",
+    "operator": "担当者",
+    "administrator": "管理者",
+}
 _UNITS = {
     "a": "A",
     "kw": "kW",
@@ -62,6 +69,15 @@ def days_of_use(start: dt.date, end: dt.date) -> str:
     return f"{day(start)}〜{last_day(end)}"
 
 
+def last_digits(number: str) -> str:
+    """Enough of an account number to confirm it with the customer."""
+    return f"****{number[-3:]}"
+
+
+def role(name: str) -> str:
+    return ROLES[name]
+
+
 def encoding(codec: str) -> str:
     return {"cp932": "Shift_JIS", "utf-8-sig": "UTF-8"}.get(codec, codec.upper())
 
@@ -72,14 +88,21 @@ def label_and_days(label: str) -> tuple[str, str]:
     return (found[1], f"{day(found[2][5:])}〜{day(found[3][5:])}") if found else (label, "")
 
 
-def prose(message: str) -> str:
+def prose(message: str | Text) -> str:
     """The ledger's message with its days and months as the console writes them."""
+    message = message.ja if isinstance(message, Text) else message
     return _DAY_OR_MONTH.sub(lambda found: (day if found[1] else month)(found[0]), message)
 
 
 def refusal(error: KenshinError) -> str:
     named = f"{error.name}: " if isinstance(error, ArgumentError) else ""
     return prose(error.text.ja.removeprefix(named))
+
+
+def problem_in_words(problem: Problem) -> str:
+    in_a_file = problem.place.row and problem.place.file != GIVEN_DIRECTLY
+    place = f"{problem.place.row}行目 {problem.field or ''}: " if in_a_file else ""
+    return place + prose(problem.text)
 
 
 def origin(event: EventView) -> str:
@@ -126,6 +149,8 @@ FILTERS: tuple[Callable[..., object], ...] = (
     moment,
     last_day,
     days_of_use,
+    last_digits,
+    role,
     encoding,
     label_and_days,
     prose,

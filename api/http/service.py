@@ -8,7 +8,7 @@ from weakref import WeakValueDictionary
 
 from fastapi import Depends, Request
 
-from api.background import Jobs, Runs
+from api.background import Jobs
 from kenshin import Ledger
 
 P = ParamSpec("P")
@@ -24,14 +24,13 @@ class Queue(ThreadPoolExecutor):
 
 class Service:
     def __init__(self, ledger: Ledger) -> None:
-        self.ledger, self.access, self.runs = ledger, ledger.access, Runs()
-        self.jobs = Jobs()
+        self.ledger, self.access, self.jobs = ledger, ledger.access, Jobs()
+        self.runs = self.jobs
         self.write = Queue(1, "write")  # The ledger has one writer at a time in any case.
         self.survey = Queue(2, "survey")  # Reads of the whole ledger.
         self.keys_in_use = WeakValueDictionary[tuple[str, str], asyncio.Lock]()
 
     def close(self) -> None:
-        self.runs.close()
         self.jobs.close()
         self.write.shutdown()
         self.survey.shutdown(wait=False, cancel_futures=True)

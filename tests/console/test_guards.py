@@ -1,21 +1,25 @@
 """Who may do what. The walks take their routes from the application, so none can be left out."""
 
 import re
+from datetime import timedelta
 
 import pytest
 from fastapi.testclient import TestClient
 
-from api.console import guard, sessions
+from api.console import guard
+from api.console.routes import SECTIONS
 from api.http.app import create_app
 from kenshin import Ledger
-from tests.console.clerk import Clerk, bill_case
+from kenshin.access import sign_ins
+from tests.bank.files import account, bill_customers
+from tests.console.clerk import Clerk, Page, bill_case, crawl
 
-OPEN = {"/sign-in", "/console.css", "/icon.svg"}
+OPEN = {"/welcome", "/sign-in", "/console.css", "/icon.svg"}
 
 
 def routes(app):
     found = [
-        (method, route.path.format(bill=1, topic="levy", run="none"))
+        (method, route.path.format(bill=1, topic="levy", job="none"))
         for route in app.routes
         for method in route.methods
     ]
@@ -24,7 +28,7 @@ def routes(app):
 
 
 def writes(app):
-    return [path for method, path in routes(app) if method == "POST" and "/sign-" not in path]
+    return [path for method, path in routes(app) if method == "POST" and path not in OPEN]
 
 
 def csrf(clerk):
@@ -39,7 +43,7 @@ def sign_in(app, ledger, base_url="http://testserver", headers=None, **more):
 
 @pytest.mark.parametrize("cookie", ["", "made-up"])
 def test_every_route_but_the_way_in_needs_a_session(app, cookie):
-    client = TestClient(app, follow_redirects=False, cookies={sessions.COOKIE: cookie})
+    client = TestClient(app, follow_redirects=False, cookies={"kenshin_0123456789ab": cookie})
     for method, path in routes(app):
         if path not in OPEN:
             answer = client.request(method, path)
@@ -49,9 +53,9 @@ def test_every_route_but_the_way_in_needs_a_session(app, cookie):
 
 def test_a_reader_can_post_nothing_and_is_offered_nothing_to_post(app, ledger, reader):
     bill_case(ledger, "refund-reread")
-    for path in writes(app):
+    for path in set(writes(app)) - {"/sign-out", "/password", "/journal"}:
         answer = reader.client.post(path, data={"csrf": csrf(reader)})
-        assert (answer.status_code, "閲覧用" in answer.text) == (403, True), path
+        assert (answer.status_code, "閲覧の権限では" in answer.text) == (403, True), path
     for path in ("/", "/contracts", "/contract?id=C1", "/dispute?contract=C1&month=2024-09&kwh=1"):
         page = reader.open(path)
         assert page.status == 200
@@ -61,7 +65,7 @@ def test_a_reader_can_post_nothing_and_is_offered_nothing_to_post(app, ledger, r
 @pytest.mark.parametrize("given", [None, "wrong", "誤り", "another session's"])
 def test_every_post_needs_its_own_sessions_secret(app, clerk, reader, given):
     data = {"csrf": csrf(reader) if given == "another session's" else given}
-    for path in [*writes(app), "/sign-out"]:
+    for path in writes(app):
         assert clerk.client.post(path, data=data).status_code == 403, path
 
 
@@ -108,7 +112,7 @@ def test_the_cookie_is_secure_behind_tls(app, ledger, how):
 
 def test_a_wrong_token_is_refused_and_not_shown_again(app):
     stranger = Clerk(app)
-    page = stranger.submit(stranger.open("/"), "/sign-in", token="kenshin_wrong")
+    page = Page(stranger.client.post("/sign-in", data={"token": "kenshin_wrong"}))
     assert (page.status, page.invalid) == (401, ["token"])
     assert "kenshin_wrong" not in page.response.text
 
@@ -143,15 +147,40 @@ def test_signing_out_ends_the_session_even_for_a_copy_of_the_cookie(clerk):
 
 
 def test_a_session_expires(clerk, monkeypatch):
-    monkeypatch.setattr(sessions, "LIFETIME_SECONDS", -1)
+    monkeypatch.setattr(sign_ins, "LIFETIME", timedelta(0))
     assert clerk.open("/").response.url.path == "/sign-in"
 
 
-def test_a_tokens_oldest_sessions_make_way_for_new_ones():
-    book = sessions.Sessions()
-    other = book.open("other")
-    opened = [book.open("token") for _ in range(sessions.MOST_SESSIONS_A_TOKEN + 1)]
-    assert [book.find(each.name) for each in (other, *opened)] == [other, None, *opened[1:]]
+def test_only_an_administrator_opens_the_pages_about_people(clerk):
+    paths = [r.path for routes in SECTIONS.values() for r in routes if r.open_to == "administrator"]
+    assert {"/people", "/person", "/tokens"} <= set(paths)
+    assert {clerk.open(path).status for path in paths} == {403}
+
+
+def test_accounting_sees_the_books_and_nothing_of_a_customer(app, ledger, clerk, accountant):
+    personal = {"name": "山田 太郎", "address": "富山市桜町", "phone": "076-000-0000"}
+    bill_customers(ledger, "C1", **personal)
+    invoices = clerk.press(clerk.open("/invoices"), "export")
+    pages = [accountant.open(path, id="C1") for method, path in routes(app) if method == "GET"]
+    pages += [
+        accountant.open(path) for path in (str(invoices.response.url), *invoices.links("/file"))
+    ]
+    pages += crawl(accountant).values()
+    assert any("売掛金" in page for page in pages)
+    for page in pages:
+        assert not re.search("山田|桜町|076-000|%PDF", page.response.text), page.response.url
+    journal = accountant.press(accountant.open("/journal"), "export")
+    assert "売掛金" in accountant.download(journal).decode("utf-8-sig")
+
+
+def test_a_reader_finds_no_whole_account_number_anywhere(ledger, reader):
+    bill_customers(ledger, "C1")
+    ledger.record([account(account_number="7770001")], reason="口座の変更")
+    ledger.bank.request_debits("2024-07-29")
+    pages = crawl(reader).values()
+    assert any("****001" in page for page in pages)
+    assert not any(re.search("1234567|7770001", page.response.text) for page in pages)
+    assert reader.open("/request/file", number=1).status == 403
 
 
 def test_an_oversized_or_broken_body_is_refused(app):
@@ -166,7 +195,7 @@ def test_a_bug_shows_a_plain_page_and_logs_no_detail(clerk, monkeypatch, caplog)
         raise RuntimeError(name)
 
     name = "山田"
-    monkeypatch.setattr(Ledger, "month_totals", fail)
+    monkeypatch.setattr(Ledger, "status", fail)
     page = clerk.open("/")
     assert (page.status, "予期しない問題" in page) == (500, True)
     assert "RuntimeError" in caplog.text
@@ -181,7 +210,7 @@ def test_the_server_has_the_console_outside_its_schema_and_the_cookie_opens_no_a
     assert [path for path in paths if not path.startswith("/v1/")] == ["/healthz"]
 
 
-@pytest.mark.parametrize("path", ["/no-such-page", "/contracts/", "/run/confirm"])
+@pytest.mark.parametrize("path", ["/no-such-page", "/contracts/", "/sign-out"])
 def test_a_wrong_address_gets_a_page_in_a_browser_and_a_problem_elsewhere(ledger, path):
     browser = {"Accept": "text/html,*/*;q=0.8"}
     with TestClient(create_app(ledger)) as client:

@@ -5,13 +5,13 @@ from threading import Event
 
 import pytest
 
-from api.console import reports
+from api.console import surveys
 from api.console.drawings import waterfall
 from api.console.forms import FORMS
 from domain.catalogue import FACT_TYPES
 from kenshin.accounting.bookkeeper import Bookkeeper
 from kenshin.formats.facts.fields import fields_of
-from tests.console.clerk import SCRIPT, bill_case
+from tests.console.clerk import SCRIPT, bill_case, crawl
 from tests.support import CASES, indices, lines_of, reading, readings, started, step
 
 
@@ -19,22 +19,11 @@ def total(case, file="bills.jsonl", index=0):
     return lines_of(CASES / case / file)[index]["total"]
 
 
-def crawl(clerk):
-    """Every page that links lead to. Of the forms for a fact, one of each kind."""
-    waiting, pages = ["/"], {}
-    while waiting:
-        link = waiting.pop()
-        kind = re.sub(r"amend=\d+", "amend", link.partition("#")[0])
-        if kind and kind not in pages and not re.search(r"/pdf|^/\?month", link):
-            pages[kind] = clerk.open(link)
-            waiting += pages[kind].links()
-    return pages
-
-
 def test_an_empty_ledger_says_where_to_begin(clerk):
     assert "まだ契約がありません" in clerk.open("/")
     for path in ("/held", "/awaited", "/overdue", "/transfers", "/contracts"):
         assert "ありません" in clerk.open(path)
+    assert {page.status for page in crawl(clerk).values()} == {200}
 
 
 def test_every_page_is_japanese_labelled_and_keeps_users_text_as_text(ledger, clerk):
@@ -54,10 +43,11 @@ def test_every_page_is_japanese_labelled_and_keeps_users_text_as_text(ledger, cl
 
     fields = [field for topic in FACT_TYPES for field in fields_of(topic).values()]
     english = {*FACT_TYPES, *(word for f in fields for word in (f.name, *f.choices)), "None"}
-    english.discard("kVA")
+    english -= {"kVA", "freee"}
     for link, page in pages.items():
         assert page.status == 200, link
-        assert not english & set(re.findall(r"[A-Za-z_]{3,}", page.text)), link
+        is_code = link.startswith("/tariff")  # Ids, and the text of a file.
+        assert is_code or not english & set(re.findall(r"[A-Za-z_]{3,}", page.text)), link
         names = [tag for tag, _ in page.tags]
         assert (names.count("h1"), names.count("script"), names.count("i")) == (1, 0, 0), link
         labelled = {found.get("for") for tag, found in page.tags if tag == "label"}
@@ -75,28 +65,32 @@ def test_the_month_at_a_glance(ledger, reader):
     ledger.run("2025-06-21")
     ledger.record(readings("2024-05", 1), reason="誤検針")
     page, yen = reader.open("/"), f"{total('capacity-change'):,}円"
-    assert f"請求額（税込） {yen} 請求済み 1件" in page
-    assert "K1 2024/05/15〜 北陸の2024年6月分の燃料費調整単価を記録してください" in page
-    assert "未登録の単価・指標 北陸の2024年6月分の燃料費調整単価 1件が保留" in page
-    assert "訂正待ちの契約が 1件あります" in page
-    assert f"延滞額の合計{yen}" in page
+    assert f"2024年6月分の請求額（税込） {yen} 請求済み 1件" in page
+    assert "未登録の単価 1件があります" in page
+    assert "訂正 1件を発行できます" in page
+    assert f"延滞は 1件、{yen}です" in page
+    held = reader.open("/held")
+    assert "K1 2024/05/15 北陸の2024年6月分の燃料費調整単価を記録してください" in held
+    assert "北陸の2024年6月分の燃料費調整単価 1 " in held
     assert "請求を保留しています" in reader.open("/contract", id="K1")
     assert "請求済み 0件" in reader.open(page.links("month=")[0])
 
 
-def test_the_glance_does_not_wait_for_a_slow_ageing_report(ledger, reader, monkeypatch):
+def test_no_page_waits_for_a_slow_report(ledger, reader, monkeypatch):
     released, real = Event(), Bookkeeper.ageing
     monkeypatch.setattr(Bookkeeper, "ageing", lambda *a, **k: released.wait() and real(*a, **k))
     bill_case(ledger, "capacity-change")
     try:
         with monkeypatch.context() as impatient:
-            impatient.setattr(reports, "PATIENCE_SECONDS", 0)
-            assert "集計しています" in reader.open("/")
+            impatient.setattr(surveys, "PATIENCE_SECONDS", 0)
+            impatient.setattr(reader, "patient", False)
+            assert "督促 集計中" in reader.open("/")
+            assert "集計しています" in reader.open("/overdue")
     finally:
         released.set()
-    assert "支払期限を過ぎた契約 1件" in reader.open("/")
+    assert "支払期限を過ぎた契約 1件" in reader.open("/overdue")
     ledger.record([step("payment", "2025-07-01", id="P1", yen=total("capacity-change"))])
-    assert "延滞はありません" in reader.open("/")
+    assert "延滞はありません" in reader.open("/overdue")
 
 
 def test_long_lists_come_a_page_at_a_time(ledger, reader):
@@ -105,7 +99,6 @@ def test_long_lists_come_a_page_at_a_time(ledger, reader):
         f for c in contracts for f in (started(contract=c), *readings("2024-05", 1, contract=c))
     )
     ledger.run("2024-08-20")
-    assert len(reader.open("/").links("/contract?")) < 20
     for link in ("/held", "/contracts"):
         listed, following = [], [link]
         while following:
@@ -115,10 +108,30 @@ def test_long_lists_come_a_page_at_a_time(ledger, reader):
         assert listed == [contracts[:50], contracts[50:100], contracts[100:]]
 
 
-def test_search_by_name_kana_contract_or_supply_point(ledger, reader):
+def test_a_table_sorts_by_any_column_and_downloads_whole_in_that_order(ledger, reader):
+    ledger.record(indices())
+    for n in range(60):
+        ledger.record(
+            [
+                started(contract=f"{n:03}", name="=1+1"),
+                *readings("2024-05", 300 - n, contract=f"{n:03}"),
+            ]
+        )
+    ledger.run("2024-06-20")
+    dearest_first = reader.open(reader.open("/invoices").links("=-6")[0])
+    assert dearest_first.links("/contract?")[0] == "/contract?id=000"
+    header, *rows = reader.sheet(reader.open(dearest_first.links("=6")[0]))
+    assert header[2:4] == ["契約番号", "契約名義"]
+    assert [row[2:4] for row in rows] == [[f'="{n:03}"', "'=1+1"] for n in reversed(range(60))]
+
+
+def test_search_by_name_address_telephone_or_number(ledger, reader):
     terms = {"name": "山田 太郎", "kana": "ヤマダ タロウ", "supply_point": "05" + "0" * 16 + "9876"}
+    terms |= {"address": "富山市桜町３丁目４番５号", "phone": "076-000-0000"}
     ledger.record([started(contract="A-17", **terms), started(contract="B-2")])
-    for words in ("山田太郎", "やまだ", "ﾔﾏﾀﾞ", "ａ－１７", "9876\t"):
+    ledger.record([step("terms_changed", "2024-06-01", "A-17", phone="090(1234)5678")])
+    by_contact = "桜町3-4-5", "桜町3丁目", "09012345678", "０９０ー１２３４"
+    for words in ("山田太郎", "やまだ", "ﾔﾏﾀﾞ", "ａ－１７", "9876\t", *by_contact):
         assert reader.open("/contracts", q=words).links("/contract?") == ["/contract?id=A-17"]
     assert "該当する契約はありません" in reader.open("/contracts", q="%")
 
@@ -239,10 +252,12 @@ def test_an_odd_address_gets_a_japanese_message(ledger, clerk):
     bill_case(ledger, "capacity-change")
     for path in (
         *("/bills/9", "/bills/x/pdf", "/bills/" + "9" * 5000, "/contract", "/contract?id=%00"),
-        *("/?month=13", "/contracts?q=%00", "/dispute?contract=C1", "/runs/x", "/record/tariff"),
+        *("/?month=13", "/contracts?q=%00", "/dispute?contract=C1", "/work/x", "/record/tariff"),
         *("/dispute?contract=C1&month=2020-01", "/record/reading?contract=C1&amend=1"),
     ):
         page = clerk.open(path)
-        assert page.status in (400, 404, 409), path
+        assert page.status in (400, 404, 409, 422), path
         assert not re.search("month|search|expected", page.text), path
-    assert clerk.open("/held?page=²").status == clerk.open("/held?page=999").status == 200
+    assert (
+        clerk.open("/held?page1=²").status == clerk.open("/held?page1=999&sort1=-9").status == 200
+    )

@@ -1,12 +1,14 @@
 """Forms, uploads and runs."""
 
+from html import unescape
 from threading import Event
 
 import pytest
 
-from api.console.pages import running
+from api.console import errands
 from kenshin import Ledger
 from tests.console.clerk import bill_case
+from tests.console.office import TARIFF
 from tests.support import CASES, indices, lines_of, reading, readings, started, step
 
 HEADER = "契約番号,前回検針日,今回検針日,使用量,メモ\n"
@@ -116,7 +118,7 @@ def test_a_termination_is_recorded_only_after_its_own_fee_was_shown(ledger, cler
 def test_a_missing_index_leads_to_its_form(ledger, clerk):
     ledger.record([*readings("2024-05", 1, 1, 1, 1)])
     ledger.run("2024-10-01")
-    form = clerk.open(clerk.open("/").links("/record/spot_average")[0])
+    form = clerk.open(clerk.open("/held").links("/record/spot_average")[0])
     typed = {"area": "hokuriku", "month": "2024年8月", "all_day": "9.8", "afternoon": "12.1"}
     assert "JEPXスポット価格を記録しました" in clerk.submit(form, "/record/", typed)
     assert [each.type for each in ledger.preview("2024-10-01").missing] == ["fuel_prices"]
@@ -142,19 +144,111 @@ def test_a_bad_upload_lists_its_errors_by_row_and_records_nothing(ledger, clerk)
     rows = "C1,2024/5/15,2024/6/15,260,\nC1,2024/6/15,2024/7/32,1,\nC1,2024/7/15,2024/8/15,-1,\n"
     page = clerk.upload("<b>.csv", (HEADER + rows).encode())
     assert page.status == 422
-    assert "<b>.csv 3行目 今回検針日 存在しない日付" in page
-    assert "<b>.csv 4行目 使用量 0 以上にしてください" in page
+    assert "<b>.csv 今回検針日 3行目: 存在しない日付" in page
+    assert "<b>.csv 使用量 4行目: 0 以上にしてください" in page
     assert last(ledger).type == "contract_started"
 
 
-def test_a_refused_upload_is_kept_for_a_reason_but_never_mistaken_for_a_later_one(ledger, clerk):
+def test_a_refused_upload_is_kept_for_a_reason_and_what_it_replaces_is_shown_first(ledger, clerk):
     ledger.record(readings("2024-05", 260))
-    earlier, later = (
+    earlier, _ = (
         clerk.upload("a.csv", f"{HEADER}C1,2024/5/15,2024/6/15,{kwh},\n".encode()) for kwh in (1, 2)
     )
-    assert clerk.submit(earlier, "/record", reason="誤検針").invalid == ["files"]
-    clerk.submit(later, "/record", reason="誤検針")
-    assert (last(ledger).data["kwh"], last(ledger).reason) == ("2", "誤検針")
+    shown = clerk.submit(earlier, "/record", reason="誤検針")
+    assert ("訂正・取消になる記録 1件" in shown, last(ledger).data["kwh"]) == (True, "260")
+    for _ in range(2):  # The button is pressed twice.
+        assert "1件を記録しました" in clerk.submit(shown, "/record")
+    assert (last(ledger).data["kwh"], last(ledger).reason) == ("1", "誤検針")
+
+
+def test_an_upload_is_shown_again_if_it_would_now_replace_something_else(ledger, clerk):
+    sheet = f"{HEADER}C1,2024/5/15,2024/6/15,1,\n".encode()
+    shown = clerk.upload("a.csv", sheet, dry_run="1", reason="誤検針")
+    ledger.record(readings("2024-05", 260))
+    assert "まだ記録していません" in clerk.submit(shown, "/record")
+    assert last(ledger).data["kwh"] == "260"
+
+
+@pytest.mark.parametrize("door", ["sheet", "form", "page"])
+def test_a_month_is_closed_only_after_a_question(ledger, clerk, door):
+    if door == "sheet":
+        asked = clerk.upload("a.csv", "データ種別,締め月\n月次締め,2024年6月\n".encode())
+    elif door == "form":
+        asked = clerk.fill_in("month_closed", month="2024/6")
+    else:
+        asked = clerk.press(clerk.open("/close", month="R6.6"), "close")
+    assert "2024年6月までの帳簿を締めま" in asked
+    assert ("元に戻せません" in asked, ledger.books.settings().closed_through) == (True, None)
+    clerk.submit(asked, "/record") if door == "sheet" else clerk.agree(asked)
+    assert ledger.books.settings().closed_through == "2024-06"
+
+
+def test_the_question_is_asked_again_if_the_books_moved_meanwhile(ledger, clerk):
+    asked = clerk.press(clerk.open("/close", month="2024/6"), "close")
+    ledger.record([step("payment", "2024-06-30", id="P1", yen=4321)])
+    again = clerk.agree(asked)
+    assert ("内容が変わりました" in again, "4,321円" in again) == (True, True)
+    assert ledger.books.settings().closed_through is None
+
+
+def test_an_offices_own_headers_are_named_once(ledger, clerk):
+    header = "契約番号,前回検針日,今回検針日,今月分\n"
+    refused = clerk.upload("a.csv", f"{header}C1,2024/5/15,2024/6/15,260\n".encode())
+    assert refused.status == 422
+    checked = clerk.press(refused, "name_headers", means0="使用量(kWh)")
+    assert "1件を記録しました" in clerk.submit(checked, "/record")
+    assert "1件を記録しました" in clerk.upload(
+        "b.csv", f"{header}C1,2024/6/15,2024/7/15,9\n".encode()
+    )
+    assert last(ledger).data["kwh"] == "9"
+    clerk.press(clerk.open("/headers"), "forget", chosen="今月分")
+    assert ledger.headers.all() == []
+
+
+def test_a_day_of_half_hours_is_pasted_from_excel(ledger, clerk):
+    typed = {"contract": "C1", "date": "2024/5/15"}
+    assert clerk.fill_in("half_hours", typed, kwh="0.1\tたくさん").invalid == ["kwh"]
+    clerk.fill_in("half_hours", typed, kwh="\t".join(["０.２０", "", *["10"] * 46]))
+    assert last(ledger).data["kwh"] == ",".join(["0.2", "", *["10"] * 46])
+
+
+def test_a_payment_form_sent_twice_is_one_payment(ledger, clerk):
+    form = clerk.open("/record/payment", contract="C1")
+    for _ in range(2):
+        clerk.submit(form, "/record/", date="2024/7/1", yen="500")
+    assert ledger.books.account("C1").balance == -500
+
+
+def test_an_index_is_listed_and_corrected_from_its_page(ledger, clerk):
+    page = clerk.open("/indices", type="levy")
+    assert "2024年度 3.49" in page
+    form = clerk.open(page.links("amend=")[0])
+    assert "2024年度 3.50" in clerk.submit(form, "/record/", yen_per_kwh="3.50", reason="告示")
+    assert "3.49" not in clerk.open("/indices", type="levy")
+
+
+def test_a_tariff_is_written_tried_and_revised_in_the_browser(ledger, clerk):
+    editor = clerk.open("/tariff/edit")
+    slipped = clerk.press(editor, "check", text=TARIFF.replace('"30"', '"三十"'))
+    assert (slipped.status, "20行目" in slipped, "三十" in slipped) == (422, True, True)
+    clerk.submit(clerk.press(editor, "check", text=TARIFF), "/record")
+    assert clerk.open("/tariffs").links("/tariff?")[0] == "/tariff?id=mihon"
+    offered = [a["value"] for tag, a in clerk.open("/record/plan_changed").tags if tag == "option"]
+    assert offered[1:3] == ["mihon/b", "mihon/night"]
+
+    stored = clerk.open("/tariff/edit", like="mihon").response.text
+    text = unescape(stored.partition("<textarea")[2].partition(">")[2].partition("</")[0])
+    revised = 'applies_from = "2024-07"' + text.replace('"900"', '"1000"')
+    clerk.submit(clerk.press(editor, "check", text=revised), "/record")
+    fuel = {"type": "fuel_unit_price", "area": "tokyo", "yen_per_kwh": 0}
+    ledger.record(fuel | {"month": month} for month in ("2024-06", "2024-07"))
+    page = clerk.open("/tariff", id="mihon")
+    assert "段階 1: 上限 120、単価 30" in page
+    for month, basic in (("2024/6", 900), ("2024/7", 1000)):
+        tried = clerk.submit(
+            page, "/tariff", plan="mihon/b", month=month, kwh="100", capacity="30A"
+        )
+        assert f"試算 {basic + 100 * 30 + 349:,}円" in tried
 
 
 def test_a_sheet_to_fill_in_can_be_downloaded(clerk):
@@ -191,26 +285,66 @@ def test_confirming_after_new_facts_shows_the_new_preview_instead(ledger, clerk)
     assert "発行した請求 2件" in clerk.confirm(again)
 
 
-def test_a_preview_points_out_a_reading_far_out_of_line(ledger, clerk):
+def test_a_flagged_bill_comes_first_and_waits_until_someone_accepts_it(ledger, clerk):
+    ledger.record([started(contract="A1"), *readings("2024-05", 300, contract="A1")])
     ledger.record(readings("2024-05", 300, 300, 3000))
-    assert "ふだん C1 2024年8月分 3,000 kWh" in clerk.preview("2024/8/20")
+    review = clerk.preview("2024/8/20")
+    _, first, *rest = clerk.sheet(review, -1)
+    assert (first[:4], len(rest)) == (["要確認", "C1", "山田 太郎", "2024/08"], 3)
+    assert "発行した請求 3件" in clerk.confirm(review)
+    review = clerk.preview("2024/8/20")
+    assert clerk.press(review, "accept", why="現地で確認").status == 422
+    accepted = clerk.press(review, "accept", chosen=review.choices, why="現地で確認")
+    assert "発行した請求 1件" in clerk.confirm(accepted)
+    assert "佐藤 山田 太郎 C1" in clerk.open("/acceptances")
+
+
+def test_flagged_bills_go_out_at_once_only_on_request(ledger, clerk):
+    ledger.record(readings("2024-05", 300, 300, 3000))
+    assert "発行した請求 3件" in clerk.confirm(clerk.preview("2024/8/20", issue_flagged=1))
 
 
 def test_a_bad_date_starts_nothing(clerk):
-    assert clerk.preview("来週").invalid == ["date"]
+    slipped = clerk.preview("来週")
+    assert (slipped.status, "来週" in slipped, "計算し直す" in slipped) == (422, True, True)
     preview = clerk.preview("2024/8/20")
-    assert clerk.submit(preview, "/run/confirm", previewed_at="").status == 400
+    assert clerk.press(preview, "run", previewed_at="").status == 422
 
 
 def test_a_long_run_shows_its_progress_while_other_pages_answer(ledger, clerk, monkeypatch):
     ledger.record(readings("2024-05", 260))
     preview, released, real = clerk.preview("2024/8/20"), Event(), Ledger.run
-    monkeypatch.setattr(running, "PATIENCE_SECONDS", 0)
+    monkeypatch.setattr(errands, "PATIENCE_SECONDS", 0)
+    clerk.patient = False
     monkeypatch.setattr(Ledger, "run", lambda *a, **k: released.wait() and real(*a, **k))
     try:
-        waiting = clerk.submit(preview, "/run/confirm")
-        assert "請求書を発行しています" in waiting
-        assert clerk.open("/run").links("/runs/") == [waiting.response.url.path]
+        waiting = clerk.confirm(preview)
+        assert "請求処理を実行しています" in waiting
+        assert clerk.open("/").links("/work/") == [waiting.response.url.path]
     finally:
         released.set()
+    clerk.patient = True
     assert "発行した請求 1件" in clerk.settled(waiting)
+
+
+def test_the_ledger_is_verified_and_rebuilt_in_the_background(ledger, clerk):
+    page = clerk.press(clerk.open("/care"), "verify")
+    assert ("問題はありませんでした" in page, ledger.status().head in page) == (True, True)
+    assert "問題が見つかりました" in clerk.press(clerk.open("/care"), "verify", head="0f" * 32)
+    assert "作り直しました" in clerk.press(clerk.open("/care"), "rebuild")
+
+
+def test_erasing_is_confirmed_first_and_leaves_no_file_behind(ledger, clerk):
+    ended = step("contract_terminated", "2024-06-15", cause="no_fault")
+    moved = step("terms_changed", "2024-06-01", phone="076-000-0000")
+    ledger.record([*readings("2024-05", 100), ended, moved])
+    ledger.run("2024-06-20")
+    ledger.record([step("payment", "2024-07-01", id="P1", yen=ledger.books.account("C1").balance)])
+    invoices = clerk.press(clerk.open("/invoices"), "export")
+    form = clerk.open(clerk.open("/erase").links("/erase?id=")[0])
+    question = clerk.press(form, "erase", reason="ご本人の依頼", before_retention="1")
+    assert ledger.contract("C1").name == "山田 太郎"
+    assert "すべてを消去しました" in clerk.agree(question)
+    for words in ("山田", "0760000000"):
+        assert "該当する契約はありません" in clerk.open("/contracts", q=words)
+    assert clerk.open(invoices.links("/file")[0]).status == 404

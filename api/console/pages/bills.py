@@ -6,12 +6,14 @@ from typing import Any, NamedTuple
 from starlette.responses import Response
 
 from api.console import drawings, forms, wording
+from api.console.blocks import Column, Link, Table
 from api.console.visit import Visit
 from api.downloads import download
 from kenshin.errors import InputError, NotFoundError
 from kenshin.importing.sources import Importable
 from kenshin.results.bills import BillView, LineView
 from kenshin.results.events import EventView
+from kenshin.results.insight import BillChange, BillHalfHours
 from tariffs.lines import LABELS, Kind
 from tariffs.money import ZERO
 
@@ -44,13 +46,50 @@ def side_by_side(before: BillView, after: BillView) -> list[Row]:
 def bill(visit: Visit) -> Response:
     found = visit.ledger.bill(visit.number("bill"))
     current = next(visit.ledger.bills(found.contract, found.month)) if found.month else found
+    explicable = found.month and found.bill == current.bill and not found.withdrawn
     return visit.page(
         "bill",
+        why=_why(visit, found) if explicable else None,
+        drawn=drawings.half_hours(_half_hours(visit, found)),
         bill=found,
         current=current,
-        name=_name(visit, found.contract),
+        name=visit.name_of(found.contract) or found.contract,
         glossary=visit.glossary(*(event.data.get("plan") for event in found.events)),
         weeks=drawings.calendar(found),
+    )
+
+
+def _why(visit: Visit, bill: BillView) -> BillChange | None:
+    try:
+        return visit.ledger.why(bill.contract, bill.month or "")
+    except NotFoundError:
+        return None
+
+
+def _half_hours(visit: Visit, bill: BillView) -> BillHalfHours | None:
+    """Those of this very revision."""
+    if bill.withdrawn or not bill.month:
+        return None
+    issued = (each for each in visit.ledger.timeline(bill.contract) if each.type == "bill_issued")
+    position = next(each.position for each in issued if each.data["number"] == bill.bill)
+    return visit.ledger.half_hours(bill.contract, bill.month, as_of=position)
+
+
+def half_hours(visit: Visit) -> Response:
+    bill = visit.ledger.bill(visit.number("bill"))
+    found = _half_hours(visit, bill)
+    labels = {band.name: band.label for band in bill.bands}
+    columns = [Column("開始日時", "start", "moment"), Column("使用量(kWh)", "kwh", "number")]
+    columns += [Column("時間帯", lambda each: labels.get(each.band))] * bool(labels)
+    if found and any(each.unit_price is not None for each in found.half_hours):
+        columns += [Column("JEPX(円/kWh)", "spot_price", "number")]
+        columns += [Column("単価(円/kWh)", "unit_price", "number"), Column("金額", "yen", "yen")]
+    return visit.report(
+        f"請求書 No.{bill.bill} の30分値",
+        Table(
+            "30分値", found.half_hours if found else [], columns, text=found.note if found else ""
+        ),
+        links=[Link("請求に戻る", f"/bills/{bill.bill}")],
     )
 
 
@@ -67,7 +106,7 @@ def dispute(visit: Visit) -> Response:
     return visit.page(
         "dispute",
         dispute=found,
-        name=_name(visit, found.contract),
+        name=visit.name_of(found.contract) or found.contract,
         glossary=visit.glossary(*(each.plan for each in revisions)),
         chosen=chosen,
         previous=previous,
@@ -76,13 +115,6 @@ def dispute(visit: Visit) -> Response:
         afresh=_afresh(visit, found.contract, found.month),
         **_what_if(visit, last),
     )
-
-
-def _name(visit: Visit, contract: str) -> str:
-    try:
-        return visit.ledger.contract(contract).name or contract
-    except NotFoundError:  # A retracted contract's bills can still be read.
-        return contract
 
 
 def _afresh(visit: Visit, contract: str, month: str) -> BillView | None:

@@ -1,12 +1,14 @@
 """Finding a contract, and all that is known of it."""
 
+from datetime import date
 from itertools import groupby
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from starlette.responses import Response
 
 from api.console import forms
 from api.console.drawings import usage_columns
+from api.console.pages import arrears
 from api.console.paging import PAGE_SIZE, paged
 from api.console.visit import Visit
 from kenshin.arguments import today
@@ -42,9 +44,13 @@ def contract(visit: Visit) -> Response:
     ledger = visit.ledger
     found = ledger.contract(visit.asked("id"))
     bills = sorted(ledger.bills(found.contract), key=lambda b: b.month or f"{b.date}", reverse=True)
-    return visit.page(
-        "contract",
+    moments = _moments(visit, found.contract)
+    return visit.report(
+        found.name or found.contract,
+        *arrears.on_contract(visit, found.contract),
+        template="contract",
         contract=found,
+        terms=_terms([each.event for each in moments if not each.superseded]),
         today=today(),
         glossary=visit.glossary(found.plan, *(bill.plan for bill in bills)),
         hold=ledger.hold(found.contract),
@@ -53,8 +59,21 @@ def contract(visit: Visit) -> Response:
         columns=usage_columns(bills),
         account=ledger.books.account(found.contract),
         debits=ledger.bank.debits(contract=found.contract),
-        moments=_moments(visit, found.contract),
+        moments=moments,
     )
+
+
+def _terms(facts: list[EventView]) -> dict[str, Any]:
+    """The start's terms with every change since, and the latest of each way to pay."""
+    terms: dict[str, Any] = {}
+    for fact in sorted(facts, key=lambda each: each.effective_date or date.min):
+        if fact.retracted:
+            continue
+        if fact.type in ("contract_started", "terms_changed"):
+            terms = terms | fact.data if fact.type == "terms_changed" else fact.data | terms
+        elif fact.type in ("bank_account", "billed_together", "virtual_account"):
+            terms[fact.type] = fact.data
+    return terms
 
 
 def history(visit: Visit) -> Response:
@@ -81,9 +100,7 @@ def _moments(visit: Visit, contract: str) -> list[Moment]:
         event, *others = group
         key = forms.identity(event)
         superseded = last_word[key] is not event
-        amendable = (
-            visit.may_write and event.type in forms.FORMS and not (superseded or event.retracted)
-        )
+        amendable = visit.may_write and forms.is_amendable(event) and not superseded
         days = [event, *others] if others else []
         moments.append(Moment(event, before.get(key), days, amendable, superseded))
         before[key] = event

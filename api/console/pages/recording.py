@@ -1,16 +1,21 @@
 """Recording one fact from a form, or correcting or retracting one."""
 
-from contextlib import suppress
+import secrets
 from dataclasses import dataclass, field
 from typing import Any
 
 from starlette.responses import Response
 
 from api.console import forms, wording
-from api.console.guard import RefusedError
+from api.console.desk import RefusedError
+from api.console.pages.closing import confirm_closing
 from api.console.sessions import Notice
-from api.console.visit import Visit, redirect
-from kenshin.errors import InputError, NotFoundError
+from api.console.templating import url
+from api.console.visit import Visit
+from domain.books import MonthClosed
+from domain.catalogue import FACT_TYPES
+from kenshin.arguments import today
+from kenshin.errors import InputError
 from kenshin.formats.entries import Entry
 from kenshin.results.contracts import ContractView, LeavingCost
 from kenshin.results.events import EventView
@@ -30,8 +35,11 @@ def form(visit: Visit) -> Response:
     opened = _opened(visit)
     if opened.amends:
         opened.typed = forms.filled_from(opened.amends)
-    elif (contract := _known(visit, visit.asked("contract"))) and opened.topic == "reading":
+    elif (contract := visit.known(visit.asked("contract"))) and opened.topic == "reading":
         opened.typed["from"] = _last_read(visit, contract)
+    if not opened.amends and "id" in forms.key_of(opened.topic):
+        # Its own number, so that sending the form twice records it once.
+        opened.typed["id"] = f"W{today():%y%m%d}-{secrets.token_hex(3).upper()}"
     opened.typed |= visit.request.query_params
     return _page(visit, opened)
 
@@ -45,13 +53,23 @@ def record(visit: Visit) -> Response:
             opened.leaving = _cost_of_leaving(visit, entry)
             if opened.typed.get("shown") != _fingerprint(opened.leaving):
                 return _page(visit, opened)
+        if opened.topic == MonthClosed.topic:
+            visit.ledger.record([entry], dry_run=True)
+            confirm_closing(visit, entry.values["month"])
         result = visit.ledger.record([entry])
     except InputError as error:
         opened.errors = forms.errors_by_input(opened.topic, error)
         return _page(visit, opened)
-    visit.session.notice = _notice(entry, result, corrected=opened.amends is not None)
-    contract = _known(visit, entry.values.get("contract", ""))
-    return redirect("/contract", id=contract.contract) if contract else redirect("/record")
+    notice = _notice(entry, result, corrected=opened.amends is not None)
+    return visit.done(notice, _home(visit, opened.topic, entry.values.get("contract", "")))
+
+
+def _home(visit: Visit, topic: str, contract: str) -> str:
+    """The page that shows such a fact."""
+    if known := visit.known(contract):
+        return url("/contract", id=known.contract)
+    pages = {"market": url("/indices", type=topic), "office": "/setup"}
+    return pages.get(FACT_TYPES[topic].shelf, "/record")
 
 
 def _opened(visit: Visit) -> Form:
@@ -60,18 +78,14 @@ def _opened(visit: Visit) -> Form:
         raise RefusedError(404, "この種類の入力フォームはありません。")
     if not (position := visit.number("amend")):
         return Form(topic, None)
-    for event in forms.standing(visit.ledger.timeline(visit.asked("contract"))):
-        if (event.position, event.type) == (position, topic):
+    contract = visit.request.query_params.get("contract")
+    history = visit.ledger.timeline(contract) if contract else visit.ledger.published(topic)
+    for event in forms.standing(history):
+        if (event.position, event.type) == (position, topic) and forms.is_amendable(event):
             return Form(topic, event)
     raise RefusedError(
-        409, "この記録は、すでに訂正または取り消されています。契約の履歴を確認してください。"
+        409, "この記録は、すでに訂正または取り消されています。履歴を確認してください。"
     )
-
-
-def _known(visit: Visit, contract: str) -> ContractView | None:
-    with suppress(NotFoundError):
-        return visit.ledger.contract(contract)
-    return None
 
 
 def _last_read(visit: Visit, contract: ContractView) -> str:
@@ -91,7 +105,7 @@ def _verbatim(visit: Visit, opened: Form) -> dict[str, Any]:
             name for name in offered if name in key or opened.typed.get(name) == offered[name]
         ]
         kept = {name: opened.amends.data[name] for name in unchanged}
-    if _known(visit, contract := opened.typed.get("contract", "")):
+    if visit.known(contract := opened.typed.get("contract", "")):
         kept.setdefault("contract", contract)
     return kept
 
@@ -126,13 +140,13 @@ def _notice(entry: Entry, result: ImportResult, *, corrected: bool) -> Notice:
     return Notice(
         f"{title}を{done}。",
         warnings,
-        needs_run=entry.values["type"] not in forms.IN_EFFECT_AT_ONCE,
+        needs_run=forms.needs_run(entry.values["type"]),
     )
 
 
 def _page(visit: Visit, opened: Form) -> Response:
     topic, inputs = opened.topic, forms.inputs_of(opened.topic)
-    usual = [each for each in inputs if each.required or each.name in forms.FORMS[topic]]
+    usual = forms.usual_inputs(topic)
     further = [each for each in inputs if each not in usual]
     return visit.page(
         "form",
@@ -145,6 +159,7 @@ def _page(visit: Visit, opened: Form) -> Response:
         checkboxes=[each.name for each in inputs if forms.is_checkbox(topic, each)],
         fixed=forms.key_of(topic) if opened.amends else [],
         hints=forms.hints_of(topic),
-        contract=_known(visit, opened.typed.get("contract", "")),
+        contract=visit.known(opened.typed.get("contract", "")),
+        home=_home(visit, topic, opened.typed.get("contract", "")),
         shown=_fingerprint(opened.leaving) if opened.leaving else "",
     )

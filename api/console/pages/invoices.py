@@ -1,0 +1,135 @@
+"""Finding the invoices that were issued, and taking them out in bulk."""
+
+from starlette.responses import Response
+
+from api.background import Job
+from api.console import errands, wording
+from api.console.blocks import Ask, Column, Figure, Figures, Form, Link, Note, Table, hidden, warned
+from api.console.desk import RefusedError
+from api.console.visit import Visit
+from kenshin.results.invoices import FoundBill, PrintFile, WrittenInvoices
+
+_Exported = PrintFile | WrittenInvoices
+MOST_FOUND = 5000
+_SEARCHED = {
+    "first": "発行日（から）",
+    "last": "発行日（まで）",
+    "least": "金額（以上）",
+    "most": "金額（以下）",
+}
+
+
+def not_yet_taken(visit: Visit) -> range:
+    """The numbers after the last that anyone took out as new."""
+    taken = visit.ledger.access.handovers.of("invoices")
+    last = max((int(span.partition("-")[2]) for span in taken), default=0)
+    return range(last + 1, visit.status.bills + 1)
+
+
+def page(visit: Visit) -> Response:
+    new, taken = not_yet_taken(visit), visit.ledger.access.handovers.of("invoices")
+    asks = [Ask(name, label, visit.asked(name), optional=True) for name, label in _SEARCHED.items()]
+    asks.append(Ask("customer", "名前・契約番号", visit.asked("customer"), optional=True))
+    history = [Column("請求書 No.", lambda each: each.subject.replace("-", "〜"))]
+    history += [Column("出力日時", "taken_at", "moment"), Column("担当者", "taken_by")]
+    return visit.report(
+        "請求書",
+        _exporting(new) if new else None,
+        Form({"show": "検索"}, asks),
+        _found(visit),
+        _exporting_again(visit) if visit.status.bills else None,
+        Table("出力の記録", list(taken.values())[::-1], history, empty=None),
+    )
+
+
+def _found(visit: Visit) -> Table:
+    first, last = (visit.day(name) if visit.asked(name) else None for name in ("first", "last"))
+    least, most = (visit.amount(name, "円") for name in ("least", "most"))
+    searching = any(map(visit.asked, (*_SEARCHED, "customer")))
+    found = visit.ledger.invoices.search(
+        first_date=first,
+        last_date=last,
+        min_total=None if least is None else str(least),
+        max_total=None if most is None else str(most),
+        customer=visit.asked("customer"),
+        after=0 if searching else max(visit.status.bills - MOST_FOUND // 10, 0),
+        limit=MOST_FOUND,
+    )
+    columns = [Column("請求書", "bill", "bill"), Column("発行日", "date", "day")]
+    columns += [Column("契約", "contract", "contract"), Column("請求月", "month", "month")]
+    columns += [Column("版", "revision", "number"), Column("請求額", "total", "yen")]
+    return Table(
+        "検索結果" if searching else "最近の請求書",
+        found if searching else found[::-1],
+        [*columns, Column("訂正の差額", _change, "change")],
+        empty="該当する請求書はありません" if searching else "まだ請求書はありません",
+        text="ほかにもあります。条件を絞ってください。" * (len(found) == MOST_FOUND),
+    )
+
+
+def _change(bill: FoundBill) -> int | None:
+    return bill.change if bill.revision > 1 else None
+
+
+def _how() -> list[Ask]:
+    forms = {"print": "印刷用（1つの PDF）", "files": "1件ずつの PDF（zip）"}
+    return [
+        Ask("as", "形式", choices=forms, hint="どちらにも、宛先の一覧が付きます。"),
+        Ask("paper_only", "明細郵送のお客さまだけ", kind="flag"),
+    ]
+
+
+def _exporting(new: range) -> Form:
+    asks = [hidden("from", new[0]), hidden("to", new[-1]), *_how()]
+    text = f"No.{new[0]}〜{new[-1]} の {len(new):,}件です。訂正の請求書も含みます。"
+    return Form({"export": "請求書を出力"}, asks, "まだ出力していない請求書", text)
+
+
+def _exporting_again(visit: Visit) -> Form:
+    asks = [Ask("month", "請求月", wording.day(visit.status.latest_month or "")), *_how()]
+    text = "その月の最新の版を、すべて出力します。"
+    return Form(
+        {"export": "この月の分を出力"}, asks, "請求月を指定して出力し直す", text, folded=True
+    )
+
+
+def export(visit: Visit) -> Response:
+    ledger = visit.ledger
+    span = range(visit.number("from"), visit.number("to") + 1)
+    month = visit.month("month") if "month" in visit.typed else None
+    if not (month or 0 < span.start < span.stop <= visit.status.bills + 1):
+        raise RefusedError(422, "この番号の請求書はありません。")
+    name = f"請求書_{month}" if month else f"請求書_{span[0]}-{span[-1]}"
+
+    as_files, paper_only = visit.asked("as") == "files", bool(visit.asked("paper_only"))
+
+    def work(job: Job[_Exported]) -> _Exported:
+        numbers = ledger.invoices.numbers(month=month) if month else span
+        write = ledger.invoices.mailing if as_files else ledger.invoices.print_file
+        target = job.folder / name if as_files else errands.offered(job, f"{name}.pdf")
+        made = write(numbers, target, paper_only=paper_only, workers=None, progress=job.progress)
+        if as_files:
+            errands.offer_zipped(job, name, target)
+        if not month:
+            ledger.access.handovers.note("invoices", f"{span[0]}-{span[-1]}", by=ledger.actor)
+        return made
+
+    return errands.start(visit, "請求書の出力", work, _exported, lane="export")
+
+
+def _exported(visit: Visit, made: _Exported) -> Response:
+    if isinstance(made, PrintFile):
+        figures = [Figure("請求書", made.invoices), Figure("封筒", made.envelopes, "通")]
+        figures.append(Figure("ページ", made.pages, "枚"))
+    else:
+        figures = [
+            Figure("請求書", len(made.items)),
+            Figure("おまとめ請求書", len(made.statements)),
+        ]
+    return visit.report(
+        "請求書を出力しました",
+        Note("ダウンロードして、印刷または送付してください。", links=errands.downloads(visit)),
+        Figures([*figures, Figure("郵送しないもの", made.left_out)]),
+        warned(made.warnings),
+        links=[Link("今月の仕事へ", "/")],
+    )

@@ -1,0 +1,202 @@
+"""Our tariffs, and the indices on record."""
+
+import tomllib
+from collections.abc import Iterator
+from decimal import Decimal
+from functools import partial
+from typing import Any
+
+import tomli_w
+from starlette.responses import Response
+
+from api.console import forms, wording
+from api.console.blocks import Ask, Block, Column, Form, Link, Note, Table, Tag, hidden
+from api.console.desk import RefusedError
+from api.console.guard import explained
+from api.console.pages import uploads
+from api.console.particulars import Glossary, value_in_japanese
+from api.console.tariff_terms import terms_of
+from api.console.templating import url
+from api.console.visit import Visit
+from domain.market import tariff_id
+from domain.meter import figures
+from kenshin import KenshinError, Upload
+from kenshin.arguments import today
+from kenshin.formats.facts.fields import Field, keyword_in_japanese
+from kenshin.formats.facts.tariff_file import (
+    example_files,
+    packaged_file,
+    packaged_files,
+    packaged_tariff,
+)
+from kenshin.results.events import EventView
+from tariffs.dates import month_of
+
+
+def tariffs(visit: Visit) -> Response:
+    columns = [
+        Column("料金プラン", lambda plan: Link(plan.name, url("/tariff", id=tariff_id(plan.plan)))),
+        Column("ID", "plan"),
+        Column("料金表", "tariff_name"),
+        Column("エリア", lambda plan: keyword_in_japanese(plan.area)),
+        Column("区分", lambda plan: {"lighting": "電灯", "power": "動力"}[plan.supply]),
+    ]
+    own = [plan for plan in visit.plans if tariff_id(plan.plan) not in packaged_files()]
+    return visit.report(
+        "料金表",
+        Table("自社の料金プラン", own, columns, empty="自社の料金表はまだありません"),
+        Table(
+            "同梱の料金プラン",
+            visit.plans[len(own) :],
+            columns,
+            text="公表された約款から作ったものです。そのまま契約に使うことも、見本にすることもできます。",
+        ),
+        links=[Link("料金表を作る", "/tariff/edit", primary=True)] * visit.may_write,
+    )
+
+
+def _versions(visit: Visit, tariff: str) -> list[EventView]:
+    versions = forms.standing(visit.ledger.published("tariff"))
+    own = [each for each in versions if each.data["tariff"] == tariff]
+    return sorted(own, key=lambda each: each.data.get("applies_from", ""), reverse=True)
+
+
+def _content(visit: Visit, tariff: str) -> dict[str, Any]:
+    """That of the version asked for, or else the latest."""
+    versions = _versions(visit, tariff)
+    asked = [each for each in versions if each.position == visit.number("version")]
+    fact = (asked or versions)[0].data if versions else packaged_tariff(tariff).as_json()
+    content: dict[str, Any] = fact["content"]
+    return content
+
+
+def tariff(visit: Visit) -> Response:
+    name = visit.asked("id")
+    content = _content(visit, name)
+    columns = [
+        Column("適用開始", lambda each: _version_link(name, each)),
+        Column("記録日時", "recorded_at", "moment"),
+        Column("担当者", "actor"),
+        Column("理由", "reason"),
+    ]
+    terms = [Column("項目", "title"), Column("内容", "lines"), Column("条項", "clause")]
+    return visit.report(
+        content["name"],
+        *_quoted(visit, {f"{name}/{key}": plan["name"] for key, plan in content["plans"].items()}),
+        *(Table(plan["name"], terms_of(plan), terms) for plan in content["plans"].values()),
+        Table("各プランに共通の定め", terms_of(content), terms),
+        Table("版", _versions(visit, name), columns, empty=None),
+        lead=f"{name}・{keyword_in_japanese(content['area'])}エリア",
+        links=[Link("改定する・写して作る", url("/tariff/edit", like=name))] * visit.may_write,
+    )
+
+
+def _version_link(tariff: str, version: EventView) -> Link:
+    start = version.data.get("applies_from")
+    label = "最初から" if start is None else f"{wording.prose(start)}から"
+    return Link(label, url("/tariff", id=tariff, version=version.position))
+
+
+def _quoted(visit: Visit, plans: dict[str, str]) -> Iterator[Block]:
+    month = visit.month("month", visit.status.latest_month or month_of(today()))
+    asks = [
+        hidden("id", visit.asked("id")),
+        Ask("plan", "料金プラン", visit.asked("plan"), choices=plans),
+    ]
+    asks += [
+        Ask("month", "請求月", wording.day(month)),
+        Ask("kwh", "使用量(kWh)", visit.asked("kwh")),
+    ]
+    asks.append(Ask("capacity", "契約容量", visit.asked("capacity"), optional=True))
+    yield Form({"show": "試算する"}, asks)
+    if not visit.asked("kwh"):
+        return
+    try:
+        kwh, capacity = visit.amount("kwh", "kwh") or 0, visit.amount("capacity", "a", "kva", "kw")
+        quote = visit.ledger.quote(visit.asked("plan"), month, kwh, capacity=capacity)
+    except (KenshinError, RefusedError) as error:
+        yield Note(explained(error).message, tone="warn")
+        return
+    columns = [
+        Column("項目", "label"),
+        Column("計算式", "arithmetic"),
+        Column("金額", "amount", "yen"),
+    ]
+    yield Table(f"試算 {wording.figure(quote.total)}円", quote.lines, columns)
+
+
+def editor(visit: Visit) -> Response:
+    starts = {
+        name: f"見本: {tomllib.loads(text)['name']}" for name, text in example_files().items()
+    }
+    starts |= {tariff_id(plan.plan): plan.tariff_name for plan in visit.plans}
+    like = visit.asked("like") or "time-of-use"
+    recorded = _versions(visit, like) and like not in packaged_files()
+    text = tomli_w.dumps(_content(visit, like)) if recorded else packaged_file(like)
+    advice = (
+        "新しい料金表は、id と name を書き換えます。改定は、id をそのままにして、先頭に"
+        ' applies_from = "2025-04" のように適用を始める請求月を書きます。記録する前に内容を確認できます。'
+    )
+    return visit.report(
+        "料金表を作る・改定する",
+        Form(
+            {"show": "この料金表から始める"},
+            [Ask("like", "もとにする料金表", like, choices=starts)],
+        ),
+        Form(
+            {"check": "内容を確認"},
+            [Ask("text", "料金表", text, kind="lines"), Ask("reason", "訂正理由", optional=True)],
+            text=advice,
+        ),
+    )
+
+
+def check_tariff(visit: Visit) -> Response:
+    """Checked here first, so that a mistake comes back beside the text."""
+    file = Upload("料金表.toml", visit.asked("text").replace("\r\n", "\n").encode(errors="replace"))
+    visit.ledger.import_files(file, reason=visit.asked("reason"), dry_run=True)
+    return uploads.begin(visit, [file], reason=visit.asked("reason"), check_only=True)
+
+
+def indices(visit: Visit) -> Response:
+    topics = {topic: wording.type_title(topic) for topic in forms.menu()["単価・指標"]}
+    topic = visit.asked("type") if visit.asked("type") in topics else "fuel_unit_price"
+    rows = forms.standing(visit.ledger.published(topic))
+    rows.sort(key=lambda each: forms.identity(each)[::-1], reverse=True)
+    glossary = visit.glossary()
+    columns = [
+        Column(
+            field.title + (f"({unit})" if (unit := wording.unit_of(field)) else ""),
+            partial(_cell, field, glossary),
+            "number" if field.kind == "number" else "text",
+        )
+        for field in forms.inputs_of(topic)
+    ]
+    columns += [Column("記録日時", "recorded_at", "moment"), Column("担当者", "actor")]
+    columns += [Column("操作", _amending, "link")] * visit.may_write
+    return visit.report(
+        "単価・指標",
+        Table(topics[topic], rows, columns, empty="まだ記録していません"),
+        template="indices",
+        links=[Link(f"{topics[topic]}を入力", f"/record/{topic}", True)] * visit.may_write,
+        topics=topics,
+        topic=topic,
+    )
+
+
+def _cell(field: Field, glossary: Glossary, event: EventView) -> object:
+    value = event.data.get(field.name)
+    if field.name == "all_day" and "half_hours" in event.data:
+        prices = [yen for yen in figures(event.data["half_hours"]) if yen is not None]
+        return round(sum(prices) / len(prices), 2) if prices else None
+    if value is None:
+        return None
+    if field.kind == "month":
+        return wording.day(value)
+    return Decimal(value) if field.kind == "number" else value_in_japanese(field, value, glossary)
+
+
+def _amending(event: EventView) -> Link | Tag:
+    if not forms.is_amendable(event):
+        return Tag("30分ごと")
+    return Link("訂正する", url(f"/record/{event.type}", amend=event.position))
