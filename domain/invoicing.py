@@ -57,7 +57,7 @@ class InvoiceMessage(Fact):
     def is_for(self, bill: Bill) -> bool:
         return (
             self.month in (None, bill.month)
-            and (not self.corrections or bill.corrects is not None)
+            and (not self.corrections or bool(bill.corrects and bill.change))
             and bill.date <= (self.until or bill.date)
         )
 

@@ -8,6 +8,7 @@ import datetime as dt
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 from domain.arrears import pause_on
 from domain.bills import Bill
@@ -25,7 +26,7 @@ class Demand:
     first: int  # The index of this run's first.
     money: list[Event[MoneyFact]]
     account: Account
-    requested: int  # Of what is payable, the yen that open requests were already collecting.
+    requested: int  # Of what is payable, the yen that were already on their way.
     debit_date: dt.date | None  # If it is debited. None without a schedule, or during a pause.
 
     @property
@@ -42,9 +43,9 @@ class Demand:
         """What is left to be collected with the next bill."""
         return sum(debt.unpaid for debt in self.account.unpaid if not debt.due_date)
 
-    @property
+    @cached_property
     def by_due_date(self) -> dict[dt.date, int]:
-        """The total in its parts, earliest first. Open requests collect the earliest."""
+        """The total in its parts, earliest first. What is on its way settles the earliest."""
         parts, covered = Counter[dt.date](), self.requested
         for day, unpaid in sorted(
             (d.due_date, d.unpaid) for d in self.account.unpaid if d.due_date
@@ -77,10 +78,10 @@ class Demand:
             if debt.bill and debt.due_date and debt.bill.number in after
             if debt.bill.number not in before or (bill.change <= 0 and debt.bill.key == bill.key)
         ]
-        if not asked:
+        if not (asked and self.yen):
             return None
-        last, _ = max(asked)
-        return sum(yen for _, yen in asked), last if last > bill.date else due_date(bill.date, None)
+        (last, _), yen = max(asked), min(sum(unpaid for _, unpaid in asked), self.yen)
+        return yen, last if last > bill.date else due_date(bill.date, None)
 
     def _account_through(self, count: int) -> Account:
         whole = count == len(self.bills)
@@ -112,7 +113,7 @@ def demand_of(
 ) -> Demand:
     """What a contract was asked for when a bill was issued: its own, or one billed together with it.
 
-    `requested` is the yen of the contract's requests that were open at `bill.rated_at`.
+    `requested` is the yen that were on their way at `bill.rated_at`, as in open requests.
     """
     issued = (event.body for event in of_type(dossier.events, Bill))
     bills = sorted((each for each in issued if each.rated_at <= bill.rated_at), key=_number)

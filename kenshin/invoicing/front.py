@@ -63,10 +63,9 @@ def _when(invoice: Invoice) -> Figure:
             "口座振替日", day(invoice.debit_date), f"お支払期日 {day(due)}" if due else ""
         )
     if due and demand.yen:
-        others = "期日の異なる金額を含みます" if len(demand.by_due_date) > 1 else ""
-        return Figure(
-            "お支払期日", day(due), "期日を過ぎています" if due < invoice.bill.date else others
-        )
+        late = sum(part for each, part in demand.by_due_date.items() if each < invoice.bill.date)
+        aside = "期日の異なる金額を含みます" if len(demand.by_due_date) > 1 else ""
+        return Figure("お支払期日", day(due), f"{yen(late)}は期日を過ぎています" if late else aside)
     waits = "次回に合算" if demand.put_off else "お手続き中" if demand.requested else "お支払い不要"
     return Figure("お支払期日", waits)
 
@@ -143,7 +142,7 @@ def _metering(invoice: Invoice, used: Supply) -> list[tuple[str, Cell | None]]:
         registers = "　".join(f"{when} {plain(figure)}" for when, figure in shown.items())
         if reading.current_register - (reading.previous_register or Decimal(0)) != reading.kwh:
             registers = Noted(registers, reading.working or "")  # A multiplier, or a new meter.
-    bands = "、".join(f"{band.label} {band.kwh:,} kWh" for band in kwh_by_band(used.splits))
+    bands = "、".join(f"{band.label} {band.kwh:,}kWh" for band in kwh_by_band(used.splits))
     return [
         ("ご使用終了日" if used.final else "検針日", read),
         ("メーター指示数", registers),

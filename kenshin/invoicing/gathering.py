@@ -20,8 +20,8 @@ from domain.terms import ContractStarted
 from domain.ways_to_pay import BilledTogether, VirtualAccount, in_force
 from kenshin.invoicing.invoice import Invoice, Payer, Slip
 from kenshin.invoicing.reasons import reasons_for, sources_of
+from kenshin.invoicing.under_way import UnderWay, under_way
 from kenshin.store.log import Log, shelf
-from kenshin.store.open_requests import OpenDebit, open_debits
 from kenshin.store.readmodels.bank import billed_together
 from kenshin.store.store import Store
 from projections.demands import Demand, brought_forward, demand_of
@@ -49,7 +49,7 @@ class Gathering:
         self._store, self.log = store, log
         self._office_events = log.read([shelf("", "office")])
         self._dossiers: dict[str, Dossier] = {}
-        self._requests: dict[int, dict[str, list[OpenDebit]]] = {}
+        self._coming: dict[int, dict[str, list[UnderWay]]] = {}
         self._offices: dict[int, _Office] = {}
         sql = "SELECT number, contract FROM bills WHERE number IN ?"
         owners: dict[int, str] = dict(log.tx.query(sql, list(numbers)))
@@ -78,7 +78,7 @@ class Gathering:
 
     def demand(self, contract: str, bill: Bill) -> Demand:
         dossier = self.dossier(contract)
-        requested = sum(each.yen for each in self._open_requests(contract, bill.rated_at))
+        requested = sum(each.yen for each in self._under_way(contract, bill.rated_at))
         return demand_of(dossier, self._office_events, bill, requested=requested)
 
     def invoice(self, bill: Bill) -> Invoice:
@@ -95,7 +95,7 @@ class Gathering:
             payer=payer,
             demand=demand,
             brought=brought,
-            requests=self._open_requests(bill.contract, bill.rated_at),
+            under_way=self._under_way(bill.contract, bill.rated_at),
             slip=_slip(bill, demand, office.agent) if payer.method == "convenience_store" else None,
             usage=_usage(bill, demand),
             reading=_reading(bill, sources),
@@ -111,6 +111,7 @@ class Gathering:
                 each.body
                 for each in of_type(office.facts, InvoiceMessage)
                 if each.body.is_for(bill)
+                or (each.body.corrections and any(map(each.body.is_for, brought.settled)))
             ],
         )
 
@@ -133,13 +134,10 @@ class Gathering:
     def _known(self, contract: str, bill: Bill) -> list[Event[object]]:
         return [each for each in self.dossier(contract).events if each.position <= bill.rated_at]
 
-    def _open_requests(self, contract: str, position: int) -> list[OpenDebit]:
-        found = self._requests.setdefault(position, {})
-        if contract not in found:
-            found |= {each: [] for each in self._dossiers}
-            for each in open_debits(self.log.tx, list(found), position):
-                found[each.contract].append(each)
-        return found[contract]
+    def _under_way(self, contract: str, position: int) -> list[UnderWay]:
+        if contract not in self._coming.get(position, ()):
+            self._coming[position] = under_way(self.log.tx, list(self._dossiers), position)
+        return self._coming[position][contract]
 
     def _payer(self, bill: Bill, office: _Office) -> Payer:
         events = self._known(bill.contract, bill)

@@ -12,7 +12,7 @@ from domain.meter import Reading
 from domain.stores import CollectionAgent
 from domain.terms import PaymentMethod
 from domain.ways_to_pay import VirtualAccount
-from kenshin.store.open_requests import OpenDebit
+from kenshin.invoicing.under_way import UnderWay
 from projections.demands import BroughtForward, Demand
 from projections.recipients import Recipient
 from tariffs.dates import Month
@@ -81,7 +81,7 @@ class Invoice:
     payer: Payer
     demand: Demand
     brought: BroughtForward
-    requests: list[OpenDebit]  # Those that were open when it was issued.
+    under_way: list[UnderWay]
     slip: Slip | None
     usage: dict[Month, int | None]  # kWh for the chart; None where there was no bill.
     reading: Reading | None

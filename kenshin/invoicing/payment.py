@@ -56,7 +56,7 @@ def _balance(invoice: Invoice) -> list[tuple[str, str]]:
         (f"同日発行の請求書（{len(companions)}通）", sum(e.change for e in companions), False),
         (own, bill.change, not bill.corrects),
         ("次回に繰り越す額", -demand.put_off, False),
-        ("すでに引落しの手続き中の額", -demand.requested, False),
+        (wording.UNDER_WAY, -demand.requested, False),
     ]
     credit = demand.account.credit
     total = ("差引（お預かり金）", yen(-credit)) if credit else (wording.TO_PAY, yen(demand.yen))
@@ -138,10 +138,13 @@ def _remarks(invoice: Invoice) -> Iterable[str]:
         rest = yen(demand.yen - slip.yen)
         yield f"この払込票は{yen(slip.yen)}です。残りの{rest}は、それぞれの請求書の払込票でお支払いください。"
         yield "払込票がお手元にない場合や、取扱期限を過ぎた場合は、ご連絡ください。"
-    for request in invoice.requests:
-        yield f"{day(request.date)}付の{yen(request.yen)}は、すでに引落しの手続きをしています。"
-    if (excess := sum(each.yen for each in invoice.requests) - demand.requested) > 0:
-        yield f"そのまま引き落とされた場合、超過する{yen(excess)}は今後の料金に充てるか、ご返金いたします。"
+    for each in invoice.under_way:
+        state = "お支払いを確認中です" if each.at_a_store else "すでに引落しの手続きをしています"
+        yield f"{day(each.date)}付の{yen(each.yen)}は、{state}。"
+    if (excess := sum(each.yen for each in invoice.under_way) - demand.requested) > 0:
+        yield f"ご入金後、超過する{yen(excess)}は今後の料金に充てるか、ご返金いたします。"
+    if any(due < bill.date for due in demand.by_due_date):
+        yield "本書と行き違いでお支払い済みの場合は、ご容赦ください。"
     if not demand.yen:
         yield "今回、新たにお支払いいただく金額はありません。"
     elif invoice.companions:

@@ -137,7 +137,7 @@ def _rows(statement: Statement) -> list[list[Cell]]:
         rows.append([*site, month, str(bill.number), kwh, *amounts])
     requested = sum(demand.requested for demand in statement.demands.values())
     earlier = statement.yen + requested - sum(map(statement.unpaid, statement.invoices))
-    others = {"そのほかのご請求の未払い額": earlier, "すでに引落しの手続き中の額": -requested}
+    others = {"そのほかのご請求の未払い額": earlier, wording.UNDER_WAY: -requested}
     rows += [["", label, "", "", "", "", yen(each)] for label, each in others.items() if each]
     billed = sum(each.bill.total for each in statement.invoices)
     return [*rows, ["合計", "", "", "", "", yen(billed), yen(statement.yen)]]

@@ -16,6 +16,7 @@ _REVISIONS: dict[Purpose, tuple[str, str]] = {
     "calls_in": ("（繰越分）", "で次回に繰り越していた料金をご請求する"),
 }
 TO_PAY = "今回のお支払額"
+UNDER_WAY = "お手続き中・入金確認中の額"
 STATEMENT = (
     "おまとめのご案内"  # Not 請求書: each bill stays the qualified invoice, with its own tax.
 )

@@ -60,7 +60,7 @@ def test_what_an_open_debit_is_collecting_is_not_asked_for_again(ledger):
     taken(ledger, "2024-06-27")
     next_month(ledger, 260)
     first = ledger.invoices.pdf(2).content
-    assert_says(text_of(ledger, 2), "手続き中の額 -7,507円 今回のお支払額 7,783円")
+    assert_says(text_of(ledger, 2), "確認中の額 -7,507円 今回のお支払額 7,783円")
     assert taken(ledger, "2024-07-29") == 7783
     answer(ledger, 1, 0)
     assert ledger.invoices.pdf(2).content == first

@@ -95,7 +95,8 @@ def test_a_reissue_has_the_current_name_and_issuer_and_asks_for_nothing_more(sql
 def test_a_small_difference_waits_for_the_next_invoice(
     sqlite_ledger, tmp_path, kwh, difference, total
 ):
-    billed(sqlite_ledger, 250, also=[ISSUER, SETTLE])
+    apology = {"type": "invoice_message", "corrections": True, "message": "お詫び申し上げます"}
+    billed(sqlite_ledger, 250, also=[ISSUER, SETTLE, apology])
     sqlite_ledger.record([step("payment", "2024-06-25", id="1", yen=7507)])
     reread(sqlite_ledger, kwh)
     assert_says(text_of(sqlite_ledger, 2), "差額の276円は、次回のご請求で精算")
@@ -105,6 +106,7 @@ def test_a_small_difference_waits_for_the_next_invoice(
     next_month(sqlite_ledger, 250)
     assert_says(
         text_of(sqlite_ledger, 3),
+        apology["message"],
         f"訂正による差額の精算 {difference}円 今回のご請求金額 7,507円 今回のお支払額 {total:,}円",
         "2024年6月分 請求書番号 1（2024年6月20日発行）検針値（ご使用量）の訂正",
         f"7,507円 消費税等（10%）682円 {total:,}円 消費税等（10%）{total // 11}円",

@@ -6,9 +6,11 @@ import numpy as np
 import pytest
 import zxingcpp
 
+from kenshin import Upload
 from kenshin.formats.pdf.pages import document, paginate
 from kenshin.formats.pdf.slip import store_slip
 from kenshin.formats.pdf.writer import pdf_of
+from tests.bank.files import store_csv
 from tests.invoices.making import (
     ISSUER,
     assert_says,
@@ -72,6 +74,16 @@ def test_a_slip_asks_for_its_own_bill_and_not_for_arrears(sqlite_ledger):
     text = text_of(sqlite_ledger, 2)
     assert_says(text, "この払込票は7,783円です。残りの7,507円は")
     assert "1234567" not in text.replace("9234567890123", "")
+
+
+def test_what_a_store_has_reported_is_not_called_unpaid(ledger):
+    at_a_store(ledger)
+    digits = scanned(ledger.invoices.pdf(1).content)[0].bytes.decode()
+    ledger.import_files(Upload("store.csv", store_csv(("01", digits))))
+    next_month(ledger, 260)
+    ledger.import_files(Upload("store.csv", store_csv(("02", digits))))
+    assert_says(text_of(ledger, 2), "確認中の額 -7,507円 今回のお支払額 7,783円")
+    assert ledger.books.account("C1").balance == 7783
 
 
 def test_a_raised_bill_adds_a_slip_and_a_lowered_one_replaces_them(sqlite_ledger):

@@ -18,7 +18,9 @@ from kenshin.formats.pdf.font import EM, code_of, letters, width_of
 POINT = 25.4 / 72
 LEADING = 3.2  # Points between lines.
 TALLEST = 60  # A row taller than this is cut into strips, so that it can cross a page.
-_NEVER_FIRST = frozenset("、。，．・：；）」』〕】％ー,.)%円")  # 行頭禁則
+_NEVER_FIRST = frozenset(
+    "、。，．・：；）」』〕】％ー,.)%円々ァィゥェォッャュョぁぃぅぇぉっゃゅょ"
+)  # 行頭禁則
 _NEVER_LAST = frozenset("（「『〔【(〒")
 
 Colour = str  # Red, green and blue from 0 to 1, as a PDF writes them.
