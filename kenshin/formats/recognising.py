@@ -38,7 +38,8 @@ def read_table(
     for index, (number, _) in enumerate(opening[: limits.MAX_TITLE_ROWS + 1]):
         headers, depth = headers_from(opening[index:], source.findings.office.names)
         known = count_known(headers)
-        if known < 2:
+        wider_below = any(sum(map(bool, cells)) > 1 for _, cells in opening[index:])
+        if known < 2 and (wider_below or not inference.heads_a_table_alone(headers)):
             continue
         # A header may have a row of group names just above it, but never a table of its own.
         if any(count >= SURELY_A_HEADER and at < index - 1 for count, at, *_ in failures):

@@ -48,7 +48,7 @@ class Fit(NamedTuple):
         return any(
             topics_with(name_and_unit(column.header)[0]) == {self.topic}
             for column in self.columns
-            if column.position in self.required_positions
+            if column.position in self.required_positions or not (self.found or self.lacking)
         )
 
     @property
@@ -88,6 +88,13 @@ def fit_of(headers: Sequence[str], topic: str, titles: Titles) -> Fit:
     )
 
 
+def heads_a_table_alone(headers: Sequence[str]) -> bool:
+    """One known header is a table only if it is the whole row, and all that some type needs."""
+    filled = [header for header in headers if header]
+    topics = topics_with(name_and_unit(filled[0])[0]) if len(filled) == 1 else ()
+    return len(topics) == 1 and not fit_of(filled, min(topics), Titles()).lacking
+
+
 def topic_of(headers: Sequence[str], titles: Titles) -> Verdict:
     """Raises UnreadableError unless the evidence agrees on one."""
     titled = titles.topics()
@@ -99,7 +106,7 @@ def topic_of(headers: Sequence[str], titles: Titles) -> Verdict:
         if fit.topic in TOLD_BY_SHAPE or fit.topic in named or fit.has_a_header_of_its_own
     ]
     nearest = max(fits, key=lambda fit: (fit.found, -len(fit.lacking), len(fit.positions)))
-    whole = [fit for fit in fits if not fit.lacking and fit.found and not fit.unit_price]
+    whole = [fit for fit in fits if not fit.lacking and fit.positions and not fit.unit_price]
     prices = [fit for fit in fits if fit.unit_price and fit.found == nearest.found]
     if prices and all(len(fit.positions) <= len(prices[0].positions) for fit in whole):
         return _index(prices, fits, headers, titles, named)

@@ -1,5 +1,6 @@
 """The other names that offices use. A field's own name and its title need no entry here."""
 
+from projections.books import DEFAULT_NAMES
 from tariffs.areas import AREA_NAMES
 
 # Headers, for every type that has the field. Words are parted by spaces.
@@ -167,6 +168,7 @@ TOTAL_OF_BANDS = ("合計", "計", "合計使用量", "使用量合計", "総使
 
 UNIT_OF_HEADER = {"契約電流": "a", "契約アンペア": "a", "アンペア": "a", "契約電力": "kw"}
 
+_TAXED = {"sale": "課税売上", "return": "売上返還", "bad_debt": "貸倒れ", "recovery": "貸倒回収"}
 # Keywords in cells. The first of each is the one that templates and messages offer.
 KEYWORDS = {
     **{str(area): f"{ja} {ja}エリア {ja}電力 {ja}電力エリア" for area, ja in AREA_NAMES.items()},
@@ -200,7 +202,17 @@ KEYWORDS = {
     "ordinary": "普通 普通預金 普 1",
     "current": "当座 当座預金 当 2",
     "tax_reserve": "納税準備 納税準備預金",
-    "other": "その他",
+    "other": "その他 雑収入",
+    "bank": "銀行 普通預金 振込 銀行振込 口座振替",
+    "card": "クレジットカード クレジット カード",
+    # What an account is for, by the name that it has until it is given another.
+    **{role: name for role, name in DEFAULT_NAMES.items() if role not in ("bank", "other")},
+    **{
+        f"{kind}_{percent}": f"{ja}{percent}%" for kind, ja in _TAXED.items() for percent in (10, 8)
+    },
+    "outside": "対象外 不課税",
+    "yayoi": "弥生会計 弥生",
+    "moneyforward": "マネーフォワード",
 }
 YES = "はい true yes y 1 1.0 あり 有 有り する 要 希望 希望する 対象 該当 ○ 〇 ◯ ✓"
 NO = "いいえ false no n 0 0.0 なし 無 無し しない 不要 希望しない 対象外 非該当 × ✕"
