@@ -172,7 +172,6 @@ def replay_account(
     money: Sequence[Event[MoneyFact]],
     *,
     on: dt.date = dt.date.max,
-    ended: object = None,
 ) -> Account:
     """The account at the end of a day, from every bill in order of issue and the current facts."""
     bills, facts = [bill for bill in bills if bill.date <= on], in_turn(money, on)

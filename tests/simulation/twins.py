@@ -4,6 +4,7 @@ Of each pair of twins, one is billed rightly. The other is overbilled, and later
 make the same payments.
 """
 
+from collections import Counter
 from datetime import date
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -122,9 +123,20 @@ def check_the_principle(random, tally):
         ]
         ledger.record([*coming, *last])
         ledger.run("2025-06-03")
+        entries = ledger.books.journal(limit=1000).items
         for pair in pairs:
             _compare(ledger, pair)
+            if pair.habit != "late":
+                right, wrong = (_posted(entries, contract) for contract in pair.both)
+                assert right == wrong, f"the journal has {wrong} for {pair.wrong}, and not {right}"
     tally["twins compared"] += len(pairs)
+
+
+def _posted(entries, contract):
+    yen = Counter()
+    for line in (line for entry in entries if entry.contract == contract for line in entry.lines):
+        yen[line.role] += line.debit - line.credit
+    return yen
 
 
 def _check_debits(ledger, pairs, day):
