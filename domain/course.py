@@ -6,19 +6,27 @@ from decimal import Decimal
 from msgspec import Struct
 
 from domain.contract import Contract, Objection
+from domain.eligibility import (
+    no_such_plan,
+    not_by_demand,
+    refuse_decrease,
+    refuse_set,
+    set_by_demand,
+    unit_revised,
+    wrong_unit,
+)
 from domain.events import Event
 from domain.lifecycle import given_capacity
-from domain.market import Offer, tariff_id
+from domain.market import Offer
 from domain.terms import CapacityChanged, PlanChanged, Sized, TermsChanged
 from tariffs.capacity import (
-    describe,
     least_capacity,
     refuse_capacity,
     refuse_load_factor,
     rounded_demand,
     unit_of,
 )
-from tariffs.dates import Month, Period, anniversary, months_between
+from tariffs.dates import Month, Period, months_between
 from tariffs.model import Plan
 from tariffs.sections import Unit
 from tariffs.text import Text
@@ -99,7 +107,12 @@ class Course:
                 entries.append(change)
         offers = self._offers(period, month)
         if offers is None:
-            self._object(standing.plan_source, opening, "plan", self._no_such_plan(month))
+            self._object(
+                standing.plan_source,
+                opening,
+                "plan",
+                no_such_plan(contract.market, standing.plan, month),
+            )
             return None
         offer = offers[max(offers)]
         if entries:
@@ -107,7 +120,7 @@ class Course:
         elif (
             standing.capacity and offer.plan.capacity and offer.plan.capacity.unit != standing.unit
         ):
-            self._object(offer.source, opening, "capacity", _unit_revised(offer, standing.unit))
+            self._object(offer.source, opening, "capacity", unit_revised(offer, standing.unit))
         if standing.ratchet_month and not any(each.body.gives_capacity for each in entries):
             self._yearly_reset(offer.plan, month)
         if self.by_demand(offer.plan) and demand is not None:
@@ -158,20 +171,6 @@ class Course:
     def _object(self, position: int, day: date, field: str, text: Text) -> None:
         self.objections.append(Objection(position, day, field, text))
 
-    def _no_such_plan(self, month: Month) -> Text:
-        plan = self.standing.plan
-        plans = [offer.id for offer in self.contract.market.offers(month)]
-        listed = ", ".join(each for each in plans if tariff_id(each) == tariff_id(plan))
-        if listed:
-            return Text(
-                f"there is no plan {plan} for {month}; its tariff has {listed}",
-                f"{month}分に料金プラン {plan} はありません。この料金表のプラン: {listed}",
-            )
-        return Text(
-            f"there is no plan {plan}; `kenshin plans` lists them, or import the tariff's file",
-            f"料金プラン {plan} はありません。綴りを確認するか、料金表を取り込んでください",
-        )
-
     def _ratchet(self, opening: date) -> None:
         standing = self.standing
         if standing.ratchet_date == opening and standing.last_demand:
@@ -198,59 +197,26 @@ class Course:
         sized = next((event for event in reversed(entries) if event.body.gives_capacity), None)
         if sized and (sized is last or plan.capacity):
             standing.capacity, standing.capacity_source = given_capacity(sized.body), sized.position
-            self._check_unit(sized, plan, day)
+            self.objections += wrong_unit(sized, plan, day)
         elif standing.unit != unit_of(plan) or self.by_demand(plan):
             standing.capacity, standing.capacity_source = None, last.position
         standing.unit = unit_of(plan)
         if self.by_demand(plan):
             if last.body.gives_capacity:
-                self._object(last.position, day, "capacity", _set_by_demand(plan))
+                self._object(last.position, day, "capacity", set_by_demand(plan))
         elif not self._changed_on(day) and (why := refuse_capacity(plan, standing.capacity)):
             self._object(last.position, day, "capacity", why)
-        if (
-            last is self.contract.start
-            and self.contract.terms.demand_based
-            and not plan.demand_based
-        ):
-            text = Text(
-                f"{plan.name} cannot be demand_based; leave that out and give a capacity",
-                f"{plan.name}は実量制にできません。契約容量を入力してください",
-            )
-            self._object(last.position, day, "demand_based", text)
-        if plan.set_with_lighting:
-            self._check_set(offer, last.position, day, plan.set_with_lighting.clause)
+        contract = self.contract
+        if last is contract.start and contract.terms.demand_based and not plan.demand_based:
+            self._object(last.position, day, "demand_based", not_by_demand(plan))
+        if why := refuse_set(contract, offer, day):
+            self._object(last.position, day, "paired_with", why)
         return standing.capacity
 
     def _changed_on(self, day: date) -> bool:
         """Whether a change of capacity meets a change of plan, and so gives the new plan's."""
         changes = self.contract.facts(CapacityChanged)
         return self.standing.period is not None and any(e.body.date == day for e in changes)
-
-    def _check_unit(self, event: Event[Sized], plan: Plan, day: date) -> None:
-        given, unit = event.body.capacity_unit, unit_of(plan)
-        if unit and given not in (None, unit):
-            text = Text(
-                f"{plan.name} is sized in {unit}, not {given}; check the plan and the capacity",
-                f"{plan.name}の契約容量の単位は {given} ではなく {unit} です",
-            )
-            self._object(event.position, day, "capacity", text)
-        if unit == "A" and event.body.breaker_amperes:
-            text = Text(
-                f"{plan.name} is sized in amperes, not by a main breaker; give capacity",
-                f"{plan.name}は主開閉器では決められません。契約電流を入力してください",
-            )
-            self._object(event.position, day, "breaker_amperes", text)
-
-    def _check_set(self, offer: Offer, position: int, day: date, clause: str) -> None:
-        lighting = self.contract.lighting_contract
-        theirs = lighting.offer_on(day) if lighting and day < lighting.end_date else None
-        if not (theirs and theirs.tariff.id == offer.tariff.id):
-            text = Text(
-                f"{offer.id} needs paired_with: a running lighting contract of"
-                f" {offer.tariff.id} ({clause})",
-                f"{offer.plan.name}には、同じ料金表の継続中の電灯契約が必要です（{clause}）",
-            )
-            self._object(position, day, "paired_with", text)
 
     def _stretches(
         self, offers: dict[date, Offer], period: Period, agreed: Decimal | None
@@ -267,17 +233,13 @@ class Course:
         stretches: list[Stretch] = []
         for day in sorted(days):
             offer = offers.get(day, offer)
-            plan, basic = offer.plan, offer.plan.basic
+            plan = offer.plan
             if change := changes.get(day):
                 self._change_capacity(plan, change, agreed if day == period.start_date else None)
             self.sources.append(standing.capacity_source)
             load_factor = self._load_factor(plan, day) if _by_load_factor(plan) else None
-            same = any(
-                last.capacity == standing.capacity
-                and not (
-                    basic and basic.unit_price(last.load_factor) != basic.unit_price(load_factor)
-                )
-                for last in stretches[-1:]
+            same = bool(stretches) and _same_size(
+                stretches[-1], standing.capacity, load_factor, plan
             )
             if day in offers or not same:
                 stretches.append(Stretch(day, standing.capacity, load_factor, offer, same))
@@ -298,52 +260,28 @@ class Course:
         standing, day = self.standing, change.body.date
         capacity = given_capacity(change.body)
         assert capacity
-        self._check_unit(change, plan, day)
-        why = _set_by_demand(plan) if self.by_demand(plan) else refuse_capacity(plan, capacity)
+        self.objections += wrong_unit(change, plan, day)
+        why = set_by_demand(plan) if self.by_demand(plan) else refuse_capacity(plan, capacity)
         before = min(filter(None, (agreed, standing.capacity)), default=capacity)
         if not why and capacity < before and not change.body.equipment_removed:
-            why = self._refuse_decrease(plan, day, before)
+            since = standing.ratchet_date or self.contract.terms.start_date
+            why = refuse_decrease(plan, day, before, since)
         if why:
             self._object(change.position, day, "capacity", why)
         else:
             standing.capacity, standing.capacity_source = capacity, change.position
             standing.unit = unit_of(plan)
 
-    def _refuse_decrease(self, plan: Plan, day: date, before: Decimal) -> Text | None:
-        if plan.ratchet is None:
-            return None
-        free_from = anniversary(self.standing.ratchet_date or self.contract.terms.start_date)
-        when = Text("", "")
-        if plan.ratchet.removal_needed == "first_year":
-            if day >= free_from:
-                return None
-            when = Text(f" before {free_from}", f"{free_from} より前に")
-        size, clause = describe(plan, before), plan.ratchet.clause
-        return Text(
-            f"the decrease from {size} on {day} needs equipment_removed{when.en} ({clause});"
-            " record that, or retract the change",
-            f"{day} の変更: {when.ja}{size} から下げるには負荷設備の減設が必要です（{clause}）。"
-            "減設を記録するか、変更を取り消してください",
-        )
-
-
-def _unit_revised(offer: Offer, was: Unit | None) -> Text:
-    now = unit_of(offer.plan)
-    return Text(
-        f"a revision sizes {offer.id} in {now}, and the contract's capacity is in {was};"
-        " record a plan_changed to the same plan with its new capacity",
-        f"料金表の改定で{offer.plan.name}の単位が {was} から {now} に変わりました。"
-        "同じプランへの料金プランの変更として、新しい契約容量を記録してください",
-    )
-
 
 def _by_load_factor(plan: Plan) -> bool:
     return plan.basic is not None and bool(plan.basic.by_load_factor)
 
 
-def _set_by_demand(plan: Plan) -> Text:
-    clause = plan.demand_based.clause if plan.demand_based else ""
-    return Text(
-        f"a demand_based contract takes its kW from demand ({clause}); give it no capacity",
-        f"実量制の契約電力は最大需要電力で決まります（{clause}）。契約容量は入力できません",
-    )
+def _same_size(
+    last: Stretch, capacity: Decimal | None, load_factor: Decimal | None, plan: Plan
+) -> bool:
+    """Two load factors of one band have the same basic price."""
+    prices = {
+        plan.basic and plan.basic.unit_price(each) for each in (last.load_factor, load_factor)
+    }
+    return last.capacity == capacity and len(prices) == 1
