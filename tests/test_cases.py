@@ -94,3 +94,14 @@ def test_the_published_indices_import(sqlite_ledger, published_data):
     files = list((published_data / "indices").glob("*.csv"))
     rows = sum(len(file.read_text(encoding="utf-8").splitlines()) - 1 for file in files)
     assert sqlite_ledger.import_files(*files).recorded == rows
+
+
+def test_the_manual_counts_the_outside_bills_by_grade():
+    page = (CASES.parents[1] / "docs/prices.md").read_text(encoding="utf-8")
+    paths = (CASES / "plans/published" / name / "bills.jsonl" for name in PUBLISHED)
+    grades = [bill["grade"] for path in paths for bill in lines_of(path)]
+    assert f"All {len(grades)} outside bills" in page
+    for grade in "ABC":
+        recalled = grades.count(f"{grade}-m")
+        row = next(line for line in page.splitlines() if line.startswith(f"| {grade} |"))
+        assert row.endswith(f"| {grades.count(grade) + recalled} | {recalled} |")

@@ -25,9 +25,10 @@ from tests.rules.billing import (
     tariff,
     worked,
 )
-from tests.support import readings, started
+from tests.support import readings, started, step
 
-MANUAL = (Path(__file__).parents[2] / "docs/tariffs.md").read_text(encoding="utf-8")
+DOCS = Path(__file__).parents[2] / "docs"
+MANUAL = "".join((DOCS / page).read_text(encoding="utf-8") for page in ("tariffs.md", "prices.md"))
 SIXTH_RETAILER = re.search(r"```toml\n(.*?)```", MANUAL, re.DOTALL)[1]
 
 
@@ -196,3 +197,11 @@ def test_a_price_finer_than_a_sen_is_cut_on_its_line():
         total   735
         """,
     )
+
+
+def test_a_revision_that_changes_the_unit_holds_until_the_capacity_is_given_again():
+    in_kw = tariff(edited("fpower-kansai", ('"kVA"', '"kW"')), applies_from="2024-07")
+    facts = in_kw, on("fpower-kansai/b"), june(1), july(1)
+    assert "the contract's capacity is in kVA" in held(facts)[1]
+    again = step("plan_changed", "2024-06-15", plan="fpower-kansai/b", capacity=8)
+    assert settled(facts, again).bills[1].supply.splits[0].capacity == "8kW"
