@@ -59,7 +59,7 @@ def create_app(ledger: Ledger) -> FastAPI:
     for router in ROUTERS:
         app.include_router(router)
     app.openapi = cache(lambda: openapi.document(app, ROUTERS))  # type: ignore[method-assign]
-    mount_console(app, ledger, service.runs)
+    mount_console(app, ledger, service.jobs)
     return app
 
 
