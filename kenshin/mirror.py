@@ -122,7 +122,7 @@ class MirrorView(TrackingRecorder):
 class Mirror(Projection[MirrorView]):
     topics = ("bill_issued", "payment", "payment.retracted")
 
-    def process_event(self, event: LedgerEvent, tracking: Tracking) -> None:  # type: ignore[override]
+    def process_event(self, event: LedgerEvent, tracking: Tracking) -> None:
         self.view.insert_tracking(tracking, event.hash)
         tx, data = self.view.tx, {**event.data, "position": event.position}
         if event.type == "bill_issued":

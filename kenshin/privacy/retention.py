@@ -63,7 +63,9 @@ def due_for_erasure(store: Store, today: date) -> list[DueForErasure]:
     with store.read() as log:
         market = store.market(log)
         sql = "SELECT contract, end_date FROM contracts WHERE end_date <= ? ORDER BY contract"
-        ended = dict(log.tx.query(sql, str(today)))
+        ended = {
+            contract: date.fromisoformat(day) for contract, day in log.tx.query(sql, str(today))
+        }
         for batch in batches(ended, 250):
             people = log.read([shelf(contract, "person") for contract in batch])
             known = sorted({event.contract for event in erasable(people, names_too=True)})
