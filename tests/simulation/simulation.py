@@ -74,7 +74,7 @@ class Simulation:
         self.clerk.enter_whole(self.post.truth)
         self.desk.hear_from_the_bank()
         run, _ = self.run(today + days(150))
-        assert not run.held, "the whole truth leaves a contract held"
+        assert not run.held, f"the whole truth leaves {run.held} held"
         promises.check_the_past(ledger, *random.choice(list(self.past.items())))
         self.accountant.check_the_journal_only_grew()
         promises.check_verify(ledger, head)
