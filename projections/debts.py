@@ -17,6 +17,7 @@ from tariffs.lines import total_of
 Means = Literal[
     "payment", "first_debit", "credit", "deposit", "assignment", "write_off", "recovery"
 ]
+GIVEN_UP: tuple[Means, ...] = ("assignment", "write_off")
 
 
 class Settlement(NamedTuple):

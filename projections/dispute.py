@@ -11,9 +11,12 @@ from domain.dossier import Dossier
 from domain.events import Event, fact_of
 from domain.market import Market
 from domain.publications import Publication
+from projections.accounts import account_of
 from projections.billing import calculate
 from projections.catching_up import catch_up
+from projections.debts import GIVEN_UP
 from projections.issuing import stands
+from tariffs.dates import Month
 from tariffs.lines import total_of
 from tariffs.money import exact
 
@@ -22,6 +25,24 @@ class Cause(NamedTuple):
     position: int | None  # None: a change in the calculation itself, not in any fact.
     revision: int  # The one that carried it.
     yen: int
+
+
+class Outcome(NamedTuple):
+    waived: int
+    given_up: int
+    unpaid: int
+
+
+def outcome(dossier: Dossier, position: int, month: Month) -> Outcome:
+    """What the account has made of a month's bill."""
+    bills = account_of(dossier, position).bills
+    bill = next(each for each in bills if each.revisions[0].month == month)
+    settled = (part for debt in bill.debts for part in debt.settlements)
+    return Outcome(
+        sum(bill.waived.values()),
+        sum(part.yen for part in settled if part.means in GIVEN_UP),
+        sum(debt.unpaid for debt in bill.debts),
+    )
 
 
 @exact

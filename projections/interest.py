@@ -18,14 +18,13 @@ from domain.bills import Bill, InterestTerms
 from domain.events import Event
 from domain.money import MoneyFact
 from projections.accounts import replay_account
-from projections.debts import Debt, Restated, Settlement, Stage
+from projections.debts import GIVEN_UP, Debt, Restated, Settlement, Stage
 from tariffs.dates import month_in_japanese
 from tariffs.lines import LABELS, Line, electricity_charge, total_of
 from tariffs.money import exact, plain, tax_within
 
 DAYS_A_YEAR = 365  # In leap years too.
-_GIVEN_UP = ("assignment", "write_off")
-_BEARS_NONE = (*_GIVEN_UP, "recovery", "first_debit")
+_BEARS_NONE = (*GIVEN_UP, "recovery", "first_debit")
 
 
 class Base(NamedTuple):
@@ -137,7 +136,7 @@ def _arisen_on(debts: Sequence[Debt]) -> Sequence[Debt]:
             break
         if last is None or last.date <= debt.settlements[-1].date:
             last = debt.settlements[-1]
-        if last.means not in _GIVEN_UP and all(last.date < each.date for each in debts[index:]):
+        if last.means not in GIVEN_UP and all(last.date < each.date for each in debts[index:]):
             count = index
     return debts[:count]
 
