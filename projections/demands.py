@@ -143,15 +143,16 @@ def brought_forward(dossier: Dossier, demand: Demand) -> BroughtForward:
     if sent:
         told = [bill for bill in demand.bills[: demand.first] if bill.rated_at <= sent[-1].rated_at]
         money = money_known(dossier, sent[-1])
-    previous = replay_account(told, money).balance
-    received = _paid(demand.money) - _paid(money)
-    since = demand.bills[len(told) :]
-    billed = sum(bill.change for bill in since)
+    since, received = demand.bills[len(told) :], _paid(demand.money) - _paid(money)
+    unadjusted = demand.account.balance - sum(bill.change for bill in since) + received
+    # With nothing but payments there is no adjustment, which saves replaying years of account.
+    only_payments = all(type(each.body) is Payment for each in (*money, *demand.money))
+    previous = unadjusted if only_payments else replay_account(told, money).balance
     return BroughtForward(
         previous=previous,
         received=received,
         settled=[bill for bill in since if bill.settled_next],
-        adjusted=demand.account.balance - (previous - received + billed),
+        adjusted=unadjusted - previous,
     )
 
 

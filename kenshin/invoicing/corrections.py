@@ -88,17 +88,19 @@ def refund(invoice: Invoice) -> Boxes:
 
 
 def _original_supply(invoice: Invoice) -> str:
-    """A one-off charge that is given back has a date of its own."""
-    bill, supplies = invoice.bill, []
-    if supply := (invoice.corrected or bill).supply:
+    """A one-off charge that is lowered or given back has a date of its own."""
+    bill, before = invoice.bill, invoice.corrected
+    if before and bill.change < 0:
+        left = {line.charge: line.amount for line in bill.lines}
+        charges = [e for e in before.lines if e.charge and e.amount > left.get(e.charge, ZERO)]
+    else:
+        charges = [line for line in bill.lines if line.charge and line.amount < 0]
+    supplies = []
+    if supply := (before or bill).supply:
         supplies.append(f"{wording.month(bill)}の電気料金（{days(supply.period)}）")
-    if bill.change >= 0 or not bill.corrects:
-        for line in bill.lines:
-            dates = [
-                day(invoice.charge_dates[s]) for s in line.sources if s in invoice.charge_dates
-            ]
-            if line.amount < 0 and dates:
-                supplies.append(f"{line.label}（{'、'.join(dates)}）")
+    for line in charges:
+        dates = [invoice.charge_dates[s] for s in line.sources if s in invoice.charge_dates]
+        supplies.append(f"{line.label}（{'、'.join(map(day, dates or [(before or bill).date]))}）")
     return "、".join(supplies)
 
 

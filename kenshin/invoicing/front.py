@@ -104,7 +104,9 @@ def _decrease(invoice: Invoice) -> str:
         )
         said = f"{yen(rest)}は、{unpaid}。"
     if back:
-        said += f"{yen(back)}をお返しいたします。今後の料金に充てるか、ご返金いたします。"
+        has_left = any(each.supply and each.supply.final for each in demand.bills)
+        how = "ご返金いたします" if has_left else "今後の料金に充てるか、ご返金いたします"
+        said += f"{yen(back)}をお返しいたします。この金額は、{how}。"
     return said
 
 
@@ -144,7 +146,7 @@ def _metering(invoice: Invoice, used: Supply) -> list[tuple[str, Cell | None]]:
             registers = Noted(registers, reading.working or "")  # A multiplier, or a new meter.
     bands = "、".join(f"{band.label} {band.kwh:,}kWh" for band in kwh_by_band(used.splits))
     return [
-        ("ご使用終了日" if used.final else "検針日", read),
+        ("最終の検針日" if used.final else "検針日", read),
         ("メーター指示数", registers),
         ("ご使用量", f"{used.kwh:,} kWh"),
         ("時間帯別", bands),

@@ -100,7 +100,7 @@ class Gathering:
             usage=_usage(bill, demand),
             reading=_reading(bill, sources),
             next_reading_date=_next_reading_date(bill, known),
-            charge_dates={each.position: each.body.date for each in of_type(sources, MoneyFact)},
+            charge_dates={each.position: each.body.date for each in of_type(known, MoneyFact)},
             reasons={
                 revision.number: self._reasons(revision, demand)
                 for revision in (bill, *brought.settled)

@@ -86,7 +86,7 @@ class Invoice:
     usage: dict[Month, int | None]  # kWh for the chart; None where there was no bill.
     reading: Reading | None
     next_reading_date: date | None
-    charge_dates: dict[int, date]  # Of the facts behind one-off charges, by position.
+    charge_dates: dict[int, date]  # Of its money facts, which one-off charges cite, by position.
     reasons: dict[int, list[str]]  # By number: why it, and each revision that it settles, changed.
     wheeling: WheelingReference | None
     messages: list[InvoiceMessage]

@@ -7,8 +7,9 @@ import pytest
 from typer.testing import CliRunner
 
 from api.cli.app import app
-from kenshin import KenshinError, NotFoundError
-from tests.invoices.making import billed
+from kenshin import KenshinError, Ledger, NotFoundError
+from tests.invoices.making import billed, text_of
+from tests.promises.restoring import restore
 from tests.support import reading
 
 
@@ -41,6 +42,16 @@ def test_which_bills_are_exported(revised):
     assert numbers(month="2024-07") == []
     with pytest.raises(NotFoundError, match="Bill 1 is for C1, 2024-06"):
         numbers(bill=1, month="2024-07")
+
+
+def test_every_bill_of_a_first_release_ledger_prints(tmp_path):
+    restore(1, str(tmp_path / "old.db"))
+    with Ledger(tmp_path / "old.db") as ledger:
+        bills = list(ledger.bills(all_revisions=True))
+        assert ledger.invoices.numbers() == [bill.bill for bill in ledger.bills()]
+        assert ledger.invoices.numbers(all_revisions=True) == [bill.bill for bill in bills]
+        for bill in bills:
+            assert f"{abs(bill.total):,}円" in text_of(ledger, bill.bill)
 
 
 def test_a_folder_that_cannot_be_made_is_reported(revised, tmp_path):

@@ -72,6 +72,14 @@ def test_it_says_why_and_keeps_the_clerks_note_to_itself(sqlite_ledger, fact, wh
     assert "山田" not in text
 
 
+@pytest.mark.parametrize("change", [{"yen": 110}, {"retracted": True}])
+def test_a_lowered_charge_is_named_as_the_original_supply(sqlite_ledger, change):
+    billed(sqlite_ledger, 250, also=[ISSUER, WORK])
+    sqlite_ledger.record([WORK | change], reason="誤入力")
+    sqlite_ledger.run("2024-07-01")
+    assert_says(text_of(sqlite_ledger, 2), "、工事費（2024年6月1日）返還の内容")
+
+
 def test_a_reissue_has_the_current_name_and_issuer_and_asks_for_nothing_more(sqlite_ledger):
     billed(sqlite_ledger, 250)
     sqlite_ledger.record(
