@@ -115,7 +115,7 @@ def template(
         typer.Argument(metavar="TYPE", help="A type of fact, or `tariff`. Leave out to list them."),
     ] = None,
     like: Annotated[
-        str, typer.Option(help="For a tariff: the packaged one to print.")
+        str, typer.Option(help="For a tariff: a packaged one, or an example such as time-of-use.")
     ] = "ft-hokuriku",
     out: Out = None,
     as_json: Json = False,
