@@ -63,6 +63,8 @@ def test_our_own_field_names_still_tell_an_index_and_say_so():
         (f"単位：kWh\n{READINGS},使用量\n{PERIOD},350", "kwh", 350),
         (f"（単位：千円）\n{READINGS},使用量\n{PERIOD},350", "kwh", 350),
         (f"（単位：千円）\n{PAYMENTS}\n{PAID},70", "yen", 70000),
+        (f"単位：1kWh\n{READINGS},使用量\n{PERIOD},350", "kwh", 350),
+        (f"単位：百万円\n{PAYMENTS}\n{PAID},0.07", "yen", 70000),
         (f"1万円以上の入金\n{PAYMENTS}\n{PAID},70000", "yen", 70000),
         (f"{PAYMENTS}(万円)\n{PAID},7", "yen", 70000),
         (f"{PAYMENTS}（税込）\n{PAID},70000", "yen", 70000),
@@ -132,6 +134,15 @@ def test_a_column_of_units_gives_a_capacity_its_unit():
         (f"{REGISTERS},計器交換\n{PERIOD},100,193,有", "exchange of meters"),
         (f"{REGISTERS},計器取替日\n{PERIOD},100,193,2024/4/20", "exchange of meters"),
         (f"{REGISTERS},備考\n{PERIOD},100,193,メーター交換", "exchange of meters"),
+        (f"{REGISTERS},備考\n{PERIOD},100,193,乗率20", "may mean a multiplier"),
+        *(
+            (f"{title}\n{READINGS},使用量\n{PERIOD},3500", "in kWh or in yen")
+            for title in ("単位：0.1kWh", "（100Wh単位）", "単位：万kWh")
+        ),
+        (f"（単位：百円）\n{PAYMENTS}\n{PAID},9", "in kWh or in yen"),
+        (f"入金予定一覧\n{PAYMENTS}\n{PAID},9", "would be recorded as payment"),
+        (f"記入例\n{PAYMENTS}\n{PAID},9", "would be recorded as payment"),
+        (f"No.,{PAYMENTS}\n例,{PAID},9", "an example"),
         (f"乗率：20\n{REGISTERS}\n{PERIOD},100,193", "multiplier in a column"),
     ],
 )
@@ -173,6 +184,10 @@ def test_a_row_that_may_be_a_payment_is_not_dropped(row):
         "出力日時: 2024/5/16 10:00",
         "出力日,2024/5/16,担当,佐藤",
         "件数,12",
+        "最大,,,400",
+        "以上 12件",
+        "合計 2件 750kWh",
+        "Page 1 of 12",
         "- 12 -",
         ",,,1/12",
         "2024年5月16日 しらかば電力株式会社",

@@ -1,17 +1,14 @@
-"""Evidence that a table's figures do not mean what its headers say. None of it is ignored.
-
-It may stand in a title, in a note among the rows, or in a column that gives no field.
-"""
+"""Values in unread columns that may change what a row's figures mean. None is ignored."""
 
 import re
-from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from typing import Any, NamedTuple
 
 from domain.catalogue import FACT_TYPES
 from kenshin.formats.facts import vocabulary
-from kenshin.formats.facts.fields import CAPACITY_UNITS
-from kenshin.formats.facts.headers import Column, name_and_unit
-from kenshin.formats.facts.titles import Titles, plain
+from kenshin.formats.facts.caveats import BY_VOLTAGE, VOID
+from kenshin.formats.facts.headers import name_and_unit
+from kenshin.formats.facts.titles import plain
 from kenshin.formats.sheets import date_cells
 from kenshin.formats.sheets.cells import DASHES, POWERS, Remembered, key_of
 from kenshin.formats.sheets.header import meaning_of
@@ -20,98 +17,10 @@ from kenshin.validation import shown
 from tariffs.text import Text
 
 _NOTHING = {"", *DASHES, *map(key_of, vocabulary.NO.split()), "0円", "0.00"}
-_UNTAXED = re.compile(
-    "税抜|税別|消費税(?:を|は)?(?:除|含ま|含み|抜)|excl(?:\\.|uding) tax|before tax"
-)
-_TAXED = re.compile("税込|incl(?:\\.|uding) tax")
-_HIGH_VOLTAGE = re.compile("^(?!.*(?:低圧|別紙|別表|別シート|除く|対象外)).*(?:高圧|特高)")
-_BY_VOLTAGE = ("fuel_unit_price", "subsidy")
-_BY_USE = re.compile("^(?!.*(?:検針|請求)).*使用(?:分|月)")
-_MULTIPLIED = re.compile(r"(?:乗率|倍率)[ :=は×x]*(?!1(?![0-9]))[0-9]")
-_BELOW = re.compile("以下|以降|下記|ここから|^[【\\[<■●▼]")
-_VOID = "取消|取り消し|削除|無効|キャンセル|重複|誤り|void|cancell?ed|deleted"
 _NOT_RECEIVED = (
     "返金|出金|払戻し?|返還|組戻し?|未入金|未収|未納|未払い?|(?:振替|引落し?)?(?:不能|不可)|(?:資金|残高)不足"
     "|(?:決済)?失敗|エラー|(?:入金)?予定|貸倒れ?|refund(?:ed)?|failed|unpaid|pending"
 )
-
-
-def in_titles(titles: Titles, topic: str, columns: Sequence[Column]) -> Iterator[UnreadableError]:
-    """What titles or headers say of the figures, and no field can hold."""
-    priced = [c for c in columns if "円" in c.field.units and topic != "fuel_prices"]
-    with_headers = Titles([*titles.texts, *(meaning_of(column.header) for column in priced)])
-    is_price = FACT_TYPES[topic].shelf == "market"
-    untaxed = topic == "spot_average"
-    if priced and (said := with_headers.saying(_TAXED if untaxed else _UNTAXED)):
-        yield _against(
-            said,
-            f"these figures are recorded {'without' if untaxed else 'with'} tax; give them so",
-            f"{'税抜' if untaxed else '税込'}の値を入力してください",
-        )
-    if topic in _BY_VOLTAGE and (said := titles.saying(_HIGH_VOLTAGE)):
-        yield _against(said, "give the prices for low voltage", "低圧の単価を入力してください")
-    loosely_dated = any(c.field.name == "month" and c.loose for c in columns)
-    if is_price and not untaxed and loosely_dated and (said := titles.saying(_BY_USE)):
-        yield _against(
-            said,
-            "prices go by the month of the bill, not of use; give that under the header 請求月",
-            "単価は使用月ではなく請求月で記録します。「請求月」の列に請求月を入力してください",
-        )
-    registers = {c.field.name for c in columns} & {"current_register", "multiplier", "kwh"}
-    if registers == {"current_register"} and (said := titles.saying(_MULTIPLIED)):
-        yield _against(
-            said, "give the multiplier in a column 乗率", "乗率は「乗率」の列に入力してください"
-        )
-
-
-def in_note(
-    note: str, topic: str, columns: Sequence[Column], *, heads_rows: bool
-) -> Iterator[UnreadableError]:
-    """A note comes too late to be applied, so whatever it would change is refused."""
-    said = Titles([note])
-    yield from in_titles(said, topic, columns)
-    if any(
-        unit in POWERS and unit != column.unit and measures(unit, column)
-        for unit in said.units()
-        for column in columns
-    ):
-        yield _against(
-            note, "put the unit in the column's header", "単位は列の見出しに書いてください"
-        )
-    if topic == "fuel_unit_price" and said.includes_subsidy():
-        if all(column.field.name != "includes_subsidy" for column in columns):
-            yield _against(
-                note,
-                "say which prices include the subsidy, in a column 国の値引き込み",
-                "「国の値引き込み」の列を追加し、行ごとに入力してください",
-            )
-    elif heads_rows and (_BELOW.search(plain(note)) or not note.startswith(("※", "注"))):
-        others = {t for t in said.topics() if FACT_TYPES[t].shelf == FACT_TYPES[topic].shelf}
-        areas = said.areas() and topic == "fuel_unit_price"
-        unplaced = areas and all(column.field.name != "area" for column in columns)
-        if (others and topic not in others) or unplaced or re.search(_VOID, plain(note)[:30]):
-            yield _against(
-                note,
-                f"the rows below it would be read as {topic} like those above; give them a sheet"
-                " of their own, or add a `type` column",
-                f"これより下の行も上と同じ{FACT_TYPES[topic].title}として読み込まれます。"
-                "シートを分けるか、「データ種別」の列を追加してください",
-            )
-
-
-def measures(unit: str, column: Column) -> bool:
-    """Whether a unit is of the kind that the column's figures are in: energy, yen or capacity."""
-    units = column.field.units
-    if unit in CAPACITY_UNITS:
-        return column.field.kind == "capacity"
-    return "円" in units if "円" in unit or "銭" in unit else unit.endswith("wh") and "kwh" in units
-
-
-def _against(said: str, en: str, ja: str) -> UnreadableError:
-    return UnreadableError(
-        f"the sheet says {shown(said)}, but {en}, and take those words out",
-        f"{shown(said)} とあります。{ja}（この記載は削除します）",
-    )
 
 
 class _Doubt(NamedTuple):
@@ -204,6 +113,15 @@ _DOUBTS = (
         )
         for kind, figure in _FIGURES.items()
     ),
+    _Doubt(
+        "",
+        r".*(?:(?:乗率|倍率)[:=は×x]?(?!1(?![0-9]))[0-9].*|(?<![0-9.])(?!1倍)[0-9]+倍)|[×x][0-9]{2,4}",
+        Text("a multiplier (乗率)", "乗率"),
+        ("reading",),
+        lambda values, cell: _kwh_from_registers(values, cell) and "multiplier" not in values,
+    ),
+    _Doubt("", r"\(?(?:記入|入力)?例\)?", Text("an example", "記入例")),
+    _Doubt("", "マイナス(?:調整)?|減算", Text("negative", "負の値"), ("money", "fuel_unit_price")),
     _Doubt("", "[小合総日月]計", Text("a total", "合計の行"), ("money",)),
     _Doubt(
         "(?:返金|出金|払戻|返還)金?額?$",
@@ -211,8 +129,8 @@ _DOUBTS = (
         Text("money paid out", "出金"),
         ("payment",),
     ),
-    _Doubt(f"^(?:{_VOID}|除外)(?:フラグ|flag|区分|済み?|日)?$", _ANY, Text("void", "無効な行")),
-    _Doubt("", f"(?:{_VOID})(?:済み?|分)?", Text("void", "無効な行")),
+    _Doubt(f"^(?:{VOID}|除外)(?:フラグ|flag|区分|済み?|日)?$", _ANY, Text("void", "無効な行")),
+    _Doubt("", f"(?:{VOID})(?:済み?|分)?", Text("void", "無効な行")),
     _Doubt(
         "", f"(?:{_NOT_RECEIVED})(?:済み?)?", Text("no payment", "入金ではない行"), ("payment",)
     ),
@@ -229,7 +147,7 @@ _DOUBTS = (
         Text("the unit (単位)", "単位"),
     ),
     _Doubt("", "税抜き?|税別|外税", Text("without tax", "税抜の値"), ("money", "market")),
-    _Doubt("", "(?:特別)?高圧|特高", Text("not for low voltage", "低圧以外の単価"), _BY_VOLTAGE),
+    _Doubt("", "(?:特別)?高圧|特高", Text("not for low voltage", "低圧以外の単価"), BY_VOLTAGE),
     _Doubt(
         "値引|補助|激変緩和|支援",
         "込み?|含む|(?:反映|適用)済み?|あり|有り?|はい|○",

@@ -5,7 +5,7 @@ from decimal import Decimal
 from typing import Any
 
 from kenshin.formats.facts import registers, vocabulary
-from kenshin.formats.facts.doubts import measures
+from kenshin.formats.facts.caveats import measures
 from kenshin.formats.facts.fields import TYPE, UNIT, converter, fields_of
 from kenshin.formats.facts.headers import Column, name_and_unit
 from kenshin.formats.sheets.cells import POWERS, Convert, Remembered, key_of

@@ -12,7 +12,7 @@ from kenshin.formats.sheets import cells, date_cells
 from kenshin.formats.sheets.cells import Remembered
 from kenshin.formats.sheets.tables import Table
 from kenshin.formats.source import Source, UnreadableError
-from tariffs.areas import SPOT_AREA_NAMES
+from tariffs.areas import SPOT_AREA_NAMES, SpotArea
 
 _FIELDS = {
     "受渡日": "date",
@@ -75,7 +75,11 @@ def read_spot_prices(table: Table) -> Iterator[Entry]:
 
 
 def _month(
-    place: Place, month: str, half_hours: dict[int, list[str]], areas: list[str], source: Source
+    place: Place,
+    month: str,
+    half_hours: dict[int, list[str]],
+    areas: list[SpotArea],
+    source: Source,
 ) -> Iterator[Entry]:
     """A day counts once the file has all of its half hours. The rest are awaited."""
     days = range(monthrange(int(month[:4]), int(month[5:]))[1])

@@ -211,6 +211,7 @@ KEYWORDS = {
         f"{kind}_{percent}": f"{ja}{percent}%" for kind, ja in _TAXED.items() for percent in (10, 8)
     },
     "outside": "対象外 不課税",
+    "csv": "汎用CSV",
     "yayoi": "弥生会計 弥生",
     "moneyforward": "マネーフォワード",
 }

@@ -7,7 +7,7 @@ from kenshin.formats.sheets.cells import narrow
 
 _TOTAL = re.compile(
     r"[【\[<(*■●]*(?:.{0,8}[合小総累]計(?:金?額|値|件数)?|(?:\d{4}年)?(?:\d\d?月分?|[月日年頁])?計"
-    r"|ページ計|平均|以上|(?:grand|sub)?totals?|sum|average)(?:[】\]>):(*].*|\d+件)?"
+    r"|ページ計|平均値?|最[大小]値?|以上|(?:grand|sub)?totals?|sum|average)(?:[】\]>):(*].*|\d+件)?"
 )
 _NOTE = re.compile(r"※|# |\* |[(【]?(?:注記?|注意|備考)\d?[)】:.]")
 _FOOTER = re.compile(
@@ -15,7 +15,7 @@ _FOOTER = re.compile(
     r"|(?:総|合計|出力|データ)?件数|ページ|頁|備考|注記?|出典|page|printed|notes?)(?:[ :\d].*)?"
 )
 _PAGE = re.compile(
-    r"- ?\d+ ?-|(?:p\.? ?)?\d{1,3} ?/ ?\d{1,3}|p\. ?\d+|\d+ ?(?:件|ページ|頁).*|[-=_*]+"
+    r"- ?\d+ ?-|(?:p\.? ?)?\d{1,3} ?/ ?\d{1,3}|p\. ?\d+|\d+ ?(?:件|ページ|頁).*|[-=_* ]*(?:end|eof)?[-=_* \x1a]*"
 )
 _DATED = re.compile(  # Loosely, so that a row with a bad date is still taken for a fact.
     r"\D{0,3}(?:\d{1,4}[-/－／年]\d(?!.*計$)|\d{1,4}[.．]\d\d?[.．]\d|\d\d?月\d\d?日"
