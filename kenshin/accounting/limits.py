@@ -39,7 +39,7 @@ def _refuse_others_bills(recorder: Recorder, versions: list[Version]) -> None:
     naming = [(each, each.fact.bill) for each in versions if type(each.fact) is Payment]
     for batch in batches([(each, bill) for each, bill in naming if bill], 10_000):
         sql = "SELECT number, contract FROM bills WHERE number IN ?"
-        owners = dict(recorder.log.tx.query(sql, [bill for _, bill in batch]))
+        owners: dict[int, str] = dict(recorder.log.tx.query(sql, [bill for _, bill in batch]))
         for each, bill in batch:
             if each.source and owners.get(bill) != each.fact.owner:
                 why = Text(
