@@ -28,6 +28,7 @@ _SWITCHES = ("paper_statement", "equipment_removed", "includes_subsidy", "taxed"
 def key_of(fact):
     """Its type and key fields, as pairs."""
     names = ("id",) if "id" in fact else KEYS.get(fact["type"], ("contract", "date"))
+    names += ("series",) if "series" in fact else ()
     return tuple((name, fact[name]) for name in ("type", *names))
 
 
@@ -119,7 +120,11 @@ class Post:
         elif name == "reading_day":
             yield random.randint(1, 31)
         elif name == "applies_from":
-            yield add_months(value, random.choice((-2, 1)))
+            yield add_months(value[:7], random.choice((-2, 1))) + value[7:]
+        elif name == "half_hours":
+            yield ",".join(["99", *value.split(",")[1:]])
+        elif name == "options" and value:
+            yield value[1:]
         elif (
             name == "contract"
             and fact["type"] in ("payment", "other_charge")
