@@ -4,7 +4,7 @@ import codecs
 import re
 from collections.abc import Iterator
 from contextlib import suppress
-from itertools import chain, pairwise
+from itertools import chain, islice, pairwise
 
 from kenshin.formats import limits
 from kenshin.formats.contents import CHUNK_BYTES, Content
@@ -35,21 +35,23 @@ class Decoded:
 
     def parts(self) -> Iterator[str]:
         """Cut anywhere, about a chunk's worth each."""
-        decoder, row, held = codecs.getincrementaldecoder(self.encoding)(), 1, ""
-        for chunk, following in pairwise(chain(self._content.chunks(), [b""])):
+        decoder, held = codecs.getincrementaldecoder(self.encoding)(), ""
+        for count, (chunk, following) in enumerate(pairwise(chain(self._content.chunks(), [b""]))):
             try:
                 text = held + decoder.decode(chunk, final=not following)
             except UnicodeError as error:
                 read = chunk[: error.start] if isinstance(error, UnicodeDecodeError) else b""
-                raise _damaged(self.encoding, row + read.count(b"\n")) from None
+                before = chain(islice(self._content.chunks(), count), [read])
+                raise _damaged(self.encoding, 1 + sum(c.count(b"\n") for c in before)) from None
             if "\x00" in text:
                 raise _not_text()
             held = "\r" if following and text.endswith("\r") else ""
             # Old Windows programs end a file with Ctrl-Z, and joined files keep their marks.
-            text = text.removesuffix(held if following else "\x1a").replace("\ufeff", "")
+            text = text.removesuffix(held if following else "\x1a")
+            if "\ufeff" in text:
+                text = text.replace("\ufeff", "")
             if "\r" in text:
                 text = text.replace("\r\n", "\n").replace("\r", "\n")
-            row += chunk.count(b"\n")
             yield text
 
     def whole(self) -> str:

@@ -36,7 +36,7 @@ def separator_of(text: str) -> str:
 def read_blocks(text: Decoded, separator: str) -> Iterator[Block]:
     pieces = text.pieces()
     for rows, written in pieces:
-        piece = written.replace('"', "") if _all_quoted_needlessly(written, separator) else written
+        piece = _without_needless_quotes(written, separator)
         if '"' in piece:
             yield from blocks_of(_quoted_rows(rows.start, piece, pieces, separator))
         # Without quotes a row is a line, and splitting many at once is several times quicker.
@@ -49,18 +49,17 @@ def read_blocks(text: Decoded, separator: str) -> Iterator[Block]:
             yield from blocks_of((row, line.split(separator)) for row, line in lines if line)
 
 
-def _all_quoted_needlessly(text: str, separator: str) -> bool:
-    """Whether every cell is in quotes, and none holds a quote, a separator or a line end."""
-    if not (text.startswith('"') and text.endswith('"')):
-        return False
-    separators, line_ends = text.count(separator), text.count("\n")
-    return (
-        text.count('"') == 2 * (separators + line_ends + 1)
-        and text.count(f'"{separator}"') == separators
-        and text.count('"\n"') == line_ends
-        and f'{separator}"\n"' not in text
-        and f'"\n"{separator}' not in text
-    )
+def _without_needless_quotes(piece: str, separator: str) -> str:
+    """Unchanged, unless each pair is around a whole cell that has no separator or line end in it."""
+    if '"' not in piece:
+        return piece
+    parts = piece.split('"')
+    pairs, quoted = len(parts) // 2, "".join(parts[1::2])
+    if len(parts) % 2 == 0 or separator in quoted or "\n" in quoted:
+        return piece
+    marked = separator + '"'.join(parts[::2]).replace("\n", separator) + separator
+    whole_cells = marked.count(f'{separator}"') == pairs == marked.count(f'"{separator}')
+    return "".join(parts) if whole_cells else piece
 
 
 def _quoted_rows(

@@ -65,8 +65,9 @@ class Unsplit(Sequence[str]):
 
     def column(self, position: int) -> list[str]:
         starts, ends = (each[:, position].tolist() for each in self._bounds)
-        cut = map(self._encoded.__getitem__, map(slice, starts, ends))
-        return b"\n".join(cut).decode().split("\n")
+        if self._lines.isascii():  # Then a byte is a character.
+            return [self._lines[start:end] for start, end in zip(starts, ends, strict=True)]
+        return [self._encoded[start:end].decode() for start, end in zip(starts, ends, strict=True)]
 
     def words(self, positions: list[int]) -> NDArray[np.uint64] | None:
         """The bytes of each cell of these columns as one number. None if any cell is too long."""
@@ -78,7 +79,8 @@ class Unsplit(Sequence[str]):
             return None
         padded = self._encoded + bytes(_WORD_BYTES)
         from_each_byte = np.ndarray((len(self._encoded),), "<u8", padded, strides=(1,))
-        words: NDArray[np.uint64] = from_each_byte[starts] & _LOW_BYTES[lengths]
+        words: NDArray[np.uint64] = from_each_byte[starts]
+        words &= _LOW_BYTES[lengths]
         return words
 
 

@@ -6,7 +6,6 @@ Each day is still a fact of its own, new, corrected or known by the rules for ev
 from collections import defaultdict
 from collections.abc import Iterator
 from datetime import date
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +15,7 @@ from numpy.typing import NDArray
 from domain.events import SEPARATOR, Stamp, stream_of
 from domain.half_hours import (
     MISSING,
+    PackedDays,
     WattHours,
     day_fact,
     kwh_of,
@@ -32,6 +32,7 @@ from kenshin.recording.corrections import Decider, Version, as_version
 from kenshin.recording.incoming import Incoming
 from kenshin.recording.on_record import around, days_in, holds_days
 from kenshin.recording.recorder import Recorder
+from kenshin.store.codec import decode
 from kenshin.store.database import EventRow
 from tariffs.text import Text
 
@@ -74,10 +75,11 @@ class DayRecording:
             for row in filter(holds_days, log.rows(ranges)):
                 on_record[row[1].partition(SEPARATOR)[0]].append(row)
             for given in batch:
-                if given.contract in on_record or not self._plainly_new(given):
-                    self._decide(given, on_record[given.contract])
-                else:
+                earlier = on_record[given.contract]
+                if not earlier and self._is_plain(given):
                     self._pack_new(given)
+                elif not self._is_a_repeat(given, earlier):
+                    self._decide(given, earlier)
                 done += len(given.rows)
             self._packer.record()
             progress("recording", done, len(self._days))
@@ -86,20 +88,24 @@ class DayRecording:
         index = self._days.index
         names, contracts = self._contracts()
         order = np.lexsort((index[:, ORDINAL], contracts))
-        ends = np.cumsum(np.bincount(contracts, minlength=len(names)))
-        start, batch = 0, []
-        for name, end in zip(names, ends.tolist(), strict=True):
-            if end > (batch[-1][1] if batch else start):
-                batch.append((name, end))
-            if batch and (end - start >= DAYS_A_BATCH or end == len(order)):
-                days = order[start:end]
-                columns, wh = index[days].T.tolist(), self._days.figures(days)
-                cuts = pairwise([0, *(at - start for _, at in batch)])
+        counts = np.bincount(contracts, minlength=len(names)).tolist()
+        start, size = 0, 0
+        batch: list[tuple[str, slice]] = []
+        for name, count in zip(names, counts, strict=True):
+            if count:
+                batch.append((name, slice(size, size + count)))
+                size += count
+            if batch and (size >= DAYS_A_BATCH or start + size == len(order)):
+                days = order[start : start + size]
+                owners, deliveries, ordinals, rows = index[days].T.tolist()
+                wh = self._days.figures(days)
                 yield [
-                    _Given(contract, *(column[a:b] for column in columns), wh[a:b])  # type: ignore[call-arg]
-                    for (contract, _), (a, b) in zip(batch, cuts, strict=True)
+                    _Given(
+                        contract, owners[own], deliveries[own], ordinals[own], rows[own], wh[own]
+                    )
+                    for contract, own in batch
                 ]
-                start, batch = end, []
+                start, size, batch = start + size, 0, []
 
     def _contracts(self) -> tuple[list[str], NDArray[np.int32]]:
         """The contracts, and the number among them of each day's."""
@@ -124,11 +130,26 @@ class DayRecording:
             ]
         return list(numbers), contracts
 
-    def _plainly_new(self, given: _Given) -> bool:
-        """Nothing is left to decide about days that come once and are not on record."""
+    def _is_plain(self, given: _Given) -> bool:
+        """Whether each day comes once, for a known contract, and none is being retracted."""
         return len(set(given.ordinals)) == len(given.ordinals) and not any(
             self._days.owners[owner].retracted or owner in self._strangers
             for owner in set(given.owners)
+        )
+
+    def _is_a_repeat(self, given: _Given, on_record: list[EventRow]) -> bool:
+        """A file imported again is told at a glance, which is ten times quicker than day by day."""
+        if len(on_record) != 1 or not self._is_plain(given):
+            return False
+        event = decode(on_record[0])
+        editions = {self._days.deliveries[each].edition for each in set(given.deliveries)}
+        if not isinstance(pack := event.body, PackedDays) or pack.retracted:
+            return False
+        first = pack.first_date.toordinal()
+        return (
+            editions == {event.stamp.edition}
+            and given.ordinals == [first + offset for offset in pack.day_offsets]
+            and np.array_equal(given.wh, pack.unpack())
         )
 
     def _pack_new(self, given: _Given) -> None:

@@ -12,12 +12,13 @@ from domain.facts import Fact
 from domain.meter import HalfHours
 from domain.money import Movement, Slip
 from domain.people import erased_fields, where_details_lie, with_details, without
-from domain.publications import SpotAverage, TariffPublished
+from domain.publications import SpotAverage
 from kenshin.batching import batches
 from kenshin.formats.days import DAILY_EDITION, MONTHLY_EDITION, ONE_SLOT_EDITION
 from kenshin.formats.entries import Findings
 from kenshin.recording.differences import differences
 from kenshin.recording.incoming import Incoming
+from kenshin.recording.wording import needs_a_reason, number_is_taken, skipped_as_old
 from kenshin.store.codec import PERSONAL_DETAILS
 from kenshin.store.log import Log, only
 from tariffs.text import Text
@@ -168,11 +169,15 @@ class Decider:
         elif any(_was_given_before(each, version) for version in history):
             self._superseded += 1
             if self._superseded <= _OLD_FACTS_LISTED:
-                self._warnings.append(_skipped_as_old(each))
+                self._warnings.append(skipped_as_old(each))
         elif _reuses_a_number(each, latest):
-            each.refuse(self.problems, "id", _number_is_taken(each, latest))
+            each.refuse(self.problems, "id", number_is_taken(each, latest.fact))
         elif not (each.reason or self.import_reason or latest.retracted):
-            each.refuse(self.problems, "reason", _needs_a_reason(each, latest))
+            changes = differences(
+                latest.fact, latest.fact if each.retracted else filled or each.fact
+            )
+            where = latest.source.place if latest.source else None
+            each.refuse(self.problems, "reason", needs_a_reason(each, changes, where))
         else:
             if each.retracted:
                 self._follow(history, each, latest.fact, retracted=True)
@@ -284,45 +289,3 @@ def _reuses_a_number(each: Incoming, latest: Version) -> bool:
         return False
     changed = (new.contract != old.contract) + (new.date != old.date) + (new.yen != old.yen)
     return changed > 1 or abs(new.date - old.date).days >= _ANOTHER_MONTH_DAYS
-
-
-def _number_is_taken(each: Incoming, latest: Version) -> Text:
-    fact, changes = each.fact, differences(latest.fact, each.fact)
-    return Text(
-        f"this looks like another {fact.topic} under a number already used ({changes.en}); give"
-        " it a number of its own, or if it is a correction, a reason in the row itself",
-        f"同じ番号の別の{fact.title}と思われます（{changes.ja}）。別の番号を付けてください。"
-        "訂正であれば、その行に理由を入力してください",
-    )
-
-
-def _needs_a_reason(each: Incoming, latest: Version) -> Text:
-    if each.retracted:
-        return Text(
-            "a retraction needs a reason; add one, or pass --reason",
-            "取消には理由を入力してください",
-        )
-    changes = differences(latest.fact, _joined(each, latest) or each.fact)
-    en, ja, where = changes.en, changes.ja, latest.source.place if latest.source else None
-    if isinstance(each.fact, TariffPublished):  # With a reason alone, it would rebill the past.
-        return Text(
-            f"this differs from the tariff {f'at {where}' if where else 'on record'} ({en}); for new"
-            ' prices, put their first bill month at the top, as applies_from = "2025-04"; to mend'
-            " this version and rebill its months, give a reason",
-            f"{where or '記録済み'}の料金表と異なります（{ja}）。料金改定なら先頭に"
-            ' applies_from = "2025-04" のように適用開始の請求月を、過去の請求も直すなら理由を入力してください',
-        )
-    return Text(
-        f"this differs from the {each.fact.topic} {f'at {where}' if where else 'on record'} ({en});"
-        " to correct it, give a reason in the row or with --reason",
-        f"{where or '記録済み'}の{each.fact.title}と異なります（{ja}）。訂正するには理由を入力してください",
-    )
-
-
-def _skipped_as_old(each: Incoming) -> Text:
-    return Text(
-        f"{each.place}: skipped, as this {each.fact.topic} was recorded before and has since"
-        " been superseded; a new reason in the row restores it",
-        f"{each.place}: この{each.fact.title}は訂正前の内容と同じため読み飛ばしました。"
-        "元に戻すには、行に新しい理由を入力してください",
-    )

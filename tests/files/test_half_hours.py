@@ -1,13 +1,14 @@
 """Half hours in tables: customers' meters, and JEPX's prices."""
 
 import random
+from datetime import date, time, timedelta
 from decimal import Decimal
 
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from tests.files.saving import LABELS, POINT, as_text, facts, read, refusal, warnings
+from tests.files.saving import LABELS, POINT, WORKBOOKS, as_text, facts, read, refusal, warnings
 
 TIMES = [f"{n // 2}:{n % 2 * 30:02}" for n in range(48)]
 FIGURES = [("0.10", "0.1"), ("", ""), ("欠測", ""), (" 7", "7"), ("１２", "12"), ("999999.9",) * 2]
@@ -134,6 +135,15 @@ def test_times_that_end_their_half_hours(content, warned):
     assert ("took each time for the end" in warnings(content)) == warned
 
 
+@pytest.mark.parametrize("save", WORKBOOKS.values())
+def test_times_that_excel_keeps_as_numbers(save):
+    ends = [*(time(n // 2, n % 2 * 30) for n in range(1, 48)), timedelta(days=1)]
+    rows = [["C1", date(2024, 4, 5), end, n] for n, end in enumerate(ends)]
+    expected = {("C1", "2024-04-05"): COUNTING}
+    assert series(save([["契約番号", "年月日", "時刻", "使用量"], *rows])) == expected
+    assert series(save([["契約番号", "年月日", *ends], [*rows[0][:2], *range(48)]])) == expected
+
+
 def test_the_time_may_stand_in_the_column_of_dates():
     assert series(as_text([["契約番号", "年月日", "使用量"], *long_rows()])) == series(
         long(long_rows())
@@ -203,6 +213,8 @@ def test_a_half_hour_may_be_repeated_with_the_same_figure():
         ("契約番号,年月日,使用量\nC1,2024/4/5,9", "has dates but no times"),
         ("contract,start,end,kwh\nC1,2024/4/5 0:00,2024/4/5 1:00,9", "must be one half hour's"),
         (as_text([["契約番号", "日時", "kwh"], *BY_END]), "as the ends of half hours do"),
+        ("契約番号,年月日,時刻,実績\nC1,2024/4/5,0:00,1", "no column gives their usage"),
+        ("契約番号,年月日,時刻,使用量\nC1,4/5/24,0:00,1", "file:2: 年月日: the date is ambiguous"),
         (timed("時刻", [*TIMES, "24:00"]), "both 0:00 and 24:00"),
         (wide([f"単価{n}" for n in range(1, 49)], [1] * 48), "looks like half hours"),
         (wide([f"電力量{n}" for n in range(1, 25)], [1] * 24), "has 24 columns of times"),

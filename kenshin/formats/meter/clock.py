@@ -45,7 +45,11 @@ class Clock:
         day, text = map(cells.content_of, label)
         by_code = self.columns[1].field.name == "time_code"
         time = Time(date_cells.slot_of_code(text), bare=False) if by_code else time_in(text)
-        self._saw_a_time, midnight = True, date_cells.moment(day).toordinal() * SLOTS_A_DAY
+        try:
+            self._saw_a_time, midnight = True, date_cells.moment(day).toordinal() * SLOTS_A_DAY
+        except UnreadableError as error:
+            error.field = self.columns[0].header
+            raise
         return Time(midnight + time.slot, time.bare), time.slot == SLOTS_A_DAY
 
     def look_ahead(self, labels: list[Label]) -> None:

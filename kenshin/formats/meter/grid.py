@@ -230,7 +230,7 @@ class _GridFile:
     @exact
     def _compare(self, point: str, total: str, wh: WattHours, days: int, row: int) -> None:
         given = wh[wh != MISSING]
-        summed = kwh_of(sum(given.tolist()))
+        summed = kwh_of(given.sum(keepdims=True).item())
         if Decimal(total) not in (Decimal(summed), whole(Decimal(summed))):
             missing = days * SLOTS_A_DAY - len(given)
             gaps = (

@@ -7,7 +7,14 @@ from contextlib import suppress
 from domain.meter import SLOTS_A_DAY
 from kenshin.formats.days import OWNER_FIELDS
 from kenshin.formats.entries import Entry
-from kenshin.formats.facts.headers import METER_TABLE, Column, filled_by, match, name_and_unit
+from kenshin.formats.facts.headers import (
+    METER_TABLE,
+    Column,
+    count_known,
+    filled_by,
+    match,
+    name_and_unit,
+)
 from kenshin.formats.facts.titles import Titles
 from kenshin.formats.meter import labels
 from kenshin.formats.meter.clock import Clock, Edge
@@ -48,6 +55,7 @@ def read(table: Table, titles: list[str], first: Row) -> Iterator[Entry] | None:
         return WideReader(rows, columns["date"], slots).read()
 
     if "kwh" not in filled_by(metered):
+        _refuse_if_only_times(table, metered, Titles(titles, table.source.name))
         return None
     when, edge = _times(headers, metered, first[1])
     # A reading has two dates, and a sheet that names each row's type is read by it.
@@ -60,6 +68,20 @@ def read(table: Table, titles: list[str], first: Row) -> Iterator[Entry] | None:
     _describe(table, "half hours, one a row", "30分値（1コマ1行）")
     clock = Clock(table.source, when, edge or ("end" if said.saying(_BY_END) else None))
     return LongReader(rows, clock, columns["kwh"]).read()
+
+
+def _refuse_if_only_times(table: Table, metered: list[Column], said: Titles) -> None:
+    """Or it would be refused as some other type of fact that has just a contract and a date."""
+    given = filled_by(metered)
+    timed = "start" in given or ("date" in given and given & {"time", "time_code"})
+    named = (said.topics() | said.topics_of_file()) - {"half_hours"}
+    if timed and not (named or "type" in given) and count_known(table.headers) == len(metered):
+        raise UnreadableError(
+            "looks like half hours, but no column gives their usage; head it 使用量(kWh) or kwh."
+            " For another type of fact, add a `type` column",
+            "30分値の表のようですが、使用量の列がありません。見出しを「使用量(kWh)」にしてください。"
+            "ほかのデータであれば「データ種別」の列を追加してください",
+        )
 
 
 def _times(
