@@ -118,3 +118,6 @@ def print_dispute(dispute: Dispute) -> None:
         say(f"{cause.yen:+,} yen in revision {cause.revision}: {describe(cause.event)}")
         if cause.replaced:
             say("    it replaced " + describe(cause.replaced).partition("\n")[0])
+    parts = {"waived": dispute.waived, "written off or assigned": dispute.given_up}
+    settled = "".join(f"{yen:,} yen is {what}; " for what, yen in parts.items() if yen)
+    say("", f"Of this bill, {settled}{dispute.unpaid:,} yen is unpaid.")
