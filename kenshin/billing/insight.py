@@ -21,12 +21,15 @@ from tariffs.text import Text
 from tariffs.usage import kwh_by_band
 
 
-def _as_rated(dossier: Dossier, market: Market, bill: Bill) -> tuple[Contract, Priced]:
+def _as_rated(dossier: Dossier, market: Market, bills: list[Bill]) -> tuple[Contract, Priced]:
+    """A month's latest revision. One issued during a hold has the lines of the one before."""
+    bill = bills[-1]
     assert bill.month
-    contract = None if bill.withdrawn else dossier.as_of(market.as_of(bill.rated_at))
-    for priced in calculate(contract, until=date.min, also=bill.month).priced if contract else ():
-        if contract and priced.month == bill.month:
-            return contract, priced
+    for each in () if bill.withdrawn else reversed(bills):
+        if contract := dossier.as_of(market.as_of(each.rated_at)):
+            for priced in calculate(contract, until=date.min, also=bill.month).priced:
+                if priced.month == bill.month:
+                    return contract, priced
     raise NotFoundError(
         Text(
             f"The bill of contract {bill.contract} for {bill.month} was withdrawn.",
@@ -37,8 +40,8 @@ def _as_rated(dossier: Dossier, market: Market, bill: Bill) -> tuple[Contract, P
 
 @exact
 def half_hours(log: Log, dossier: Dossier, market: Market, month: Month) -> BillHalfHours:
-    bill = revisions(log, dossier.contract, month, market.position)[-1]
-    contract, priced = _as_rated(dossier, market, bill)
+    bills = revisions(log, dossier.contract, month, market.position)
+    bill, (contract, priced) = bills[-1], _as_rated(dossier, market, bills)
     bands, note = kwh_by_band(priced.rating.splits), priced.rating.note
     if bands and priced.usage.measured.bands_kwh is not None:
         note = "時間帯別の使用量は、30分値ではなく検針の値です"
@@ -61,18 +64,18 @@ def _view(each: HalfHour) -> HalfHourView:
 
 @exact
 def why(log: Log, dossier: Dossier, market: Market, month: Month) -> BillChange:
-    bill = revisions(log, dossier.contract, month, market.position)[-1]
-    _, after = _as_rated(dossier, market, bill)
+    bills = revisions(log, dossier.contract, month, market.position)
+    bill, (_, after) = bills[-1], _as_rated(dossier, market, bills)
 
     def against(months: int) -> EarlierBill | None:
         wanted = add_months(month, -months)
         found = issued(
-            log, [dossier.contract], month=wanted, position=market.position, all_revisions=False
+            log, [dossier.contract], month=wanted, position=market.position, all_revisions=True
         )
-        if not found or found[0].withdrawn:
+        if not found or found[-1].withdrawn:
             return None
-        earlier = found[0]
-        contract, before = _as_rated(dossier, market, earlier)
+        earlier = found[-1]
+        contract, before = _as_rated(dossier, market, found)
         split = factors(contract.market, before, earlier, after, bill)
         return EarlierBill(
             month=wanted,

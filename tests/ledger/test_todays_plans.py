@@ -232,3 +232,14 @@ def test_a_dearer_market_is_a_price_and_not_the_days(billed):
     billed.run(LATER)
     # 12 kWh fewer at 11.81 + 7, and 168 kWh at 23.63 instead of 11.81.
     assert causes(billed.why("M", "2024-07").last_month) == {"days": -226, "prices": 1986}
+
+
+def test_a_bill_reissued_during_a_hold_can_still_be_looked_into(billed):
+    withdrawn = fact("spot_average", area="tokyo", month="2024-07", retracted=True)
+    record(
+        billed, withdrawn, fact("reissue", contract="M", month="2024-07", date=LATER), reason="誤り"
+    )
+    billed.run(LATER)
+    assert billed.explain("M", "2024-07").revision == 2
+    assert billed.half_hours("M", "2024-07").half_hours[-1].spot_price == 10
+    assert causes(billed.why("M", "2024-07").last_month) == {"days": -226}
