@@ -19,7 +19,7 @@ from kenshin.store.log import Log, only, shelf
 from kenshin.store.positions import position_of
 from kenshin.store.store import Store
 from projections.billing import calculate
-from projections.dispute import causes
+from projections.dispute import causes, outcome
 from projections.issuing import differs, first_bill, revise
 from tariffs.dates import Month
 from tariffs.lines import LABELS, Kind, Line, total_of
@@ -218,6 +218,7 @@ def dispute(log: Log, dossier: Dossier, market: Market, month: Month) -> Dispute
         lines=list(side_by_side(bills)),
         causes=views,
         change=bills[-1].total - bills[0].total,
+        **outcome(dossier, log.position, month)._asdict(),
     )
 
 

@@ -184,3 +184,6 @@ class Dispute(Result):
     lines: list[ComparedLine]
     causes: list[CauseView] = Field(description="Their yen add up to `change`.")
     change: int = Field(description="The last revision's total less the first's.")
+    waived: int = Field(default=0, description="Of its latest total.")
+    given_up: int = Field(default=0, description="Written off or assigned.")
+    unpaid: int = Field(default=0, description="What the account still shows as owed of it.")
