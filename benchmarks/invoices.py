@@ -19,7 +19,7 @@ def exported(bench, release, size, *options, out="invoices", **watching):
 
 
 def invoices(bench):
-    # Each side has work for some seconds, so that start-up weighs about the same on both.
+    # Each side has work for some seconds, so that neither is timed mostly starting up.
     few, some, many = (max(bench.size // share, 16) for share in (100, 8, 4))
     sizes = {}
 
@@ -34,7 +34,9 @@ def invoices(bench):
 
     def printed(size, **watching):
         options = "--print-file", "--workers", 2
-        return exported(bench, bench.ours, size, *options, out="all.pdf", **watching)
+        export = exported(bench, bench.ours, size, *options, out="all.pdf", **watching)
+        sizes["printed"] = (bench.folder / "out" / "all.pdf").stat().st_size / size / 1000
+        return export
 
     measure = f"{some:,} invoices as separate PDFs ÷ first release"
     bench.ratio(measure, RATES, lambda: as_files(bench.ours, some, "--workers", 2), first)
@@ -43,8 +45,7 @@ def invoices(bench):
 
     measure = f"{many:,} invoices in one print file ÷ the first release's separate PDFs"
     bench.ratio(measure, RATES, lambda: many / printed(many).seconds, first)
-    size = (bench.folder / "out" / "all.pdf").stat().st_size / many / 1000
-    bench.compare("the size of one in it", "{:.1f} ÷ {:.1f} KB", (size, first_size))
+    bench.compare("the size of one in it", "{:.1f} ÷ {:.1f} KB", (sizes["printed"], first_size))
 
     peaks = [printed(each, watch_memory=True).peak_bytes / 2**20 for each in (bench.size, many)]
     measure = f"a print file's peak memory, all processes, {bench.size:,} ÷ {many:,} invoices"
