@@ -1,7 +1,9 @@
 """Work that outlasts a request: imports, runs, exports and checks. The API and the console share it."""
 
 import logging
+import math
 import secrets
+import time
 import traceback
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor, wait
@@ -21,6 +23,7 @@ State: TypeAlias = Literal["queued", "running", "done", "failed"]
 Lane: TypeAlias = Literal["import", "run", "survey", "export", "care"]
 _THREADS: dict[Lane, int] = {"import": 1, "run": 1, "survey": 2, "export": 1, "care": 1}
 FINISHED_JOBS_HELD = 50
+HELD_SECONDS = 12 * 3600
 _CUT_SHORT = Text(
     "The work was cut short. Nothing is half recorded, and any bills that it issued stand;"
     " start it again to finish.",
@@ -43,6 +46,7 @@ class Job(Generic[R]):
     result: R | None = None
     error: KenshinError | None = None
     finished: Future[None] = field(default_factory=Future)
+    finished_at: float = math.inf  # On the monotonic clock.
 
     def progress(self, step: str, done: int, total: int | None) -> None:
         """Also where the work stops if the server is closing."""
@@ -76,6 +80,7 @@ class Job(Generic[R]):
         except Exception as error:
             log_failure(error)
             self.error = KenshinError(_CUT_SHORT)
+        self.finished_at = time.monotonic()
         self.state = "failed" if self.error else "done"
 
 
@@ -101,6 +106,7 @@ class Jobs:
 
     def get(self, job_id: str, *kinds: str) -> Job[Any] | None:
         """None if it is of none of these kinds, began before a restart, or finished long ago."""
+        self.forget_finished(keeping=FINISHED_JOBS_HELD)
         job = self._jobs.get(job_id)
         return job if job and job.kind in kinds else None
 
@@ -108,8 +114,9 @@ class Jobs:
         """With their results and files, which may hold customers' details."""
         with self._lock:
             finished = [job for job in self._jobs.values() if job.finished.done()]
-            for job in finished[: max(len(finished) - keeping, 0)]:
-                self._jobs.pop(job.id).discard()
+            for newer, job in enumerate(reversed(finished)):
+                if newer >= keeping or time.monotonic() - job.finished_at > HELD_SECONDS:
+                    self._jobs.pop(job.id).discard()
 
     def close(self) -> None:
         """Each job stops when it next reports its progress."""

@@ -23,9 +23,11 @@ def mount_console(app: FastAPI, ledger: Ledger, jobs: Jobs) -> None:
     }
     desk = app.state.desk = Desk(ledger, jobs, menu, Surveys(jobs))
     for section, routes in SECTIONS.items():
+        under = ""
         for each in routes:
+            under = each.path if each.tab else under
             methods = ["GET"] * bool(each.page) + ["POST"] * bool(each.actions)
-            endpoint = guarded(desk, each._replace(section=section))
+            endpoint = guarded(desk, each._replace(section=section, under=under))
             app.add_api_route(each.path, endpoint, methods=methods, include_in_schema=False)
     _explain_wrong_addresses(app, desk)
 

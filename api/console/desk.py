@@ -37,8 +37,9 @@ class Errand(NamedTuple):
 
     title: str
     open_to: OpenTo
-    origin: str  # The page that it was asked for on.
+    origin: str  # The page that it was asked for on, and that page's place in the menu.
     section: str
+    under: str
     show: Callable[..., Any]
     once: Hashable
 

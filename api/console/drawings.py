@@ -6,7 +6,7 @@ Lengths across the page are percentages, so that a chart fits any width and its 
 import datetime as dt
 from bisect import bisect_right
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from itertools import accumulate, pairwise
 from typing import NamedTuple
@@ -21,20 +21,20 @@ PRICE_SHADES, BAND_SHADES = 5, 6
 
 class Column(NamedTuple):
     month: str
+    kwh: int | None
     bill: BillView | None
     height: float  # From 0 to 1.
 
 
-def usage_columns(bills: Sequence[BillView]) -> list[Column]:
+def usage_columns(bills: Sequence[BillView], past_kwh: Mapping[str, int]) -> list[Column]:
+    """`past_kwh` is by month, for those that another system billed."""
     by_month = {bill.month: bill for bill in bills if bill.month and not bill.withdrawn}
-    if not by_month:
+    kwh = {**past_kwh, **{month: bill.kwh for month, bill in by_month.items()}}
+    if not kwh:
         return []
-    months = [add_months(max(by_month), back) for back in range(1 - CHART_MONTHS, 1)]
-    kwh = [by_month[month].kwh if month in by_month else 0 for month in months]
-    return [
-        Column(month, by_month.get(month), used / (max(kwh) or 1))
-        for month, used in zip(months, kwh, strict=True)
-    ]
+    months = [add_months(max(kwh), back) for back in range(1 - CHART_MONTHS, 1)]
+    most = max(kwh.get(month, 0) for month in months) or 1
+    return [Column(m, kwh.get(m), by_month.get(m), kwh.get(m, 0) / most) for m in months]
 
 
 class Bar(NamedTuple):
@@ -114,7 +114,7 @@ def half_hours(found: BillHalfHours | None) -> HalfHourChart | None:
         x, y = each.start.hour * 2 + each.start.minute // 30, (each.start.date() - first).days
         grounds["missing" if each.kwh is None else shade] += f"M{x} {y}h1v.92h-1z"
         if each.kwh:
-            bars.append(f"M{x}.1 {y}.92h.8v-{each.kwh / most * Decimal('0.88'):.2f}h-.8z")
+            bars.append(f"M{x}.2 {y}.92h.6v-{each.kwh / most * Decimal('0.84'):.2f}h-.6z")
     if "missing" in grounds:
         legend["missing"] = "欠測"
     days = list(Period(first, found.half_hours[-1].start.date() + ONE_DAY))

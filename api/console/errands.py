@@ -38,7 +38,7 @@ def start(
         if job is None:
             job = desk.jobs.start(_KIND, work, lane=lane)
             desk.errands[job] = Errand(
-                title, route.acting_takes, visit.here(), route.section, show, once
+                title, route.acting_takes, visit.here(), route.section, route.under, show, once
             )
     job.wait(PATIENCE_SECONDS)
     return redirect(f"/work/{job.id}")
@@ -70,7 +70,7 @@ def found(visit: Visit, job_id: str) -> tuple[Job[Any], Errand]:
 
 def page(visit: Visit) -> Response:
     job, errand = found(visit, visit.asked("job"))
-    visit.route = visit.route._replace(section=errand.section)
+    visit.route = visit.route._replace(section=errand.section, under=errand.under)
     if not job.finished.done():
         return visit.page("waiting", title=f"{errand.title}を実行しています", job=job)
     if job.error:

@@ -84,7 +84,7 @@ SECTIONS: dict[str, list[Route]] = {
     ],
     "請求": [
         route("/run", "operator", running.review, "確認と請求処理", run=running.run, accept=running.accept),
-        route("/invoices", "reader", invoices.page, "請求書", export=invoices.export),
+        route("/invoices", "reader", invoices.page, "請求書", export=invoices.export, pass_over=invoices.pass_over),
         route("/held", "reader", holds.held, "保留"),
         route("/awaited", "reader", holds.awaited, "検針の未着"),
         route("/acceptances", "reader", running.acceptances, "確認の記録"),
@@ -93,7 +93,8 @@ SECTIONS: dict[str, list[Route]] = {
         route("/requests", "reader", requests.page, "振替・カードの依頼", ask=requests.ask),
         route("/request", "reader", requests.one, cancel=requests.cancel),
         route("/request/file", "operator", requests.file),
-        route("/transfers", "reader", transfers.waiting, "振込の確認", confirm=transfers.confirm),
+        route("/transfers", "reader", transfers.waiting, "振込の確認", confirm=transfers.confirm,
+              confirm_all=transfers.confirm_all),
         route("/transfer", "reader", transfers.one, assign=transfers.assign, split=transfers.split,
               dismiss=transfers.dismiss, reopen=transfers.reopen),
         route("/stores", "reader", transfers.at_stores, "コンビニ収納", assign=transfers.assign_at_store),
@@ -109,6 +110,7 @@ SECTIONS: dict[str, list[Route]] = {
         route("/journal", "accounting", closing.journal, "仕訳の出力", acting_takes="accounting",
               export=closing.export_journal),
         route("/care", "operator", care.page, "台帳の点検", verify=care.verify, rebuild=care.rebuild),
+        route("/backup", "administrator", care.backup, "バックアップ", copy=care.copy),
     ],
     "料金": [
         route("/tariffs", "reader", prices.tariffs, "料金表"),

@@ -20,6 +20,15 @@ def in_order(table: Table, by: int) -> Sequence[Any]:
     return [row for _, row in filled] + [row for value, row in values if value is None]
 
 
+def filled(table: Table, rows: Sequence[Any]) -> dict[int, Column]:
+    """By number, the columns that have anything to show for these rows."""
+    return {
+        number: column
+        for number, column in enumerate(table.columns, 1)
+        if any(plain(column, row) is not None for row in rows)
+    }
+
+
 def plain(column: Column, row: object) -> str | int | Decimal | None:
     """A cell without its dress. A figure stays a number."""
     match value := column.value(row):

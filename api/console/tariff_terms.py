@@ -14,8 +14,8 @@ _NAMES = dict(
         "unit=単位",
         "least=最小",
         "basic=基本料金",
-        "by_amperes=契約電流別（A・円）",
-        "per_unit=1単位あたり（円）",
+        "by_amperes=契約電流別",
+        "per_unit=1単位あたり",
         "by_load_factor=負荷率別",
         "up_to_percent=負荷率の上限（%）",
         "steps=段階",
@@ -162,6 +162,16 @@ _NAMES = dict(
         "minimum_top_up=最低月額料金との差額",
     ]
 )
+_PHRASES = {
+    "yen": "{}円",
+    "price": "単価 {}円",
+    "summer_price": "夏季 {}円",
+    "per_unit": "1単位あたり {}円",
+    "yen_per_kwh": "{}円/kWh",
+    "percent": "{}%",
+    "kwh": "{}kWhまで",
+    "up_to": "{}まで",
+}
 
 
 class Term(NamedTuple):
@@ -189,7 +199,7 @@ def _lines(rule: object) -> list[str]:
         if isinstance(value, list) and value and isinstance(value[0], dict):
             lines += [f"{_name(key)} {n}: {_inline(each)}" for n, each in enumerate(value, 1)]
         elif key != "clause":
-            lines.append(f"{_name(key)}: {_inline(value)}")
+            lines.append(_pair(key, value, ": "))
     return lines or ["適用します"]
 
 
@@ -197,12 +207,20 @@ def _inline(value: object) -> str:
     match value:
         case dict():
             pairs = ((key, each) for key, each in value.items() if key != "clause")
-            return "、".join(f"{_name(key)} {_nested(each)}" for key, each in pairs)
+            return "、".join(_pair(key, each) for key, each in pairs if key != "name")
         case list():
             return "・".join(map(_nested, value))
         case bool():
             return "はい" if value else "いいえ"
     return _name(str(value))
+
+
+def _pair(key: str, value: object, between: str = " ") -> str:
+    if key.isdecimal():  # Only amperes are keys.
+        return f"{key}A {value}円"
+    if key in _PHRASES and str(value).replace(".", "").isdecimal():
+        return _PHRASES[key].format(value)
+    return _inline(value) if key == "label" else _name(key) + between + _inline(value)
 
 
 def _nested(value: object) -> str:

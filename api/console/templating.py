@@ -24,7 +24,12 @@ TEMPLATES = Environment(
     lstrip_blocks=True,
     auto_reload=False,
 )
-TEMPLATES.globals |= {"url": url, "paged": paged, "in_order": tables.in_order}
+TEMPLATES.globals |= {
+    "url": url,
+    "paged": paged,
+    "in_order": tables.in_order,
+    "filled": tables.filled,
+}
 TEMPLATES.filters |= {
     "keyword": keyword_in_japanese,
     "particulars": particulars,

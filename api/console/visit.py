@@ -46,6 +46,7 @@ class Route(NamedTuple):
     acting_takes: OpenTo
     tab: str = ""
     section: str = ""
+    under: str = ""  # The path of the tab that it is shown under.
 
 
 def redirect(path: str, /, **query: object) -> Response:

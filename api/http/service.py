@@ -25,7 +25,6 @@ class Queue(ThreadPoolExecutor):
 class Service:
     def __init__(self, ledger: Ledger) -> None:
         self.ledger, self.access, self.jobs = ledger, ledger.access, Jobs()
-        self.runs = self.jobs
         self.write = Queue(1, "write")  # The ledger has one writer at a time in any case.
         self.survey = Queue(2, "survey")  # Reads of the whole ledger.
         self.keys_in_use = WeakValueDictionary[tuple[str, str], asyncio.Lock]()

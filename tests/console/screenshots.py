@@ -79,7 +79,9 @@ def save(page, path, height=None):
     """With few colours, to keep the repository small."""
     clip = height and {"x": 0, "y": 0, "width": 1280, "height": height}
     picture = Image.open(io.BytesIO(page.screenshot(full_page=True, clip=clip)))
-    picture.convert("RGB").quantize(96, Image.Quantize.FASTOCTREE).save(path, optimize=True)
+    picture.convert("RGB").quantize(
+        128, Image.Quantize.MAXCOVERAGE, 3, dither=Image.Dither.NONE
+    ).save(path, optimize=True)
 
 
 def main():
@@ -93,6 +95,8 @@ def main():
         TemporaryDirectory() as folder,
         Ledger(Path(folder, "ledger.db"), actor="佐藤") as ledger,
         patch("kenshin.arguments.datetime", Clock),
+        patch("kenshin.access.handovers.datetime", Clock),
+        patch("kenshin.store.log.datetime", Clock),
     ):
         ledger.access.people.add("佐藤", "administrator", PASSWORD)
         if asked.customers:

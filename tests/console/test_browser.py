@@ -43,7 +43,11 @@ def watched(browser, url):
             "console", lambda said: "Security Policy" in said.text and mishaps.append(said.text)
         )
         page.on("request", lambda sent: sent.url.startswith(url) or mishaps.append(sent.url))
-        yield page
+        try:
+            yield page
+        except Exception:
+            print(page.url, page.locator("main").inner_text())
+            raise
         assert mishaps == []
 
 
@@ -154,7 +158,6 @@ def set_up(page):
     moving = {"顧客台帳.csv": office.customers(4, "2024/5/15"), "カード.csv": office.cards(4)}
     moving |= {"残高.csv": debt, "過去.csv": office.readings(4, "2024-03", "2024-04", "2024-05")}
     upload(page, moving)
-    press(page, "この内容で記録する")  # It points out that the past readings will not be billed.
     shows(page, "20件を記録しました")
 
 
@@ -172,8 +175,7 @@ def bill(page):
     fill(page, {"年度": "2024", "賦課金単価": "3.49"})
     press(page, "記録する")
     review(page, "2024/6/20", "新しい請求3件")
-    page.locator("section", has_text="気になる点").get_by_role("link", name="佐々木 花子").click()
-    page.get_by_role("link", name="訂正する : 検針").first.click()
+    follow(page, "検針を訂正")
     fill(page, {"使用量": str(office.kwh(2, "2024-06")), "訂正理由": "桁の誤り"})
     press(page, "訂正を記録")
     review(page, "2024/6/20", f"合計 {sum(map(june_bill, range(1, 5))):,}円")

@@ -243,7 +243,7 @@ def test_a_tariff_is_written_tried_and_revised_in_the_browser(ledger, clerk):
     fuel = {"type": "fuel_unit_price", "area": "tokyo", "yen_per_kwh": 0}
     ledger.record(fuel | {"month": month} for month in ("2024-06", "2024-07"))
     page = clerk.open("/tariff", id="mihon")
-    assert "段階 1: 上限 120、単価 30" in page
+    assert "段階 1: 120まで、単価 30円" in page
     for month, basic in (("2024/6", 900), ("2024/7", 1000)):
         tried = clerk.submit(
             page, "/tariff", plan="mihon/b", month=month, kwh="100", capacity="30A"

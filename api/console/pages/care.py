@@ -1,4 +1,4 @@
-"""Checking the ledger, and mending its read models."""
+"""Checking the ledger, mending its read models, and copying it."""
 
 from starlette.responses import Response
 
@@ -6,7 +6,8 @@ from api.background import Job
 from api.console import errands
 from api.console.blocks import Ask, Column, Figure, Figures, Form, Note, Pairs, Table
 from api.console.visit import Visit
-from kenshin.results.checks import Verification
+from kenshin.arguments import today
+from kenshin.results.checks import Head, Verification
 
 
 def page(visit: Visit) -> Response:
@@ -80,3 +81,27 @@ def rebuild(visit: Visit) -> Response:
         show,
         lane="care",
     )
+
+
+def backup(visit: Visit) -> Response:
+    text = "台帳の全体を1つのファイルに写します。お客さまの口座番号も含むため、安全な場所に保管してください。"
+    return visit.report(
+        "バックアップ", Form({"copy": "バックアップを作成"}, title="台帳の写し", text=text)
+    )
+
+
+def copy(visit: Visit) -> Response:
+    ledger, name = visit.ledger, f"kenshin-{today()}.db"
+
+    def work(job: Job[Head]) -> Head:
+        head = ledger.copy(job.folder / name, progress=job.progress)
+        (job.folder / name).rename(errands.offered(job, name))
+        return head
+
+    def show(visit: Visit, head: Head) -> Response:
+        note = Note(f"記録 No.{head.position} までの写しです。", links=errands.downloads(visit))
+        return visit.report(
+            "バックアップを作成しました", note, Pairs("控え", {"ハッシュ": head.head})
+        )
+
+    return errands.start(visit, "バックアップ", work, show, lane="care")

@@ -1,6 +1,7 @@
 """Finding a contract, and all that is known of it."""
 
 from datetime import date
+from decimal import Decimal
 from itertools import groupby
 from typing import Any, NamedTuple
 
@@ -45,18 +46,20 @@ def contract(visit: Visit) -> Response:
     found = ledger.contract(visit.asked("id"))
     bills = sorted(ledger.bills(found.contract), key=lambda b: b.month or f"{b.date}", reverse=True)
     moments = _moments(visit, found.contract)
+    facts = [each.event for each in moments if not (each.superseded or each.event.retracted)]
+    terms = _terms(facts)
     return visit.report(
         found.name or found.contract,
         *arrears.on_contract(visit, found.contract),
         template="contract",
         contract=found,
-        terms=_terms([each.event for each in moments if not each.superseded]),
+        terms=terms,
         today=today(),
         glossary=visit.glossary(found.plan, *(bill.plan for bill in bills)),
         hold=ledger.hold(found.contract),
         bills=bills,
         latest=next((bill for bill in bills if bill.month and not bill.withdrawn), None),
-        columns=usage_columns(bills),
+        columns=usage_columns(bills, _past_kwh(facts, terms.get("billing_from", ""))),
         account=ledger.books.account(found.contract),
         debits=ledger.bank.debits(contract=found.contract),
         moments=moments,
@@ -67,13 +70,20 @@ def _terms(facts: list[EventView]) -> dict[str, Any]:
     """The start's terms with every change since, and the latest of each way to pay."""
     terms: dict[str, Any] = {}
     for fact in sorted(facts, key=lambda each: each.effective_date or date.min):
-        if fact.retracted:
-            continue
         if fact.type in ("contract_started", "terms_changed"):
             terms = terms | fact.data if fact.type == "terms_changed" else fact.data | terms
         elif fact.type in ("bank_account", "billed_together", "virtual_account"):
             terms[fact.type] = fact.data
     return terms
+
+
+def _past_kwh(facts: list[EventView], billing_from: str) -> dict[str, int]:
+    readings = (each.data for each in facts if each.type == "reading")
+    return {
+        each.get("month", each["to"][:7]): round(Decimal(each["kwh"]))
+        for each in readings
+        if each["to"] <= billing_from
+    }
 
 
 def history(visit: Visit) -> Response:

@@ -4,9 +4,11 @@ from starlette.responses import Response
 
 from api.background import Job
 from api.console import errands, wording
-from api.console.blocks import Ask, Column, Figure, Figures, Form, Link, Note, Table, hidden, warned
+from api.console.blocks import Ask, Column, Figure, Figures, Form, Link, Note, Table, warned
+from api.console.confirming import confirm
 from api.console.desk import RefusedError
 from api.console.visit import Visit
+from kenshin import Ledger
 from kenshin.results.invoices import FoundBill, PrintFile, WrittenInvoices
 
 _Exported = PrintFile | WrittenInvoices
@@ -19,11 +21,15 @@ _SEARCHED = {
 }
 
 
-def not_yet_taken(visit: Visit) -> range:
-    """The numbers after the last that anyone took out as new."""
+def not_yet_taken(visit: Visit) -> list[range]:
+    """The runs of numbers that nobody has taken out, the earliest first."""
     taken = visit.ledger.access.handovers.of("invoices")
-    last = max((int(span.partition("-")[2]) for span in taken), default=0)
-    return range(last + 1, visit.status.bills + 1)
+    spans = sorted(tuple(map(int, subject.split("-"))) for subject in taken)
+    gaps, start, end = [], 1, visit.status.bills + 1
+    for first, last in [*spans, (end, end)]:
+        gaps.append(range(start, min(first, end)))
+        start = max(start, last + 1)
+    return [gap for gap in gaps if gap]
 
 
 def page(visit: Visit) -> Response:
@@ -34,10 +40,10 @@ def page(visit: Visit) -> Response:
     history += [Column("出力日時", "taken_at", "moment"), Column("担当者", "taken_by")]
     return visit.report(
         "請求書",
-        _exporting(new) if new else None,
+        _exporting(new[0]) if new else None,
+        _exporting_again(visit) if visit.status.bills else None,
         Form({"show": "検索"}, asks),
         _found(visit),
-        _exporting_again(visit) if visit.status.bills else None,
         Table("出力の記録", list(taken.values())[::-1], history, empty=None),
     )
 
@@ -80,9 +86,10 @@ def _how() -> list[Ask]:
 
 
 def _exporting(new: range) -> Form:
-    asks = [hidden("from", new[0]), hidden("to", new[-1]), *_how()]
+    asks = [Ask("from", "最初の No.", new[0]), Ask("to", "最後の No.", new[-1]), *_how()]
     text = f"No.{new[0]}〜{new[-1]} の {len(new):,}件です。訂正の請求書も含みます。"
-    return Form({"export": "請求書を出力"}, asks, "まだ出力していない請求書", text)
+    buttons = {"export": "請求書を出力", "pass_over": "ほかの方法で送ったので、出力済みにする"}
+    return Form(buttons, asks, "まだ出力していない請求書", text)
 
 
 def _exporting_again(visit: Visit) -> Form:
@@ -93,12 +100,33 @@ def _exporting_again(visit: Visit) -> Form:
     )
 
 
+def _span(visit: Visit) -> range:
+    first, last = (int(visit.amount(name) or 0) for name in ("from", "to"))
+    if not 0 < first <= last <= visit.status.bills:
+        raise RefusedError(422, f"請求書の番号は 1 から {visit.status.bills} までです。", "to")
+    return range(first, last + 1)
+
+
+def _note_taken(ledger: Ledger, span: range) -> None:
+    ledger.access.handovers.note("invoices", f"{span[0]}-{span[-1]}", by=ledger.actor)
+
+
+def pass_over(visit: Visit) -> Response:
+    span = _span(visit)
+    confirm(
+        visit,
+        f"No.{span[0]}〜{span[-1]} を出力済みにしますか",
+        text="ファイルは作りません。必要になったときは、請求月を指定して出力し直せます。",
+        button="出力済みにする",
+    )
+    _note_taken(visit.ledger, span)
+    return visit.done(f"{len(span):,}件を出力済みにしました。")
+
+
 def export(visit: Visit) -> Response:
     ledger = visit.ledger
-    span = range(visit.number("from"), visit.number("to") + 1)
     month = visit.month("month") if "month" in visit.typed else None
-    if not (month or 0 < span.start < span.stop <= visit.status.bills + 1):
-        raise RefusedError(422, "この番号の請求書はありません。")
+    span = range(0) if month else _span(visit)
     name = f"請求書_{month}" if month else f"請求書_{span[0]}-{span[-1]}"
 
     as_files, paper_only = visit.asked("as") == "files", bool(visit.asked("paper_only"))
@@ -111,7 +139,7 @@ def export(visit: Visit) -> Response:
         if as_files:
             errands.offer_zipped(job, name, target)
         if not month:
-            ledger.access.handovers.note("invoices", f"{span[0]}-{span[-1]}", by=ledger.actor)
+            _note_taken(ledger, span)
         return made
 
     return errands.start(visit, "請求書の出力", work, _exported, lane="export")

@@ -7,7 +7,7 @@ from starlette.responses import Response
 from api.console import errands, wording
 from api.console.blocks import Figure, Figures, Link, Note, warned
 from api.console.guard import explained
-from api.console.pages import arrears, closing, invoices, requests, running
+from api.console.pages import arrears, closing, invoices, requests, running, transfers
 from api.console.steps import State, Step
 from api.console.surveys import NotReadyError
 from api.console.templating import url
@@ -53,8 +53,19 @@ def page(visit: Visit) -> Response:
         lead=f"{wording.day(today())} 現在・契約 {status.contracts:,}件",
         links=links if status.bills else (),
         template="month",
-        steps=[_step(visit, *each) for each in _STEPS],
+        steps=_in_turn([_step(visit, *each) for each in _STEPS]),
     )
+
+
+def _in_turn(steps: list[Step]) -> list[Step]:
+    """A step done for the last round is not done for this one, while the one it follows is not."""
+    open_steps = {step.title for step in steps if step.wants_work}
+    return [
+        step._replace(state="waiting", text=f"{before}の後に行います。")
+        if step.state == "done" and (before := _FOLLOWS.get(step.title)) in open_steps
+        else step
+        for step in steps
+    ]
 
 
 def _step(visit: Visit, title: str, find: Callable[[Visit], Finding], *links: Link) -> Step:
@@ -112,7 +123,7 @@ def _run(visit: Visit) -> Finding:
 def _invoices(visit: Visit) -> Finding:
     if not visit.status.bills:
         return "waiting", "請求処理の後に出力します。"
-    if waiting := len(invoices.not_yet_taken(visit)):
+    if waiting := sum(map(len, invoices.not_yet_taken(visit))):
         return "to do", f"まだ出力していない請求書が {waiting:,}件あります。"
     return "done", "発行した請求書は、すべて出力しました。"
 
@@ -126,10 +137,10 @@ def _requests(visit: Visit) -> Finding:
 
 
 def _receipts(visit: Visit) -> Finding:
-    bank = visit.ledger.bank
-    waiting = visit.survey("waiting transfers", lambda _: len(bank.transfers()))
-    if waiting:
+    if waiting := len(transfers.listed(visit)[1]):
         return "attention", f"入金先が未確定の振込が {waiting:,}件あります。"
+    if any(each.status == "unmatched" for each in visit.ledger.bank.store_payments()):
+        return "attention", "契約のわからないコンビニ収納があります。"
     if unanswered := requests.unanswered(visit):
         first = min(each.date for each in unanswered)
         text = f"{wording.day(first)} の依頼の結果を、まだ取り込んでいません。"
@@ -178,6 +189,7 @@ def _exports(visit: Visit) -> Finding:
     return "to do", f"{wording.month(month)}の仕訳を、まだ出力していません。"
 
 
+_FOLLOWS = {"請求書の出力": "請求処理", "振替・カードの依頼": "請求処理", "仕訳の出力": "締め"}
 _STEPS = (
     ("ファイルの取込", _files, Link("取り込む", "/record"), Link("未着の検針", "/awaited")),
     ("内容の確認", _review, Link("確認する", "/run")),

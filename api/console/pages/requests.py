@@ -102,7 +102,11 @@ def page(visit: Visit) -> Response:
 
 
 def _next_request(visit: Visit) -> list[Block | None]:
-    method = visit.asked("method") if visit.asked("method") in METHODS else "direct_debit"
+    if (method := visit.asked("method")) not in METHODS:
+        waiting = to_be_asked(visit)
+        method = next(
+            (name for name, title in METHODS.items() if waiting.get(title)), "direct_debit"
+        )
     date = visit.day("date", _next_day(visit, method))
     asks = [Ask("method", "方法", method, choices=METHODS)]
     choosing = Form(

@@ -2,11 +2,12 @@
 
 import datetime as dt
 from collections.abc import Iterator
+from functools import partial
 
 from starlette.responses import Response
 
 from api.background import Job
-from api.console import errands, wording
+from api.console import errands, forms, wording
 from api.console.blocks import (
     Ask,
     Block,
@@ -28,6 +29,7 @@ from api.console.templating import url
 from api.console.visit import Visit
 from kenshin import ConflictError
 from kenshin.arguments import checked, today
+from kenshin.results.review import FlagView
 from kenshin.results.runs import CauseTotal, PlannedBill, Preview, RunResult
 from tariffs.fields import Count
 
@@ -56,7 +58,7 @@ def review(visit: Visit) -> Response:
         Form({"show": "計算し直す"}, asks),
         _figures(preview, whole),
         warned(preview.warnings),
-        _flags(preview, holding),
+        _flags(visit, preview, holding),
         missing_table(visit, preview.missing),
         _issuing(preview, holding),
         held_table(whole.held),
@@ -83,12 +85,13 @@ def _figures(preview: Preview, whole: Preview) -> Figures:
     )
 
 
-def _flags(preview: Preview, holding: bool) -> Table:
+def _flags(visit: Visit, preview: Preview, holding: bool) -> Table:
     columns = [
         Column("契約", "contract", "contract"),
         Column("請求月", "month", "month"),
-        Column("気になる点", "message", "prose"),
-        Column("対象の請求", "bills", "number"),
+        Column("気になる点", _doubt, "prose"),
+        Column("対象の請求", lambda flag: None if flag.contract else flag.bills, "number"),
+        Column("操作", partial(_mending, visit), "link"),
     ]
     asks = [
         hidden("date", preview.date),
@@ -106,6 +109,27 @@ def _flags(preview: Preview, holding: bool) -> Table:
         form=Form({"accept": "選んだものを確認済みにする"}, asks),
         key=lambda flag: flag.id,
     )
+
+
+def _doubt(flag: FlagView) -> str:
+    """Without the contract and month that it begins with, which have columns of their own."""
+    said = wording.prose(flag.message)
+    return (
+        said.removeprefix(f"{flag.contract} {wording.month(flag.month)}分: ")
+        if flag.month
+        else said
+    )
+
+
+def _mending(visit: Visit, flag: FlagView) -> Link | None:
+    if flag.contract is None:
+        return Link("単価を見る", "/indices")
+    if flag.check in ("usage", "registers"):
+        for each in forms.standing(visit.ledger.timeline(flag.contract)):
+            if each.type == "reading" and each.data.get("month", each.data["to"][:7]) == flag.month:
+                form = url("/record/reading", contract=flag.contract, amend=each.position)
+                return Link("検針を訂正", form)
+    return None
 
 
 def _issuing(preview: Preview, holding: bool) -> Form:

@@ -20,11 +20,18 @@ class Setting(NamedTuple):
     required: bool = False
 
 
+_ELSEWHERE = ("month_closed", "header_named")  # These have pages of their own.
 _SETTINGS = (
     Setting("issuer", "請求書に載せる事業者名と登録番号です。", required=True),
     Setting("collection_account", "口座振替を使うときに登録します。"),
     Setting("debit_schedule", "登録すると、請求書に振替日を印字します。"),
     Setting("collection_agent", "コンビニ払いを使うときに登録します。"),
+    Setting(
+        "notice_schedule", "督促までの日数を、標準（期限の10日後）から変えるときに登録します。"
+    ),
+    Setting("wheeling_reference", "登録すると、請求書に託送料金相当額を参考として載せます。"),
+    Setting("invoice_message", "請求書に載せる、お客さまへのお知らせです。"),
+    Setting("tax_category_named", "会計ソフトの税区分の名前が標準と違うときに登録します。"),
     Setting(
         "account_named", "会計ソフトの科目名が標準と違うときに、最初の請求処理の前に登録します。"
     ),
@@ -35,7 +42,7 @@ def page(visit: Visit) -> Response:
     listed = {each.topic for each in _SETTINGS}
     others = [topic for topic in forms.menu()["自社の設定"] if topic not in listed]
     issuer, *optional = (_setting(visit, each) for each in _SETTINGS)
-    further = [_setting(visit, Setting(topic, "")) for topic in others if topic != "month_closed"]
+    further = [_setting(visit, Setting(topic, "")) for topic in others if topic not in _ELSEWHERE]
     return visit.page(
         "setup",
         groups={
@@ -95,6 +102,9 @@ def _indices(visit: Visit) -> Step:
 
 
 def _moving(visit: Visit) -> list[Step]:
+    books = visit.ledger.books
+    accounts = visit.survey("all accounts", lambda _: books.trial_balance()).accounts
+    brought = [-each.balance for each in accounts if each.role == "opening"]
     return [
         Step(
             "請求を引き継ぐ日",
@@ -105,8 +115,10 @@ def _moving(visit: Visit) -> list[Step]:
         ),
         Step(
             "開始残高",
-            "optional",
-            "引き継ぐ日の未収金をプラス、お預かりをマイナスで入れます。次の請求書と口座振替に含まれます。",
+            "done" if brought else "optional",
+            f"差引 {wording.figure(sum(brought))}円を引き継ぎました。以前のシステムの残高と照合してください。"
+            if brought
+            else "引き継ぐ日の未収金をプラス、お預かりをマイナスで入れます。次の請求書と口座振替に含まれます。",
             _sheet("opening_balance"),
         ),
         Step(

@@ -1,12 +1,15 @@
 """Money received whose contract the ledger could not tell: transfers (振込) and store payments."""
 
+import unicodedata
 from collections.abc import Sequence
 
 from starlette.responses import Response
 
 from api.console import wording
-from api.console.blocks import Ask, Column, Form, Link, Pairs, Table, Tag
+from api.console.blocks import Ask, Column, Form, Link, Pairs, Table, Tag, hidden
+from api.console.confirming import refuse_if_changed
 from api.console.desk import RefusedError
+from api.console.paging import PAGE_SIZE
 from api.console.sessions import Notice
 from api.console.templating import url
 from api.console.visit import Visit
@@ -23,20 +26,33 @@ _STATES = {
     "unmatched": Tag("契約が不明", "bad"),
 }
 _SPLIT_ROWS = 6
+_REMEMBER = Ask("remember", "振込名義を覚えて、次回から自動で入金にする", True, kind="flag")
+
+
+def _payer(transfer: TransferView) -> str:
+    """In full width, which is easier to read than the bank's."""
+    return unicodedata.normalize("NFKC", transfer.payer or "名前なし")
 
 
 def _shared(shares: Sequence[Share]) -> list[str]:
     return [f"{each.contract} {each.yen:,}円" for each in shares[1:]]
 
 
+def listed(visit: Visit, *, everything: bool = False) -> tuple[int, list[TransferView]]:
+    """With the position of the log that they were read at."""
+    ledger = visit.ledger
+    return visit.survey(
+        ("transfers", everything),
+        lambda _: (ledger.position, ledger.bank.transfers(everything=everything)),
+    )
+
+
 def waiting(visit: Visit) -> Response:
-    bank, everything = visit.ledger.bank, bool(visit.asked("all"))
-    found = visit.survey(("transfers", everything), lambda _: bank.transfers(everything=everything))
+    everything = bool(visit.asked("all"))
+    position, found = listed(visit, everything=everything)
     columns = [
         Column("入金日", "date", "day"),
-        Column(
-            "振込依頼人", lambda each: Link(each.payer or "名前なし", url("/transfer", id=each.id))
-        ),
+        Column("振込依頼人", lambda each: Link(_payer(each), url("/transfer", id=each.id))),
         Column("金額", "yen", "yen"),
     ]
     if everything:
@@ -47,16 +63,19 @@ def waiting(visit: Visit) -> Response:
         return visit.report("振込", table, links=[Link("未確定の振込へ", "/transfers")])
     proposal = [Column("入金先の候補", lambda each: each.proposed[0].contract, "contract")]
     proposal += [Column("あわせて入金する契約", lambda each: _shared(each.proposed))]
-    remember = Ask("remember", "この振込名義を覚えて、次回から自動で入金にする", True, kind="flag")
+    proposed = [each for each in found if each.proposed]
+    buttons = {"confirm": "選んだ振込を入金にする"}
+    if proposed[PAGE_SIZE:]:
+        buttons["confirm_all"] = f"ほかのページも含めて {len(proposed):,}件すべてを入金にする"
     return visit.report(
         "振込の確認",
         Table(
             "入金先の候補がある振込",
-            [each for each in found if each.proposed],
+            proposed,
             columns + proposal,
             empty=None,
             text="名前と金額が合う契約です。違うものは、チェックを外してください。",
-            form=Form({"confirm": "選んだ振込を入金にする"}, [remember]),
+            form=Form(buttons, [_REMEMBER, hidden("seen_at", position)]),
             key=lambda each: each.id,
             ticked=True,
         ),
@@ -77,6 +96,12 @@ def confirm(visit: Visit) -> Response:
     return _decided(visit, f"{len(paid):,}件の振込を入金にしました。", *paid)
 
 
+def confirm_all(visit: Visit) -> Response:
+    refuse_if_changed(visit.ledger, visit.number("seen_at"))
+    paid = visit.ledger.bank.confirm(remember=bool(visit.asked("remember")))
+    return _decided(visit, f"{len(paid):,}件の振込を入金にしました。", *paid)
+
+
 def _decided(visit: Visit, text: str, *decided: TransferView) -> Response:
     warnings = tuple(warning.ja for each in decided for warning in each.warnings)
     return visit.done(Notice(text, warnings, tone="warn" if warnings else ""), "/transfers")
@@ -92,7 +117,7 @@ def one(visit: Visit) -> Response:
     contract = Column("契約", "contract", "contract")
     reopening = Form({"reopen": "未確定に戻す"}, [Ask("reason", "理由")], "決定を取り消す")
     return visit.report(
-        f"{found.payer or '名前なし'} {wording.figure(found.yen)}円",
+        f"{_payer(found)} {wording.figure(found.yen)}円",
         Pairs(f"{wording.day(found.date)} の振込", told),
         Table("入金先", found.shares, [contract, Column("金額", "yen", "yen")], empty=None),
         Table("名前の似た契約", found.suggestions, [contract], empty=None),
@@ -104,7 +129,6 @@ def one(visit: Visit) -> Response:
 
 def _deciding(found: TransferView) -> list[Form]:
     likely = found.suggestions[0].contract if len(found.suggestions) == 1 else ""
-    remember = Ask("remember", "この振込名義を覚えて、次回から自動で入金にする", True, kind="flag")
     rows = [
         ask
         for n in range(1, _SPLIT_ROWS + 1)
@@ -117,7 +141,7 @@ def _deciding(found: TransferView) -> list[Form]:
     return [
         Form(
             {"assign": "入金にする"},
-            [Ask("contract", "入金先の契約番号", likely), remember],
+            [Ask("contract", "入金先の契約番号", likely), _REMEMBER],
             "入金先を決める",
         ),
         Form({"split": "分けて入金にする"}, rows, "複数の契約に分ける", whole, folded=True),
