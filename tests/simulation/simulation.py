@@ -104,7 +104,10 @@ class Simulation:
             promises.check_other_charges(ledger, facts, run, new)
         for bill in self.one_of(bill for bill in new if bill.revision > 1 and bill.month):
             promises.check_dispute(ledger, bill)
-        for bill in self.one_of(bill for bill in new if bill.month and not bill.withdrawn):
+        # Behind a hold, a reissue or a lowered charge revises a bill that cannot be calculated.
+        held = {each.contract for each in run.held}
+        priced = (b for b in new if b.month and not b.withdrawn and b.contract not in held)
+        for bill in self.one_of(priced):
             promises.check_replay(ledger, bill, run.position)
         for position, bills in self.one_of(self.past.items()):
             promises.check_the_past(ledger, position, bills)
