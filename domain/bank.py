@@ -23,7 +23,7 @@ FAILURES = {
     8: Text("the retailer stopped it", "委託者の都合による振替停止"),
     9: Text("another reason", "その他"),
 }
-TRANSFER_PAYMENT = "transfer-"
+TRANSFER_PAYMENT, CARD_RECORD = "transfer-", "CARD-"
 
 
 def digits(text: str, *, length: int) -> str:
@@ -161,7 +161,11 @@ class DebitRequest(BankFact):
         for line, debit in enumerate(self.debits, 1):
             reference = f"{self.request:010}{line:010}"
             if not debit.joined:
-                name = f"CARD-{self.request}-{line}" if self.method == "credit_card" else reference
+                name = (
+                    f"{CARD_RECORD}{self.request}-{line}"
+                    if self.method == "credit_card"
+                    else reference
+                )
                 record = records[debit.fixed_number or name] = {}
             record[reference] = debit
         return records

@@ -12,11 +12,10 @@ from kenshin.arrears.chasing import Chase, notes_of, notice_view
 from kenshin.arrears.letters import Letter, file_name
 from kenshin.arrears.sheet import overdue_sheet
 from kenshin.collecting.guards import about
-from kenshin.collecting.posting import Clerk
+from kenshin.collecting.posting import AtDesk
 from kenshin.errors import ConflictError
 from kenshin.formats.pdf.writer import pdf_of
 from kenshin.invoicing.files import write
-from kenshin.recording.desk import Desk
 from kenshin.results.arrears import NoteView, Notices, NoticeView, OverdueView, Pauses, PauseView
 from kenshin.results.bank import LeftOut
 from kenshin.store.dossiers import find_contract
@@ -26,10 +25,7 @@ from tariffs.fields import Day, Words
 from tariffs.text import Text
 
 
-class Arrears:
-    def __init__(self, desk: Desk) -> None:
-        self._actor, self._store, self._record = desk.actor, desk.store, desk.record
-
+class Arrears(AtDesk):
     # Notices
 
     def notices(
@@ -61,7 +57,7 @@ class Arrears:
                 result.items.append(view)
                 made.append(found)
             if not dry_run:
-                Clerk(self._store, log, self._actor).enter(*made)
+                self._clerk(log).enter(*made)
         return result
 
     def sent(self, contract: str | None = None, date: Date | str | None = None) -> list[NoticeView]:
@@ -82,7 +78,7 @@ class Arrears:
         with self._store.write() as log:
             if not (found := sent.on_record(log, find_contract(log, contract), day)):
                 raise sent.none_sent(contract, day)
-            Clerk(self._store, log, self._actor, reason).retract(*(each.body for each in found))
+            self._clerk(log, reason).retract(*(each.body for each in found))
             return sent.views(log, found)
 
     # The overdue list
@@ -116,7 +112,7 @@ class Arrears:
             number = 1 + max((e.body.number for e in ever if e.body.date == day), default=0)
             given = {"date": day, "number": number, "note": text, "promised_date": promised}
             note = checked("text", CallNote, {"contract": contract, **given})
-            Clerk(self._store, log, self._actor).enter(note)
+            self._clerk(log).enter(note)
         return NoteView(**dict(note), by=self._actor)
 
     def notes(self, contract: str) -> list[NoteView]:
@@ -146,7 +142,7 @@ class Arrears:
         day = day_or_today(date)
         with self._store.write() as log:
             contract = find_contract(log, contract)
-            clerk = Clerk(self._store, log, self._actor, "回収の再開")
+            clerk = self._clerk(log, "回収の再開")
             pauses = (event.body for event in of_type(_details(log, contract), CollectionPaused))
             if not (covering := [each for each in pauses if each.covers(day)]):
                 raise ConflictError(

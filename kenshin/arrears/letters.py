@@ -17,6 +17,7 @@ from kenshin.formats.pdf.letter import letter
 from kenshin.formats.pdf.pages import Document
 from kenshin.formats.pdf.slip import store_slip
 from kenshin.formats.pdf.typesetting import (
+    BODY,
     Figure,
     figures,
     pairs,
@@ -39,6 +40,7 @@ _SUBTITLES = {
     "termination": "電気需給契約の解除についての大切なお知らせ",
 }
 DAYS_TO_PAY = 10
+_REQUEST = BODY._replace(size=9.5)
 _CROSSED = "本状と行き違いにお支払いいただいている場合は、ご容赦ください。"
 _AFTER_THE_END = (
     "解除予定日までにほかの小売電気事業者とご契約にならない場合は、電気の供給が止まります。",
@@ -98,7 +100,7 @@ class Letter:
                 *ending,
             ),
             gap(2),
-            *map(paragraph, self._request()),
+            *(paragraph(each, _REQUEST) for each in self._request()),
             section("契約が解除されると", *(paragraph(f"・{e}") for e in _AFTER_THE_END if ending)),
             section(
                 "未払いの内訳",
@@ -106,7 +108,7 @@ class Letter:
                 gap(1),
                 self._table(),
             ),
-            section("お支払方法", ways, gap(0.6), *map(paragraph, self._remarks())),
+            section("お支払方法", ways, gap(1.5), *map(paragraph, self._remarks())),
         ]
         document = letter(
             title=TITLES[notice.kind],
@@ -127,11 +129,10 @@ class Letter:
         if end_date:
             offer = contract and contract.offer_on(self._notice.date)
             rule = offer and offer.tariff.breach_notice
-            terms = f"電気需給約款（{rule.clause}）" if rule else "電気需給約款"
+            terms = rule.clause if rule else "電気需給約款"
             return [
                 "先にお支払いをお願いしました下記の料金について、いまだご入金を確認できておりません。",
-                f"{pay_by}までにお支払いがない場合は、{terms}にもとづき、"
-                f"{day(end_date)}をもって電気需給契約を解除いたします。",
+                f"{pay_by}までにお支払いがない場合は、{day(end_date)}に電気需給契約を解除いたします（{terms}）。",
                 _CROSSED,
             ]
         supplied = contract and contract.end_date > self._pay_by
@@ -162,7 +163,7 @@ class Letter:
         common = self._issuer and self._issuer.how_to_pay
         return pairs(
             [
-                ("コンビニ", "下の払込票をレジへお持ちください。" if has_slip else None),
+                ("コンビニ", "末尾の払込票をレジへお持ちください。" if has_slip else None),
                 ("専用のお振込先", personal(own[0].in_words) if own else None),
                 ("お振込み", None if own else common),
             ]

@@ -13,11 +13,13 @@ from domain.events import Event
 from domain.market import Market
 from kenshin.collecting import transfers
 from kenshin.collecting.debtors import Debtor
+from kenshin.store.dossiers import dossiers
 from kenshin.store.log import Log, shelf
 from kenshin.store.open_requests import OpenDebit, in_doubt, open_debits
 from kenshin.store.readmodels.markers import marker
 from kenshin.store.readmodels.progress import holds
-from projections.catching_up import catch_up, waiting_revisions
+from kenshin.store.resuming import resumable
+from projections.catching_up import Outcome, catch_up, resume, waiting_revisions
 from projections.demands import Demand, demand_of, latest_invoice
 from projections.direct_debits import OUT_OF_LINE_TIMES, usual_bill
 from tariffs import rating
@@ -51,8 +53,8 @@ class Guards:
         """Why what the account shows, debt or credit, may not be what is truly owed."""
         hold = self._holds.get(debtor.id)
         if debtor.pending or hold or self._all_pending:
-            outcome = catch_up(debtor.dossier, self._market, self._day)
-            if any(map(_corrects, outcome.bills)):
+            outcome = self._next_run(debtor)
+            if any(_corrects(bill, debtor.account.balance) for bill in outcome.bills):
                 return CORRECTION_WAITING
             hold = outcome.bookmark.hold  # A new fact may have brought one, or lifted it.
         if not hold:
@@ -65,6 +67,16 @@ class Guards:
                     f"{bill.month} の請求が保留の対象です（{hold.reason.ja}）",
                 )
         return None
+
+    def _next_run(self, debtor: Debtor) -> Outcome:
+        """From its bookmark where a run would go on from there, as after a mere new reading."""
+        log, market, day = self._log, self._market, self._day
+        resuming = {} if self._all_pending else resumable(log.tx, [debtor.id], day)
+        if resumption := resuming.get(debtor.id):
+            recent = next(dossiers(log, [debtor.id], market.position, resuming))
+            if resumed := resume(recent, market, day, resumption.bookmark):
+                return resumed
+        return catch_up(debtor.dossier, market, day)
 
     def unassigned_transfer(self, debtor: Debtor) -> Text | None:
         """If money that is probably this customer's has come in, and waits for a clerk."""
@@ -137,9 +149,11 @@ def against_open_debits(debtor: Debtor, *, recalculate: bool) -> Iterator[Text]:
     yield in_doubt([OpenDebit(e.contract, e.request, e.date, e.yen) for e in debits], why)
 
 
-def _corrects(bill: Bill) -> bool:
-    """A reissue under another name changes nothing that is owed."""
-    return bill.revision > 1 and bool(bill.change or not bill.reissued)
+def _corrects(bill: Bill, balance: int) -> bool:
+    """A revision does, unless it only reissues. So do last charges that go against the balance."""
+    if bill.revision == 1:
+        return bill.month is None and bill.change * balance < 0
+    return bool(bill.change or not bill.reissued)
 
 
 def about(contract: str, why: Text) -> Text:

@@ -9,6 +9,7 @@ from domain.money import Movement
 from kenshin.batching import batches
 from kenshin.formats.entries import Findings
 from kenshin.recording.corrections import Version
+from kenshin.recording.desk import Desk
 from kenshin.recording.incoming import Incoming
 from kenshin.recording.recorder import Recorder
 from kenshin.store.log import Log, only
@@ -58,3 +59,13 @@ class Clerk:
             self._recorder.append(
                 [next_version(self._log, e, None, self._reason, retracted=retracted) for e in batch]
             )
+
+
+class AtDesk:
+    """A facade whose methods record a clerk's decisions."""
+
+    def __init__(self, desk: Desk) -> None:
+        self._actor, self._store, self._record = desk.actor, desk.store, desk.record
+
+    def _clerk(self, log: Log, reason: str | None = None) -> Clerk:
+        return Clerk(self._store, log, self._actor, reason)

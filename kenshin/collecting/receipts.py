@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 
 from domain.bank import Transfer, transfer_payments
+from domain.people import erased_fields
 from kenshin.batching import batches
 from kenshin.collecting import identity, transfers
 from kenshin.collecting.matching import Payers
@@ -42,7 +43,7 @@ class Receipts:
             if old := found.same:
                 blank = [name for name in identity.DETAILS if getattr(old, name) is None]
                 line_has = {n: value for n in blank if (value := getattr(line, n)) is not None}
-                if not line_has:
+                if not line_has or self._is_erased(old):
                     continue
                 fact, reason = old.model_copy(update=line_has), FILLED_IN
             else:
@@ -57,6 +58,11 @@ class Receipts:
             versions.append(next_version(self._log, fact, source, reason))
         self._append(versions)
         return len(versions)
+
+    def _is_erased(self, transfer: Transfer) -> bool:
+        """Then an old file must not bring its payer back."""
+        at = self._log.tx.value("SELECT position FROM transfers WHERE id = ?", transfer.transfer)
+        return bool(erased_fields(self._log.at([at, at + 1])))
 
     def _cancel(self) -> None:
         """Older cancellations too: a transfer's file may come after its cancellation's."""

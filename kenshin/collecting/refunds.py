@@ -22,6 +22,7 @@ from kenshin.errors import ConflictError, NotFoundError
 from kenshin.formats.zengin.requests import MOST_YEN, refund_file
 from kenshin.results.bank import LeftOut, RefundRequestView, RemittanceView
 from kenshin.store.log import Log
+from kenshin.store.readmodels.bank import billed_together, leads
 from projections.accounts import account_of
 from tariffs.text import Text
 
@@ -45,6 +46,8 @@ class RefundDraft:
         refuse_bank_holiday(day)
         self._log, self._day, self._ours = log, day, collection_account(log)
         self._guards = Guards(log, market, day)
+        self._groups = billed_together(log.tx)
+        self._leads = leads(self._groups)
         self._remittances: list[Remittance] = []
         self.left_out: list[LeftOut] = []
         self.warnings: list[Text] = []
@@ -79,9 +82,20 @@ class RefundDraft:
             why = TOO_LARGE
         else:
             self._remittances.append(Remittance(debtor.id, yen, account.position))
-            self.warnings += (about(debtor.id, e) for e in self._guards.about_the_sum(debtor, yen))
+            found = [*self._guards.about_the_sum(debtor, yen), *self._overdue_elsewhere(debtor)]
+            self.warnings += (about(debtor.id, each) for each in found)
             return
         self.left_out.append(LeftOut(contract=debtor.id, yen=yen, reason=why))
+
+    def _overdue_elsewhere(self, debtor: Debtor) -> Iterator[Text]:
+        """The same payer's other sites: the clerk may rather set the credit against their debt."""
+        others = [e for e in self._groups.get(self._leads.get(debtor.id, ""), ()) if e != debtor.id]
+        for other in debtors(self._log, debtor.market, others):
+            if yen := other.account.overdue(self._day):
+                yield Text(
+                    f"{other.id}, which is billed together with it, has {yen:,} yen overdue",
+                    f"おまとめ請求の契約 {other.id} に、支払期日を過ぎた{yen:,}円があります",
+                )
 
 
 def _in_credit(log: Log) -> list[str]:

@@ -89,8 +89,13 @@ class Draft:
     def _ask(self, lead: Debtor, group: list[Debtor]) -> None:
         """One record for the group, from the lead's account or card."""
         source = self._source(lead)
-        method = lead.contract.term("payment_method", self._day)[0] if lead.contract else None
-        if not lead.contract or (method != self._method and (method or not source)):
+        method = self._method_of(lead)
+        if not (method or (source and lead.contract)):
+            for each in group[1:]:
+                if self._method_of(each) == self._method:
+                    self._leave_out(each, each.account.balance, _no_lead(lead.id))
+            return
+        if method not in (None, self._method):
             return
         claims = [(each, claim) for each in group if (claim := self._claim(each)) and claim.yen]
         if not claims:
@@ -132,6 +137,9 @@ class Draft:
             and day != self._day
         ):
             self._told_otherwise[day].append(debtor.id)
+
+    def _method_of(self, debtor: Debtor) -> str | None:
+        return debtor.contract.term("payment_method", self._day)[0] if debtor.contract else None
 
     def _source(self, lead: Debtor) -> Source | None:
         found: Source | None
@@ -196,6 +204,13 @@ def _payers(log: Log, market: Market) -> Iterator[list[Debtor]]:
 def _presented(debtor: Debtor) -> list[debits.Asked]:
     """The direct debits that were a debt's first day: one that we stopped was not (article 25)."""
     return [e for e in debtor.debits if e.method == "direct_debit" and e.code != STOPPED_BY_US]
+
+
+def _no_lead(lead: str) -> Text:
+    return Text(
+        f"billed together with {lead}, which is retracted or has no payment_method",
+        f"おまとめ請求の代表契約 {lead} が取り消されているか、支払方法が未登録です",
+    )
 
 
 def already_requested(debtor: Debtor) -> Text:

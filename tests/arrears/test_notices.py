@@ -157,7 +157,12 @@ def test_the_letters_say_what_is_owed_by_when_and_what_follows(sqlite_ledger, tm
     assert_says(page, "督促状", "2024年8月13日までに", "年10%の延滞利息", *both)  # Past 山の日.
     [page] = pages_of(termination)
     assert_says(
-        page, "解除予告通知", "2024年9月5日をもって", "供給が止まります", "特定小売供給", *both
+        page,
+        "解除予告通知",
+        "2024年9月5日に電気需給契約を解除",
+        "供給が止まります",
+        "特定小売供給",
+        *both,
     )
 
     ledger.record([payment(100), step("terms_changed", "2024-07-01", name="別名")])

@@ -210,3 +210,28 @@ def test_no_refund_goes_out_on_a_balance_in_doubt(overpaid):
     assert "after that day" in left_out(overpaid.bank.request_refunds("2024-07-19"))["C1"]
     overpaid.record([reread(330)])
     assert "correction" in left_out(overpaid.bank.request_refunds("2024-07-31"))["C1"]
+
+
+def test_nor_while_a_last_charge_waits_to_be_billed(overpaid):
+    overpaid.record(
+        [step("other_charge", "2024-07-25", id="X", yen=300, label="工事費", taxed=True)]
+    )
+    assert overpaid.bank.request_refunds("2024-07-31").request is None
+    overpaid.run("2024-07-26")
+    assert overpaid.bank.request_refunds("2024-07-31").request.yen == 200
+
+
+def test_a_refund_warns_of_another_sites_arrears(sqlite_ledger):
+    bill_customers(sqlite_ledger, "C1", "C2")
+    sqlite_ledger.record([*together("C2"), payment(total(sqlite_ledger) + 500)])
+    result = sqlite_ledger.bank.request_refunds("2024-07-31", contracts=["C1"])
+    assert "C1: C2, which is billed together with it, has" in said(result.warnings)
+
+
+def test_a_site_whose_lead_is_gone_is_listed(sqlite_ledger):
+    bill_customers(sqlite_ledger, "C1", "C2")
+    sqlite_ledger.record(together("C2"))
+    sqlite_ledger.record(
+        [{"type": "contract_started", "contract": "C1", "retracted": True}], reason="誤"
+    )
+    assert "billed together with C1" in left_out(sqlite_ledger.bank.request_debits(DAY))["C2"]

@@ -89,7 +89,8 @@ def rakuten(*rows):
 @pytest.mark.parametrize("bank", BANKS)
 def test_each_banks_statement_gives_the_transfer_once(books, bank):
     warnings = load(books, BANKS[bank]).warnings
-    assert ("no year" in said(warnings), len(warnings)) == (bank == "JA", bank == "JA")
+    expected = {"JA": "no year", "住信SBI": ":4: passed over as a total"}.get(bank, "")
+    assert (expected in said(warnings), len(warnings)) == (True, bool(expected))
     [found] = books.bank.transfers(everything=True)
     assert (str(found.date), found.yen, found.contract) == ("2024-07-01", 5000, "C1")
 
@@ -133,6 +134,11 @@ def test_a_sheet_with_contract_numbers_is_payments(books):
     assert (balance(books), books.bank.transfers(everything=True)) == (-5000, [])
 
 
+def test_a_list_of_deposits_with_their_payers_is_a_statement(books):
+    load(books, "勘定日,入金額,振込依頼人名\n2024/7/1,5000,C1 ヤマダ タロウ\n")
+    assert [each.contract for each in books.bank.transfers(everything=True)] == ["C1"]
+
+
 def test_a_debit_result_as_csv(sqlite_ledger):
     bill_customers(sqlite_ledger, "C1")
     sqlite_ledger.bank.request_debits("2024-06-27")
@@ -147,6 +153,7 @@ def test_a_debit_result_as_csv(sqlite_ledger):
 REFUSED = {
     ":2: 入出金": rakuten("20240701,五千,105000,C1"),
     ":2: 取引日": rakuten(",5000,105000,C1"),
+    "whole yen": rakuten("20240701,5.000,105000,C1"),
     "more cells than the header": rakuten("20240701,5,000,105000,C1"),
     "before its last record": BANKS["BizSTATION"].partition('"8"')[0],
     "come to 500 yen": BANKS["BizSTATION"].replace('"0","5000"', '"0","500"'),

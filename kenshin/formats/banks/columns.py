@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 
 from kenshin.errors import Place
 from kenshin.formats.entries import Entry
+from kenshin.formats.sheets.asides import is_aside, is_figure
 from kenshin.formats.sheets.cells import DASHES, content_of, key_of, number
 from kenshin.formats.sheets.tables import Row, is_blank
 from kenshin.formats.source import Source, UnreadableError, shortened, unexpected
@@ -81,11 +82,17 @@ class Sheet:
         understood.ignored_columns = list(map(shortened, unread))
 
     def lines(self, rows: Iterable[Row]) -> Iterator[Line]:
-        """Without blank rows or the header again. A row wider than the header has slipped."""
+        """Without blank rows, totals or the header again. A row wider than the header has slipped."""
         for row, cells in rows:
             if is_blank(cells) or [cell.strip() for cell in cells] == self._headers:
                 continue
-            if is_blank(cells[len(self._headers) :]):
+            if is_aside(cells, self._positions.values(), ()):
+                self.source.skip(row)
+                if any(map(is_figure, map(str.strip, cells))):
+                    self.source.warn(
+                        "passed over as a total or a note", "合計や注記として読み飛ばしました", row
+                    )
+            elif is_blank(cells[len(self._headers) :]):
                 yield Line((row, cells), self._positions, self._headers)
             else:
                 self.source.refuse(_TOO_WIDE, row)
@@ -112,6 +119,6 @@ _TOO_WIDE = UnreadableError(
 
 def yen(text: str) -> int:
     figure = Decimal(number(text, ("円",)))
-    if figure != int(figure):
+    if figure != int(figure) or re.search(r"[.．]\d{3}(?!\d)", text):  # 5.000 may mean 5,000.
         raise unexpected(text, "expected whole yen", "円単位の整数にしてください")
     return int(figure)

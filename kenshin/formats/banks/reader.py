@@ -1,17 +1,21 @@
 """Tells the tables of banks and agents from all others, and hands each to its reader."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import chain
 
+from domain.bank import CARD_RECORD
+from domain.money import Payment
 from kenshin.formats.banks import cards, statements, stores
 from kenshin.formats.entries import Entry
+from kenshin.formats.facts.header_rows import headers_from
+from kenshin.formats.facts.headers import filled_by, match
 from kenshin.formats.sheets.tables import Block, Row
 from kenshin.formats.source import Source
 from kenshin.formats.zengin.as_sheet import looks_like_zengin_sheet
 from kenshin.formats.zengin.reader import read_zengin_sheet
 
-# Each is shown a row as its header, and answers None, without taking a row, if it is not its own.
-_READERS = (stores.read_store_sheet, cards.read_card_results, statements.read_statement_sheet)
+# It is shown a row as its header, and answers None, without taking a row, if that is not its own.
+Reader = Callable[[Sequence[Row], Row, Iterable[Row], Source], Iterator[Entry] | None]
 
 
 def read_bank_table(
@@ -27,7 +31,19 @@ def read_bank_table(
             return read_zengin_sheet(rows_from(index), source)
         if statements.looks_like_bizstation(header):
             return statements.read_bizstation(rows_from(index), source)
-        for read in _READERS:
+        for read in _readers(opening[index:], source):
             if (entries := read(opening[:index], header, rows_from(index + 1), source)) is not None:
                 return entries
     return None
+
+
+def _readers(rows: list[Row], source: Source) -> Iterator[Reader]:
+    """A column of contracts makes a sheet one of payments, unless a barcode or our own name says not."""
+    yield stores.read_store_sheet
+    headers, _ = headers_from(rows[:1], source.findings.office.names)
+    has_contracts = "contract" in filled_by(match(headers, Payment.topic))
+    below = (cell.strip() for _, cells in rows[1:2] for cell in cells)
+    if not has_contracts or any(cell.startswith(CARD_RECORD) for cell in below):
+        yield cards.read_card_results
+    if not has_contracts:
+        yield statements.read_statement_sheet

@@ -9,12 +9,10 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 from domain.bank import Transfer
-from domain.money import Payment
 from kenshin.arguments import today
 from kenshin.errors import Place
 from kenshin.formats.banks.columns import Line, Sheet, Vocabulary, yen
 from kenshin.formats.entries import Entry
-from kenshin.formats.facts.headers import filled_by, match
 from kenshin.formats.sheets import date_cells
 from kenshin.formats.sheets.cells import narrow, words
 from kenshin.formats.sheets.tables import Row
@@ -45,7 +43,6 @@ _BY_TRANSFER = re.compile(
 )
 _OTHER = re.compile("利息|利子|リソク|現金|ATM|カード|口座振替|手形|小切手")
 _UNDOING = re.compile("取消|訂正|組戻")
-_NO_MOVEMENT = re.compile("[合小総累]計|繰越|以上|件数|^※")
 _MONTH_DAY = re.compile(r"([0-9]{1,2})[月/]([0-9]{1,2})日?")
 
 
@@ -63,10 +60,9 @@ def read_statement_sheet(
     has = found.keys()
     dated = "date" in has or has >= {"year", "month", "day"}
     both_ways = has >= {"received", "paid"} or "signed" in has or has >= {"amount", "way"}
-    if not (dated and (both_ways or has >= {"received", "balance"})):
+    deposits_alone = "received" in has and has & {"balance", "detail"}
+    if not (dated and (both_ways or deposits_alone)):
         return None
-    if "contract" in filled_by(match(header[1], Payment.topic)):
-        return None  # It is a sheet of payments, whatever else it has.
     titles = " ".join(narrow(cell[:200]) for _, cells in above for cell in cells)
     sheet = Sheet(source, KIND, header[1], found)
     return _transfers(source, _movements(sheet, rows, _Calendar(source, titles)), None)
@@ -86,7 +82,7 @@ def read_bizstation(rows: Iterable[Row], source: Source) -> Iterator[Entry]:
     for row, cells in (each for each in rows if "".join(each[1]).strip()):
         kind = cells[0].strip()
         if kind == "1" and not data and len(cells) > 6:
-            account = cells[6].strip().zfill(7)
+            account = re.sub("[^0-9]", "", cells[6]).zfill(7)
         elif kind == "2":
             data.append((row, cells))
         elif kind == "9":
@@ -153,9 +149,7 @@ def _movements(sheet: Sheet, rows: Iterable[Row], calendar: _Calendar) -> list[_
     movements = []
     for line in sheet.lines(rows):
         try:
-            if _is_footer(line):
-                sheet.source.skip(line.number)
-            elif moved := _moved(line):
+            if not _brought_forward(line) and (moved := _moved(line)):
                 day = line.need("date", calendar.day) if "date" in line else _day_in_parts(line)
                 movements.append(_Movement(line, day, moved, line.read("balance", yen)))
             else:
@@ -166,9 +160,10 @@ def _movements(sheet: Sheet, rows: Iterable[Row], calendar: _Calendar) -> list[_
     return movements
 
 
-def _is_footer(line: Line) -> bool:
-    dated = re.search(r"\d", day := line.text("date") or line.text("year"))
-    return bool(_NO_MOVEMENT.search(day if dated else "".join(line.cells).replace(" ", "")))
+def _brought_forward(line: Line) -> bool:
+    return any(
+        re.fullmatch("(前[日月頁]|次頁)?繰越(残高|金)?", cell.strip()) for cell in line.cells
+    )
 
 
 def _day_in_parts(line: Line) -> str:

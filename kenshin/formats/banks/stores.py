@@ -39,7 +39,7 @@ _OFFERED = ("01 (速報), 02 (確報) or 03 (速報取消)", "01（速報）、0
 _RECORD = Layout("""データ区分 N1  種別 N2  収納日 N8  収納時刻 N4  ダミー C1  バーコード情報 N44  ダミー C3
     店舗コード C7  ダミー C2  データ取得日 N8*  振込予定日 N8*  ダミー C32""")
 # A data record, first in the file or after one header.
-_DATA = re.compile(rb"(?:1[^\r\n]{0,119}(?:\r?\n|\r)?)?20[1-3]20[0-9]{10}.91[0-9]{42}")
+_DATA = re.compile(rb"(?:1[^\r\n]{0,119} *(?:\r?\n|\r)?)?20[1-3]20[0-9]{10}.91[0-9]{42}")
 
 
 def read_store_sheet(
