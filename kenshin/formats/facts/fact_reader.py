@@ -43,7 +43,8 @@ class FactReader:
         for companion in self._companions:
             self.read |= companion.read
         self._watch = doubts.Watch(table.headers, self.read, topic)
-        self._amount = next((name for name in ("yen", "kwh") if name in given), "")
+        amounts = () if topic == "half_hours" else ("yen", "kwh")  # A series is not one figure.
+        self._amount = next((name for name in amounts if name in given), "")
         self._sum = self._subtotal = Decimal(0)
         self._last_row = 0
         table.source.understood.columns |= {
