@@ -1,9 +1,12 @@
 """Whom an invoice is addressed to, where that lies on the page, and how a name is drawn."""
 
+import unicodedata
+
 import numpy as np
 import pypdfium2
 import pytest
 
+from kenshin.formats.pdf.font import letters
 from projections.recipients import Recipient
 from tests.invoices.making import ISSUER, assert_says, billed, rendered, text_of
 from tests.support import step
@@ -100,3 +103,8 @@ def test_each_form_of_a_name_is_drawn_as_its_own_glyph(sqlite_ledger):
     drawn = [page[60:120, 90:113] for page in pages]  # The name's first letter.
     assert all(np.sum(each < 128) > 20 for each in drawn)
     assert len({each.tobytes() for each in drawn}) == len(names)
+
+
+def test_every_mark_stays_with_its_letter():
+    marks = [chr(code) for code in range(0x10000) if unicodedata.category(chr(code)) == "Mn"]
+    assert [mark for mark in marks if len(letters(f"葛{mark}")) != 1] == []
