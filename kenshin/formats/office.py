@@ -34,12 +34,13 @@ class Names:
             self.titles += [] if plan.name in self.titles else [plan.name]
             for name in (plan.name, tariff.name + plan.name):
                 self.plans[key_of(name)].add(plan_id)
-            for band in getattr(plan.energy, "bands", ()):
+            for band in plan.energy.bands if plan.energy else ():
                 for name in (band.name, band.label):
                     self.bands[key_of(name)].add(band.name)
-            for discount in getattr(plan, "discounts", ()):
-                for name in (discount.option, discount.label) if discount.option else ():
-                    self.options[key_of(name)].add(discount.option)
+            for discount in plan.discounts:
+                if option := discount.option:
+                    for name in (option, discount.label):
+                        self.options[key_of(name)].add(option)
 
 
 class Office:
