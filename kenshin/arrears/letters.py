@@ -160,7 +160,7 @@ class Letter:
 
     def _ways_to_pay(self, *, has_slip: bool) -> Boxes:
         own = [event.body for event in of_type(self._debtor.details, VirtualAccount)]
-        common = self._issuer and self._issuer.how_to_pay
+        common = self._issuer.how_to_pay if self._issuer else None
         return pairs(
             [
                 ("コンビニ", "末尾の払込票をレジへお持ちください。" if has_slip else None),

@@ -101,7 +101,7 @@ class Draft:
         if not claims:
             return
         yen = sum(claim.yen for _, claim in claims)
-        number = source and getattr(source.body, "debit_number", None)
+        number = source.body.debit_number if source and type(source.body) is BankAccount else None
         if not (source and method):
             why = _LACKING[self._method][bool(source)]
         elif yen > MOST_YEN:

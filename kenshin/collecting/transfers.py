@@ -151,7 +151,7 @@ def waiting(log: Log) -> dict[str, Waiting]:
 
 def likely_payers(log: Log) -> dict[str, str]:
     """By contract, a waiting transfer that is proposed for it, or that suggests it alone."""
-    likely = {}
+    likely: dict[str, str] = {}
     for transfer, (found, match, proposed) in waiting(log).items():
         alone = [each.contract for each in match.suggestions] if len(match.suggestions) == 1 else []
         if not (found.fact.cancellation or found.fact.may_repeat):

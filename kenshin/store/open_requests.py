@@ -57,7 +57,7 @@ def asking_too_much(tx: Transaction, contracts: Sequence[str] | None = None) -> 
         rows = tx.query(f"{EXCESSIVE} ORDER BY contract")
     else:
         rows = tx.query(f"{_excessive(_OPEN_AMONG)} ORDER BY contract", list(contracts))
-    owed = dict(rows)
+    owed: dict[str, int] = dict(rows)
     listed = open_debits(tx, list(owed)[:MOST_LISTED]) if owed else []
     warnings = [
         in_doubt(list(debits), _now_owed(max(int(owed[contract]), 0)))
