@@ -27,6 +27,9 @@ from kenshin.results.insight import HALF_HOUR_HEADERS, BillChange
 from tariffs.dates import month_in_japanese
 from tariffs.lines import LABELS
 
+# Newer kinds of line go last, so that a sheet's formulas keep their columns.
+_COLUMNS = sorted(LABELS, key=lambda kind: kind in ("market", "surcharge", "discount"))
+
 commands = typer.Typer()
 WhatIf = Annotated[
     list[Path] | None,
@@ -97,11 +100,19 @@ def _sheet(found: Iterable[BillView]) -> Iterator[list[object]]:
         "今回検針日",
         "使用量(kWh)",
     ]
-    yield [*about, "請求額", "うち消費税", "前版との差額", "請求日", "支払期日", *LABELS.values()]
+    yield [
+        *about,
+        "請求額",
+        "うち消費税",
+        "前版との差額",
+        "請求日",
+        "支払期日",
+        *(LABELS[kind] for kind in _COLUMNS),
+    ]
     for b in found:
         # Excel would turn 2024-05 into May-24.
         month = b.month and f"{month_in_japanese(b.month)}分"
-        amounts = [sum(line.amount for line in b.lines if line.kind == kind) for kind in LABELS]
+        amounts = [sum(line.amount for line in b.lines if line.kind == kind) for kind in _COLUMNS]
         yield [
             b.bill,
             b.contract,

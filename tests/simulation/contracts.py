@@ -4,7 +4,6 @@ from datetime import timedelta
 from itertools import pairwise
 
 from tariffs.dates import Period, nominal_date
-from tests.simulation import half_hourly
 
 AMPERES, KVA, KW = (30, 40, 50, 60), (6, 8, 12), ("0.5", 3, 9)
 CAPACITIES = {
@@ -13,6 +12,13 @@ CAPACITIES = {
     "adjuvant-shikoku": {"a": (), "b": KVA, "power": KW},
     "keyene-hokuriku": {"b": (10, 30), "c": KVA, "power": KW},
     "fpower-kansai": {"a": (), "b": KVA, "power": KW},
+}
+CAPACITIES_TODAY = {
+    "example-time-of-use": {"smart": KVA, "night": KVA},
+    "example-market-linked": {"market": AMPERES},
+    "example-standing-charges": {"daily": AMPERES, "flat": KVA, "simple": ()},
+    "example-discounts": {"home": AMPERES},
+    "example-first-block": {"a": ()},
 }
 CAUSES = ("customer", "moving", "rebuilding", "no_fault", "breach", "vacated")
 
@@ -23,7 +29,7 @@ def days(count):
 
 def capacities(plan):
     tariff, key = plan.split("/")
-    return KVA if plan in half_hourly.PLANS else CAPACITIES[tariff][key]
+    return (CAPACITIES | CAPACITIES_TODAY)[tariff][key]
 
 
 class Calendar:
@@ -53,7 +59,7 @@ class Life:
         self.facts = []
         self._start(plan, terms)
         self._change(plan, next_plan)
-        if plan in half_hourly.PLANS or (calendar.span.days < 160 and self._chance(0.2)):
+        if self._has_half_hours():
             self._meter_half_hours()
         else:
             self._suspend()
@@ -65,6 +71,9 @@ class Life:
 
     def _chance(self, share):
         return self._random.random() < share
+
+    def _has_half_hours(self):
+        return self._calendar.span.days < 160 and self._chance(0.2)
 
     def _some_day(self):
         span = self._calendar.span

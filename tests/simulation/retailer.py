@@ -1,7 +1,7 @@
 """A small made-up retailer: a few sites, on one or two tariffs, for some months."""
 
 from tariffs.dates import add_months
-from tests.simulation import half_hourly
+from tests.simulation import todays_plans
 from tests.simulation.contracts import CAPACITIES, Calendar, Life
 from tests.simulation.market import publications
 
@@ -25,12 +25,8 @@ def make_up_retailer(random):
     for site in "AB" if count > 6 else "ABC":
         lives = random.choice((_single, _single, _pair, _succession))(random, site, tariffs, months)
         facts += [fact for life in lives for fact in life.facts]
-    if random.random() < 0.25:
-        calendar, plan = Calendar(random, months[:4], ends=True), random.choice(half_hourly.PLANS)
-        facts += [
-            *half_hourly.publications(random, months[:4]),
-            *Life(random, "H1", plan, calendar).facts,
-        ]
+    if random.random() < 0.4:
+        facts += todays_plans.site(random, "H1", months[:4])
     return facts
 
 
