@@ -99,8 +99,9 @@ def _at_its_mean_price(priced: Priced) -> Plan:
     yen = total_of(priced.rating.lines, "market")
     price = half_up(yen, _MEAN_PRICE, over=priced.usage.kwh or 1)
     mean = Surcharge(label="市場連動料金", per="kwh", price=price, clause=plan.spot.clause)
-    changed = {"spot": None, "minimum_monthly": None, "surcharges": (mean, *plan.surcharges)}
-    return Plan.model_construct(None, **{n: getattr(plan, n) for n in Plan.model_fields} | changed)
+    keys = {name: getattr(plan, name) for name in Plan.model_fields}
+    keys.update(spot=None, minimum_monthly=None, surcharges=(mean, *plan.surcharges))
+    return Plan.model_construct(None, **keys)
 
 
 def _supposed(terms: Usage, days: Usage, kwh: int, mix: Sequence[BandUse]) -> Usage:
