@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 
 from domain.dossier import Dossier
 from domain.market import Market
-from kenshin.accounting.statement import end_of, no_bill_to_come
+from kenshin.accounting.statement import no_bill_to_come, why_return_deposit
 from kenshin.batching import batches
 from kenshin.results.books import Aged, Ageing, CreditToReturn, DepositToReturn, OverdueAccount
 from kenshin.store.dossiers import dossiers
@@ -14,7 +14,6 @@ from kenshin.store.log import Log
 from kenshin.store.readmodels.accounts import recent_items
 from kenshin.store.readmodels.journal import accounts
 from projections.accounts import account_of
-from projections.movements import deposit_warning
 
 _LAST_DAYS = (30, 60, 90)
 _BANDS = ("days_1_30", "days_31_60", "days_61_90", "days_over_90")
@@ -42,7 +41,7 @@ def ageing(log: Log, market: Market, on: dt.date, *, limit: int | None) -> Agein
                 oldest = on - dt.timedelta(late[0].days_overdue(on))
                 overdue.append((oldest, contract, account.balance, bands))
             since = account.held.since
-            if since and (why := deposit_warning(since, on=on, ended=end_of(dossier, market))):
+            if since and (why := why_return_deposit(account, dossier, market, on)):
                 deposits.append(
                     DepositToReturn(
                         contract=contract, deposit=account.deposit, since=since, reason=why

@@ -36,6 +36,19 @@ def no_bill_to_come(dossier: Dossier, market: Market, on: dt.date) -> bool:
     return contract.end_date <= min(on, max([contract.billing_from, *billed_to]))
 
 
+def why_return_deposit(
+    account: Account, dossier: Dossier, market: Market, on: dt.date
+) -> Text | None:
+    if not account.held.since:
+        return None
+    if dossier.as_of(market) is None:
+        return Text(
+            "the contract was withdrawn: return the deposit",
+            "契約は取り消されています。保証金を返還してください",
+        )
+    return deposit_warning(account.held.since, on=on, ended=end_of(dossier, market))
+
+
 def statement(dossier: Dossier, market: Market, *, upto: dt.date, on: dt.date) -> Statement:
     """All that is dated up to one day, with what is overdue on another."""
     issued = [event for event in dossier.issued(market.position) if event.body.date <= upto]
@@ -44,7 +57,7 @@ def statement(dossier: Dossier, market: Market, *, upto: dt.date, on: dt.date) -
     account = replay_account(bills, money)
 
     warnings = list(_misfits(bills, money, account, ended))
-    if to_return := deposit_warning(account.held.since, on=on, ended=ended):
+    if to_return := why_return_deposit(account, dossier, market, on):
         warnings.append(to_return)
     if account.credit and account.written_off:
         warnings.append(_MAY_BE_A_RECOVERY)

@@ -273,6 +273,21 @@ def test_the_credit_of_a_withdrawn_contract_can_be_refunded_once(books):
             books.record([slip("refund", date, YEN[300], "S2")])
 
 
+def test_the_deposit_of_a_withdrawn_contract_is_listed(books):
+    books.record([slip("deposit", "2024-06-01", 9000, expected_monthly_yen=9000)])
+    books.record([retracted({"type": "contract_started", "contract": "C1"})])
+    (listed,) = books.books.ageing("2024-07-01").deposits_to_return
+    assert "withdrawn" in str(listed.reason)
+
+
+def test_a_disputed_bill_says_what_became_of_it(books):
+    rebill(books, june(300), payment(3000, "2024-06-27"), date="2024-06-20")
+    waiver = slip("waiver", "2024-07-01", 2, month="2024-06")
+    books.record([waiver, slip("write_off", "2024-09-01", 1000)])
+    dispute = books.dispute("C1", "2024-06")
+    assert (dispute.waived, dispute.given_up, dispute.unpaid) == (2, 1000, 6000)
+
+
 def test_a_deposit_is_not_returned_twice_by_dating_one_back(books):
     held = slip("deposit", "2024-06-01", 9000, expected_monthly_yen=9000)
     books.record([held, slip("deposit", "2024-09-01", 9000, "S2", action="returned")])
