@@ -1,8 +1,9 @@
 """What a run does for one contract: it issues the difference between what the facts now give
 and what the customer was told, and leaves a bookmark."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from datetime import date
+from typing import TypeAlias
 
 from msgspec import Struct
 from msgspec.structs import replace
@@ -28,11 +29,13 @@ from projections.issuing import (
     withdraw,
 )
 from projections.movements import shrunk_by_a_run
-from projections.warnings import stale_prices, unbilled_reading
+from projections.warnings import stale_prices, unbilled_readings
 from tariffs.dates import Month
 from tariffs.lines import Line
 from tariffs.money import exact
 from tariffs.text import Text
+
+Calculate: TypeAlias = Callable[..., Calculation]
 
 
 class Outcome(Struct, frozen=True, gc=False):
@@ -44,7 +47,12 @@ class Outcome(Struct, frozen=True, gc=False):
 
 @exact
 def catch_up(
-    dossier: Dossier, market: Market, run_date: date, until: date | None = None
+    dossier: Dossier,
+    market: Market,
+    run_date: date,
+    until: date | None = None,
+    *,
+    calculate: Calculate = calculate,
 ) -> Outcome:
     """From a contract's whole history: every revision due, then its new bills.
 
@@ -55,12 +63,13 @@ def catch_up(
     # An early run date holds back new bills only: what was issued is always kept right.
     last_month, until = max(latest, default=None), until or run_date
     calculation = calculate(contract, until=until, also=last_month) if contract else None
+    left = Bookmark(dossier.contract, None, None, None)
+    if calculation and len(calculation.priced) == 1 and not (issued or money):
+        return _one_new_bill(left, calculation, run_date)
     drafts = _revised(latest, issued, calculation, market, run_date)
-    for reissue in of_type(money, Reissue) if money else ():
+    for reissue in of_type(money, Reissue):
         drafts.reissue(reissue)
-    left = Bookmark(
-        dossier.contract, None, None, None, has_fraud=bool(money and of_type(money, Fraud))
-    )
+    left = replace(left, has_fraud=bool(of_type(money, Fraud)))
     charges = Charges(calculation, money, run_date, issued) if issued or money else None
     return _go_on(left, calculation, drafts, money, charges)
 
@@ -72,7 +81,13 @@ def waiting_revisions(dossier: Dossier, market: Market, day: date) -> list[Bill]
 
 @exact
 def resume(
-    dossier: Dossier, market: Market, run_date: date, left: Bookmark, *, with_account: bool = False
+    dossier: Dossier,
+    market: Market,
+    run_date: date,
+    left: Bookmark,
+    *,
+    with_account: bool = False,
+    calculate: Calculate = calculate,
 ) -> Outcome | None:
     """The same as `catch_up` when no new fact bears on the days before a bookmark.
 
@@ -89,11 +104,21 @@ def resume(
             if metered.period.start_date != left.billed_to:
                 return None  # If half hours gave the last period, it may now close on this reading.
             break
-    reopened = _by_month(issued, after=standing.month)
-    drafts = _revised(reopened, issued, calculation, market, run_date)
-    charges = Charges(calculation, money, run_date, issued) if with_account else None
-    outcome = _go_on(left, calculation, drafts, money, charges)
+    if len(calculation.priced) == 1 and not (issued or money):
+        outcome = _one_new_bill(left, calculation, run_date)
+    else:
+        reopened = _by_month(issued, after=standing.month)
+        drafts = _revised(reopened, issued, calculation, market, run_date)
+        charges = Charges(calculation, money, run_date, issued) if with_account else None
+        outcome = _go_on(left, calculation, drafts, money, charges)
     return None if not with_account and _takes_the_account(left, outcome) else outcome
+
+
+def _one_new_bill(left: Bookmark, calculation: Calculation, run_date: date) -> Outcome:
+    """With no account in hand there is nothing to revise or to add, as for most of a run."""
+    bills = [first_bill(calculation.contract, calculation.priced[0], run_date)]
+    bookmark = _bookmark(left, calculation, bills)
+    return Outcome(bills, bookmark, _warnings(calculation, bills), calculation)
 
 
 def _by_month(issued: list[Bill], after: Month | None = None) -> dict[Month, Bill]:
@@ -215,10 +240,10 @@ def _bookmark(left: Bookmark, calculation: Calculation | None, bills: list[Bill]
 
 
 def _warnings(calculation: Calculation, bills: list[Bill]) -> list[Text]:
-    contract = calculation.contract.id
-    warnings = [unbilled_reading(contract, period) for period in calculation.schedule.unbilled]
-    months = {bill.month for bill in bills}
-    for each in calculation.priced:
-        if each.month in months:
-            warnings += stale_prices(each.offer, each.month, each.rating.tax_percent)
+    unbilled = calculation.schedule.unbilled
+    warnings = unbilled_readings(calculation.contract, unbilled) if unbilled else []
+    for bill in bills:
+        for each in calculation.priced:
+            if each.month == bill.month:
+                warnings += stale_prices(each.offer, each.month, each.rating.tax_percent)
     return warnings

@@ -3,12 +3,17 @@
 from datetime import date
 from functools import lru_cache
 
+from domain.contract import Contract
 from domain.market import Offer
 from tariffs.dates import Month, Period
 from tariffs.text import Text
 
 STANDARD_TAX_PERCENT = 10
 DAYS_AHEAD = 31  # Bills may be dated for the day that they will be posted.
+_HISTORY_ONLY = Text(
+    "readings from before a contract's billing_from make no bill, and serve only as its history",
+    "請求開始日より前の検針は請求せず、過去の使用実績としてのみ使います",
+)
 
 
 def dated_far_ahead(run_date: date, today: date) -> list[Text]:
@@ -22,7 +27,16 @@ def dated_far_ahead(run_date: date, today: date) -> list[Text]:
     ]
 
 
-def unbilled_reading(contract: str, period: Period) -> Text:
+def unbilled_readings(contract: Contract, periods: list[Period]) -> list[Text]:
+    """Several from before billing_from were imported as history, which a run says once for all."""
+    start, billed_from = contract.terms.start_date, contract.billing_from
+    past = [each for each in periods if start < each.end_date <= billed_from]
+    if len(past) < 2:
+        return [_unbilled_reading(contract.id, period) for period in periods]
+    return [_HISTORY_ONLY, *(_unbilled_reading(contract.id, p) for p in periods if p not in past)]
+
+
+def _unbilled_reading(contract: str, period: Period) -> Text:
     return Text(
         f"{contract}: the reading {period} lies outside the days billed, and makes no bill",
         f"{contract}: {period.in_japanese()} の検針は請求の対象期間外のため、請求していません",

@@ -1,6 +1,5 @@
 """Puts a shard's bills before the review, with what the ledger knows of other months and plans."""
 
-from bisect import insort
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from datetime import timedelta
@@ -57,7 +56,8 @@ class Reviewer:
         self._log, self._market = log, market
         self.findings = Findings.none()
         self._background = Background(IndexReview(market), self._issued, self._on_plan)
-        self._in_hand: dict[tuple[str, Month], list[int]] = defaultdict(list)
+        self._in_hand: dict[tuple[str, Month], list[Billed]] = defaultdict(list)
+        self._peers: dict[tuple[str, Month], list[int]] = {}
         self._sample = cache(lambda month: register.sample(log.tx, month, market.position))
 
     def review(self, caught_up: list[tuple[Dossier, Outcome]]) -> list[Reviewed]:
@@ -65,6 +65,7 @@ class Reviewer:
             Reviewed(outcome, self._case(dossier, outcome)) for dossier, outcome in caught_up
         ]
         cases = [each.case for each in reviewed if each.case]
+        self._peers.clear()
         self._add_months_before(cases)
         self._add_readings_before(cases)
         for each in reviewed:
@@ -80,8 +81,7 @@ class Reviewer:
         for bill in outcome.bills:
             if bill.month and bill.supply:
                 months[bill.month] = billed = Billed.of(bill)
-                if billed.days >= LEAST_DAYS and billed.kwh:
-                    insort(self._in_hand[bill.supply.plan, bill.month], billed.wh_a_day)
+                self._in_hand[bill.supply.plan, bill.month].append(billed)
         return Case(
             calculation.contract, calculation, dossier, outcome.bills, months, self._background
         )
@@ -118,11 +118,14 @@ class Reviewer:
         return {month: billed for _, month, billed in found}
 
     def _on_plan(self, plan: str, month: Month) -> Sequence[int]:
-        in_hand = self._in_hand[plan, month]
-        if len(in_hand) >= ENOUGH_PEERS:
-            return in_hand
-        issued = (b for m in (month, add_months(month, -1)) for b in self._sample(m).get(plan, ()))
-        return sorted([*in_hand, *(b.wh_a_day for b in issued if b.days >= LEAST_DAYS and b.kwh)])
+        if (plan, month) not in self._peers:
+            peers = self._in_hand[plan, month]
+            if len(peers) < ENOUGH_PEERS:
+                months = month, add_months(month, -1)
+                peers = peers + [each for m in months for each in self._sample(m).get(plan, ())]
+            used = [each.wh_a_day for each in peers if each.days >= LEAST_DAYS and each.kwh]
+            self._peers[plan, month] = sorted(used)
+        return self._peers[plan, month]
 
     def _set_aside_accepted(self, flagged: list[Reviewed]) -> None:
         streams = {flag: flag.acceptance_stream for each in flagged for _, flag in each.flags}

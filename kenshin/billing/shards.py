@@ -16,6 +16,7 @@ from kenshin.store.dossiers import dossiers
 from kenshin.store.log import Log
 from kenshin.store.resuming import resumable
 from kenshin.store.store import Store
+from projections.alike import calculate_alike
 from projections.catching_up import Outcome, catch_up, resume
 from projections.review.holding import free_until, hold_for
 from tariffs.money import exact
@@ -65,12 +66,18 @@ class Shard:
     def _catch_up(self, contracts: list[str]) -> Iterator[tuple[Dossier, Outcome]]:
         log, market, run_date = self._log, self.market, self._order.date
         resuming = {} if self._order.afresh else resumable(log.tx, contracts, run_date)
-        for dossier in dossiers(log, contracts, market.position, resuming):
+        # Decoding all before calculating any is a tenth quicker, as each loop stays in the cache.
+        for dossier in list(dossiers(log, contracts, market.position, resuming)):
             resumption = resuming.get(dossier.contract)
             if resumption is None:
-                yield dossier, catch_up(dossier, market, run_date)
+                yield dossier, catch_up(dossier, market, run_date, calculate=calculate_alike)
             elif resumed := resume(
-                dossier, market, run_date, resumption.bookmark, with_account=resumption.with_account
+                dossier,
+                market,
+                run_date,
+                resumption.bookmark,
+                with_account=resumption.with_account,
+                calculate=calculate_alike,
             ):
                 yield dossier, resumed
             else:

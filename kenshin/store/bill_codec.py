@@ -4,14 +4,13 @@ So a run records that wording once, in an event before its bills. Each of those 
 figures, names that event by position, and refers to its entries by their place in it:
 
     {"number":17,"wording":912,"contract":"C1","month":"2024-06","total":4987,
-     "packed":[0,453,4987,null,[…],[[0,"1113.20","1,113.20"],[1,"2140.80","120"],…]]}
+     "packed":[0,453,4987,null,[…],[[0,"1113.20","1,113.20円"],[1,"2140.80","120"],…]]}
 
 Both events are in the log and its chain, so a bill reads the same for ever. Too few bills to
 share anything are stored whole, as all were in format 1.
 """
 
 import datetime as dt
-import re
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from decimal import Decimal
 from functools import cached_property
@@ -29,8 +28,8 @@ from tariffs.usage import Split
 T = TypeVar("T", bound=Hashable)
 FEWEST_PACKED = 16
 MOST_PACKED = 2000  # Reading one bill means reading its wording.
-# The start of a line's arithmetic, which differs from bill to bill: "133", "4,987.70円 → 4,987".
-_FIGURE = re.compile(r"(?:[0-9,.]+(?:円 → [0-9,]+)?)?").match
+# What differs from bill to bill is the start of a line's arithmetic: "133", "4,987.70円 → 4,987円".
+_IN_A_FIGURE = "0123456789,.円 →"
 _NO_DAYS = Period(dt.date.min, dt.date.min)
 _to_json = json.Encoder().encode
 
@@ -156,10 +155,12 @@ def _pack_lines(
 ) -> list[tuple[int, Decimal, str] | _WholeLine]:
     packed: list[tuple[int, Decimal, str] | _WholeLine] = []
     for line in lines:
-        arithmetic = line.arithmetic
-        figure = _FIGURE(arithmetic)[0]  # type: ignore[index]  # It matches any text.
-        at = shared[replace(line, amount=ZERO, arithmetic=arithmetic[len(figure) :])]
-        packed.append(_WholeLine(line) if at is None else (at, line.amount, figure))
+        rest = line.arithmetic.lstrip(_IN_A_FIGURE)
+        at = shared[replace(line, amount=ZERO, arithmetic=rest)]
+        if at is None:
+            packed.append(_WholeLine(line))
+        else:
+            packed.append((at, line.amount, line.arithmetic.removesuffix(rest)))
     return packed
 
 

@@ -37,9 +37,10 @@ _EXPLAINED_BY = {
 
 def review(case: Case) -> list[tuple[Bill | None, Flag]]:
     """Each flag with its bill. One without a bill concerns all that the contract has due."""
-    found: list[tuple[Bill | None, Flag]] = [
-        (None, flag) for check in CONTRACT_CHECKS if (flag := check(case))
-    ]
+    found: list[tuple[Bill | None, Flag]] = []
+    for contract_check in CONTRACT_CHECKS:
+        if flag := contract_check(case):
+            found.append((None, flag))
     for bill in case.bills:
         if bill.withdrawn:
             continue

@@ -1,5 +1,7 @@
 """Which of the publications that a bill uses look wrong. Each is judged once, for all its bills."""
 
+from operator import attrgetter
+
 from domain.bills import Bill
 from domain.events import Event, current, of_type
 from domain.flags import Flag
@@ -10,6 +12,7 @@ from tariffs.dates import Month, add_months, months_between
 from tariffs.text import Text
 
 NEIGHBOURS = 2  # So that the month after a slip, or after a spike, is not flagged as well.
+_of_line = attrgetter("sources")
 
 
 class IndexReview:
@@ -83,11 +86,7 @@ class IndexReview:
 
 
 def _sources(bill: Bill) -> set[int]:
-    sources = set(bill.supply.sources) if bill.supply else set()
-    for line in bill.lines:
-        if line.sources:
-            sources.update(line.sources)
-    return sources
+    return set(bill.supply.sources if bill.supply else ()).union(*map(_of_line, bill.lines))
 
 
 def _series(fact: Publication) -> tuple[object, ...]:

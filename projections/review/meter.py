@@ -67,6 +67,8 @@ def read_a_day_early(case: Case) -> Flag | None:
 
 def short_period_billed(case: Case) -> Flag | None:
     """Such a period is held now, unless it was billed before that rule was adopted."""
+    if len(case.dossier.events) <= 2:
+        return None  # It has no bill.
     periods = case.calculation.schedule.periods
     for metered in periods[: len(case.calculation.priced)]:
         if is_short(case.contract, metered):

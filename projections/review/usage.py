@@ -6,7 +6,9 @@ from statistics import median_low
 
 from domain.bills import Bill, Supply
 from domain.flags import Flag
+from domain.meter import Reading
 from projections.billed import Billed
+from projections.periods import bill_month
 from projections.review.case import Case
 from tariffs.capacity import LOW_VOLTAGE_LIMIT_KW
 from tariffs.dates import add_months
@@ -72,13 +74,24 @@ def _in_step(own: Billed, other: Billed | None) -> bool:
     return kwh <= expected * IN_STEP_TIMES and expected <= kwh * IN_STEP_TIMES
 
 
+def _read_before_billing(case: Case) -> dict[str, Billed]:
+    """What an earlier system billed."""
+    contract = case.contract
+    return {
+        bill_month(contract, each.body.period): Billed(int(each.body.kwh), each.body.period.days, 0)
+        for each in contract.facts(Reading)
+        if each.body.to_date <= contract.billing_from
+    }
+
+
 def _other_months(case: Case, bill: Bill) -> dict[str, Billed]:
     """Those of the year before; after the contract's first, those of the year after."""
     assert bill.month
-    if bill.revision == 1 and len(case.months) == 1:
+    known = _read_before_billing(case) if case.calculation.schedule.unbilled else {}
+    if bill.revision == 1 and len(case.months) == 1 and not known:
         return {}  # Its first bill.
     around = [add_months(bill.month, step) for step in range(-USUAL_MONTHS, USUAL_MONTHS + 1)]
-    known = case.background.issued(case.contract.id, around) | case.months
+    known |= case.background.issued(case.contract.id, around) | case.months
     months = [m for m in around if m != bill.month and m in known and known[m].days >= LEAST_DAYS]
     return {month: known[month] for month in months[:USUAL_MONTHS]}
 
@@ -91,7 +104,7 @@ def usual_kwh(case: Case, bill: Bill) -> int | None:
     if _in_step(own, case.month_before(bill)):
         return None
     others = _other_months(case, bill)
-    if not others or _in_step(own, others.get(add_months(bill.month, -12))):
+    if not others or any(_in_step(own, others.get(add_months(bill.month, n))) for n in (-1, -12)):
         return None
     usual = median_low(other.kwh * own.days // other.days for other in others.values())
     low, high = sorted((usual, own.kwh))

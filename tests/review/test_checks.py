@@ -49,6 +49,17 @@ def test_usage_is_held_against_the_contracts_history(ledger, kwh, odd):
     assert flagged(ledger, september(kwh)) == [("usage", "C1", "2024-09")] * odd
 
 
+@pytest.mark.parametrize(("kwh", "odd"), [(1000, True), (150, False)])
+def test_readings_from_an_earlier_system_serve_as_history(ledger, kwh, odd):
+    terms = started(start_date="2024-02-15", billing_from="2024-05-15")
+    ledger.record([terms, *readings("2024-02", 100, 100, 100, kwh), *indices()])
+
+    preview = ledger.preview(FIRST_RUN)
+
+    assert [flag.check for flag in preview.flags] == ["usage"] * odd
+    assert ["serve only as its history" in warning.en for warning in preview.warnings] == [True]
+
+
 def test_a_peak_that_came_a_year_ago_too_is_the_season(ledger):
     ledger.record([started(), *readings("2024-05", 900, *[100] * 11), *indices(months=13)])
     ledger.run("2025-05-20")
