@@ -199,7 +199,8 @@ def _shifts(highest: int) -> range:
 
 def _deflated(planes: Iterable[bytes | memoryview]) -> bytes:
     # Half hours seldom repeat but in runs. Each plane is a block, and so has codes of its own.
-    deflate, parts = zlib.compressobj(wbits=9, memLevel=5, strategy=zlib.Z_RLE), []
+    deflate = zlib.compressobj(wbits=9, memLevel=5, strategy=zlib.Z_RLE)
+    parts: list[bytes] = []
     for plane in planes:
         parts += deflate.flush(zlib.Z_BLOCK) if parts else b"", deflate.compress(plane)
     return b"".join((*parts, deflate.flush()))

@@ -87,7 +87,7 @@ class Unsplit(Sequence[str]):
 class Figures:
     """Converts `Unsplit.words`. Each spelling is read once, by the same rule as any other cell."""
 
-    def __init__(self, convert: Callable[[str], object]) -> None:
+    def __init__(self, convert: Callable[[str], Any]) -> None:
         self._convert = convert
         self._words = np.full(1 << _TABLE_BITS, _NO_CELL)
         self._values = np.zeros(1 << _TABLE_BITS, np.int32)

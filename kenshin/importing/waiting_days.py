@@ -74,7 +74,8 @@ class WaitingDays:
                     place = Place(entry.place.file, int(days.row[first]))
                     day = date.fromordinal(days.ordinal[first])
                     numbers[which] = self._new_owner(days.owners[which], place, day, entry)
-        return np.array([_REFUSED if n is None else n for n in numbers], np.int32)[days.owner]
+        known = np.array([_REFUSED if n is None else n for n in numbers], np.int32)
+        return known.take(days.owner)
 
     def _new_owner(self, owner: Owner, place: Place, day: date, entry: Entry) -> int:
         if owner not in self._owner_numbers:

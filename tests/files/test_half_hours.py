@@ -275,3 +275,8 @@ def test_the_published_prices_of_fiscal_2018(published_data):
     assert (len(months), findings.warnings) == (9 * 12, [])
     assert afternoons("tokyo", "2018-08") == (558, Decimal("10420.40"))
     assert afternoons("hokkaido", "2018-09") == (180, Decimal("3368.88"))
+
+
+def test_a_day_s_series_may_stand_in_one_cell_of_a_typed_row():
+    rows = [["type", "contract", "date", "kwh"], ["half_hours", "C1", "2024/4/5", COUNTING]]
+    assert series(as_text(rows)) == {("C1", "2024-04-05"): COUNTING}
