@@ -23,6 +23,7 @@ CHECKS = [
 ]
 EXAMPLES_AN_OPERATION = 8
 KNOWN = {"contract": "C1", "month": "2024-06", "number": 1, "type": "reading", "id": "x"}
+KNOWN |= {"date": "2024-08-01"}
 HOSTILE = [
     "\0",
     "\ud800",
