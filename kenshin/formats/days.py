@@ -1,13 +1,12 @@
 """Many days of half hours as one entry: a month's files hold millions of them."""
 
-from collections.abc import Iterator, Mapping
-from datetime import date
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from domain.half_hours import WattHours, series_of
+from domain.half_hours import WattHours
 from domain.meter import HalfHours
 from kenshin.errors import Place
 from kenshin.formats.entries import Entry
@@ -37,21 +36,6 @@ class Days(NamedTuple):
 def days_of(entry: Entry) -> Days | None:
     days = entry.values.get("days")
     return days if type(days) is Days else None
-
-
-def singly(entry: Entry) -> Iterator[Entry]:
-    """An entry for each fact that this one stands for."""
-    if (days := days_of(entry)) is None:
-        yield entry
-        return
-    for owner, ordinal, row, wh in zip(days.owner, days.ordinal, days.row, days.wh, strict=True):
-        day = {
-            "type": HalfHours.topic,
-            "date": str(date.fromordinal(ordinal)),
-            "kwh": series_of(wh),
-        }
-        place = Place(entry.place.file, int(row))
-        yield Entry(place, dict(days.owners[owner]) | day, entry.headers, entry.edition)
 
 
 def given_twice(day: object, slot: int, first: str, second: str) -> tuple[str, str]:

@@ -9,8 +9,10 @@ import openpyxl
 import xlwt
 from openpyxl.utils.datetime import to_excel
 
-from kenshin.formats.days import singly
-from kenshin.formats.entries import Findings
+from domain.half_hours import series_of
+from kenshin.errors import Place
+from kenshin.formats.days import days_of
+from kenshin.formats.entries import Entry, Findings
 from kenshin.formats.reader import read_file
 
 POINT = "0500000000000000000001"
@@ -115,6 +117,21 @@ def daily_message(day, figures, point=POINT, **header):
         for code, meter in enumerate(meters, 1)
     ]
     return message(*slots, JP06116=day, **header)
+
+
+def singly(entry):
+    """An entry for each fact that this one stands for."""
+    if (days := days_of(entry)) is None:
+        yield entry
+        return
+    for owner, ordinal, row, wh in zip(days.owner, days.ordinal, days.row, days.wh, strict=True):
+        day = {
+            "type": "half_hours",
+            "date": str(date.fromordinal(ordinal)),
+            "kwh": series_of(wh),
+        }
+        place = Place(entry.place.file, int(row))
+        yield Entry(place, dict(days.owners[owner]) | day, entry.headers, entry.edition)
 
 
 def read(content, name="file"):

@@ -10,7 +10,7 @@ from domain.catalogue import FACT_TYPES
 from kenshin.formats.facts import vocabulary
 from kenshin.formats.facts.fields import ENERGY_UNITS, Field, band_field, fields_of
 from kenshin.formats.sheets.cells import POWERS, key_of
-from kenshin.formats.sheets.date_cells import slot_of_label
+from kenshin.formats.sheets.date_cells import time_of
 from kenshin.formats.sheets.header import Header, meaning_of
 from kenshin.formats.source import UnreadableError
 
@@ -135,7 +135,9 @@ def topics_with(name: str) -> frozenset[str]:
 
 def slot_of_header(header: str) -> int | None:
     """The half hour that heads a column of a wide table, whatever unit follows it."""
-    return slot_of_label(re.split(r"[(（\[]", meaning_of(header)[:LONGEST_HEADER])[0])
+    label = re.split(r"[(（\[]", meaning_of(header)[:LONGEST_HEADER])[0]
+    time = None if label.strip().isdigit() else time_of(label)  # 1000 is likelier a figure.
+    return time.slot if time else None
 
 
 def count_known(headers: Iterable[str]) -> int:

@@ -9,9 +9,10 @@ from typing import Literal
 
 from domain.meter import SLOTS_A_DAY
 from kenshin.formats.facts.headers import Column
-from kenshin.formats.meter.labels import Time, moment_in, time_in
+from kenshin.formats.meter.labels import moment_in, time_in
 from kenshin.formats.sheets import cells, date_cells
 from kenshin.formats.sheets.cells import Remembered
+from kenshin.formats.sheets.date_cells import Time
 from kenshin.formats.source import Source, UnreadableError, unexpected
 
 Label = str | tuple[str, str]  # A date with its time, or the two apart.

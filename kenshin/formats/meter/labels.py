@@ -3,53 +3,21 @@
 import re
 from collections import defaultdict
 from collections.abc import Sequence
-from typing import NamedTuple
 
 from domain.meter import SLOTS_A_DAY
 from kenshin.formats.sheets import date_cells
 from kenshin.formats.sheets.cells import key_of, narrow
+from kenshin.formats.sheets.date_cells import Time, time_of
 from kenshin.formats.sheets.header import meaning_of
 from kenshin.formats.source import UnreadableError, unexpected
 
 LEAST_TIME_COLUMNS = 12
-_CLOCK = r"([0-9]{1,2})(?::([0-9]{2})(?::00)?|時(?:([0-9]{1,2})分)?|([03]0))"
-_LABEL = re.compile(rf"(?:{_CLOCK})? ?(~|-|から)? ?(?:{_CLOCK})?(まで)?")
 _BRACKETS = re.compile(r"[(\[【].*")
 _NUMBERED = re.compile(r"(30分\D*|\D*)([0-9]{1,2})(\D*)")
 _OF_ENERGY = re.compile(
     r"(?:30分|使用|電力|電気|量|値|ご|第|コマ|目|時刻|コード|時間帯|実績|計量|順潮流?|買電|データ"
     r"|[km]?wh|slot|usage|energy|value|data|code|no\.?|[thv#])*"
 )
-
-
-class Time(NamedTuple):
-    slot: int  # Half hours after midnight; 48 for 24:00.
-    bare: bool  # One time alone, which may be a start or an end. Otherwise `slot` is the start.
-
-
-def time_of(label: str) -> Time | None:
-    """Of `0:30`, `0時30分`, `0030`, `0:30～1:00`, `0:30～` or `～1:00`. None if it is no half hour."""
-    found = _LABEL.fullmatch(narrow(label[:40]).strip())
-    if not found:
-        return None
-    parts = found.groups()
-    first, last = (_minutes(parts[at : at + 4]) for at in (0, 5))
-    if first is not None and parts[9] and last is None:
-        first, last = None, first
-    if first is None and last is not None:
-        first = (last - 30) % 1440
-    elif first is not None and last is not None and (not parts[4] or (last - first) % 1440 != 30):
-        return None
-    bare = not (parts[4] or parts[9])
-    if first is None or first % 30 or first > (1440 if bare else 1410):
-        return None
-    return Time(first // 30, bare)
-
-
-def _minutes(clock: Sequence[str | None]) -> int | None:
-    hour, *minutes = clock
-    minute = int(next(filter(None, minutes), 0))
-    return None if hour is None else int(hour) * 60 + (minute if minute < 60 else 1)
 
 
 def time_in(cell: str) -> Time:

@@ -22,6 +22,7 @@ from kenshin.formats.meter.long import LongReader
 from kenshin.formats.meter.rows import UNITS, Rows
 from kenshin.formats.meter.wide import WideReader
 from kenshin.formats.sheets.cells import content_of
+from kenshin.formats.sheets.date_cells import time_of
 from kenshin.formats.sheets.tables import Row, Table
 from kenshin.formats.source import UnreadableError
 from kenshin.validation import shown
@@ -113,13 +114,13 @@ def _cell(column: Column, cells: Sequence[str]) -> str:
 
 
 def _is_clock(column: Column, first: Sequence[str]) -> bool:
-    return labels.time_of(_cell(column, first)) is not None
+    return time_of(_cell(column, first)) is not None
 
 
 def _refuse_longer_steps(start: Column, end: Column, first: Sequence[str]) -> None:
     texts, slots = [_cell(column, first).strip() for column in (start, end)], []
     with suppress(UnreadableError):
-        slots = [(labels.time_of(text) or labels.moment_in(text)).slot for text in texts]
+        slots = [(time_of(text) or labels.moment_in(text)).slot for text in texts]
     if slots and ":" in texts[1] and (slots[1] - slots[0]) % SLOTS_A_DAY != 1:
         raise UnreadableError(
             f"the first row runs from {shown(texts[0])} to {shown(texts[1])}, but each figure must"

@@ -2,9 +2,11 @@
 
 import re
 import unicodedata
+from collections.abc import Sequence
 from contextlib import suppress
 from datetime import datetime, timedelta
 from decimal import Decimal
+from typing import NamedTuple
 
 from domain.meter import SLOTS_A_DAY
 from kenshin.formats.sheets.cells import narrow
@@ -49,7 +51,8 @@ _IN_ENGLISH = re.compile(
     r"(?:(?P<first>\d\d?)[- ](?P<month>[a-z]{3})[a-z]*|(?P<or>[a-z]{3})[a-z]*\.? (?P<day>\d\d?),?)"
     r"[- ](?P<year>\d{4})"
 )
-_SLOT_LABEL = re.compile(r"(\d\d?):([03]0)(?::00)?(?: ?[~-] ?(\d\d?):([03]0)(?::00)?)?", re.ASCII)
+_TIME_OF_DAY = r"([0-9]{1,2})(?::([0-9]{2})(?::00)?|時(?:([0-9]{1,2})分)?|([03]0))"
+_SLOT_LABEL = re.compile(rf"(?:{_TIME_OF_DAY})? ?(~|-|から)? ?(?:{_TIME_OF_DAY})?(まで)?")
 
 
 def _tidy(text: str) -> str:
@@ -206,16 +209,34 @@ def half_hour(text: str) -> int:
     return start.toordinal() * SLOTS_A_DAY + start.hour * 2 + start.minute // SLOT_MINUTES
 
 
-def slot_of_label(text: str) -> int | None:
-    """`0:30` and `0:30～1:00` give 1, and a bare `24:00` gives 48."""
-    found = _SLOT_LABEL.fullmatch(narrow(text).strip())
+class Time(NamedTuple):
+    slot: int  # Half hours after midnight; 48 for 24:00.
+    bare: bool  # One time alone, which may be a start or an end. Otherwise `slot` is the start.
+
+
+def time_of(label: str) -> Time | None:
+    """Of `0:30`, `0時30分`, `0030`, `0:30～1:00`, `0:30～` or `～1:00`. None if it is no half hour."""
+    found = _SLOT_LABEL.fullmatch(narrow(label[:40]).strip())
     if not found:
         return None
-    slot = int(found[1]) * 2 + int(found[2]) // SLOT_MINUTES
-    if not found[3]:
-        return slot if slot <= SLOTS_A_DAY else None
-    end = int(found[3]) * 2 + int(found[4]) // SLOT_MINUTES
-    return slot if slot < SLOTS_A_DAY and (end - slot) % SLOTS_A_DAY == 1 else None
+    parts = found.groups()
+    first, last = (_minutes(parts[at : at + 4]) for at in (0, 5))
+    if first is not None and parts[9] and last is None:
+        first, last = None, first
+    if first is None and last is not None:
+        first = (last - 30) % 1440
+    elif first is not None and last is not None and (not parts[4] or (last - first) % 1440 != 30):
+        return None
+    bare = not (parts[4] or parts[9])
+    if first is None or first % 30 or first > (1440 if bare else 1410):
+        return None
+    return Time(first // 30, bare)
+
+
+def _minutes(clock: Sequence[str | None]) -> int | None:
+    hour, *minutes = clock
+    minute = int(next(filter(None, minutes), 0))
+    return None if hour is None else int(hour) * 60 + (minute if minute < 60 else 1)
 
 
 def slot_of_code(text: str) -> int:
