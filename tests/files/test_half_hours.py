@@ -155,6 +155,13 @@ def test_a_few_corrections_on_the_hour_and_one_hourly_meter_are_warned_of():
     assert "file:50: every other half hour" in warnings(long(long_rows() + long_rows("C2")[::2]))
 
 
+def test_a_total_that_disagrees_or_a_flag_of_missing_figures_is_warned_of():
+    content = wide([*LABELS, "合計(kWh)"], [*[100] * 48, "4.8"])
+    assert "file:2: 合計(kWh) is 4.8 kWh, but the half hours add up to 4800" in warnings(content)
+    assert "add up" not in warnings(wide([*LABELS, "合計"], [*["0.1"] * 48, 5]))
+    assert "file:3: 欠測フラグ marks half hours as missing" in warnings(beside("欠測フラグ", 0, 1))
+
+
 def test_a_unit_in_a_title_or_a_column_is_used():
     assert (
         facts("30分値（単位：Wh）\n".encode() + wide(LABELS, [1500] * 48))[0]["kwh"][:4] == "1.5,"

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from domain.half_hours import WattHours
 from kenshin.formats.days import OWNER_FIELDS, Days, Owner
 from kenshin.formats.entries import Entry
+from kenshin.formats.facts import vocabulary
 from kenshin.formats.facts.doubts import Watch
 from kenshin.formats.facts.fields import converter
 from kenshin.formats.facts.headers import Column
@@ -20,6 +21,7 @@ from kenshin.formats.source import UnreadableError, unexpected
 from kenshin.formats.unsplit import Unsplit
 
 UNITS = frozenset({"kwh", "kw", *POWERS_OF_KWH})  # Those that could be said of half hours.
+_YES = frozenset(vocabulary.YES.lower().split())
 Check = tuple[Sequence[Column], Mapping[Any, Any]]  # Some columns, and what reads their cells.
 
 
@@ -38,7 +40,7 @@ def numbers(read: Mapping[Any, int], cells: list[Any]) -> NDArray[np.int64]:
 
 class Rows:
     def __init__(self, table: Table, columns: dict[str, Column], unit: str) -> None:
-        self.table, self.figures, self._unit = table, in_wh(unit), unit
+        self.table, self.figures, self.unit = table, in_wh(unit), unit
         self.owner_columns = [columns[name] for name in OWNER_FIELDS if name in columns]
         self.owner_numbers = Remembered(self._owner_number)
         self._owners: list[Owner] = []
@@ -46,9 +48,10 @@ class Rows:
         self._readers = [converter(column.field) for column in self.owner_columns]
         self._headers = {name: column.header for name, column in columns.items()}
         self._unit_column = columns.get("unit")
+        self._flagging: list[Column] = []
         read = table.positions_of()
         self._watch = Watch(table.headers, read, "half_hours")
-        self._others = [
+        self.others = [
             Column(at, header, self.owner_columns[0].field, "")
             for at, header in enumerate(table.headers)
             if header and at not in read
@@ -95,7 +98,7 @@ class Rows:
 
     def heed_other_columns(self, block: Block) -> None:
         """Refuses the first row with each value that may change what its figures mean."""
-        for column in (*self._others, *filter(None, [self._unit_column])):
+        for column in (*self.others, *filter(None, [self._unit_column])):
             found, row = cells_in(block, [column]), [""] * block.width
             for value in dict.fromkeys(found):
                 row[column.position] = value
@@ -104,10 +107,24 @@ class Rows:
                         self._heed_unit(value)
                     else:
                         self._watch.check(row, {})
+                        self._heed_missing(column, value, block, found)
                 except UnreadableError as error:
                     self.table.source.refuse(
                         error, block.numbers[found.index(value)], column.header
                     )
+
+    def _heed_missing(self, column: Column, value: str, block: Block, found: list[str]) -> None:
+        """Some systems write 0 for a half hour that they lack, and flag it."""
+        flagged = "欠測" in column.header and value.strip().lower() in _YES
+        if (flagged or value.strip() == "欠測") and column not in self._flagging:
+            self._flagging.append(column)
+            self.table.source.warn(
+                f"{column.header} marks half hours as missing, but any figure in such a row is"
+                " recorded; leave a missing one blank",
+                f"「{column.header}」に欠測の印がありますが、その行の数値はそのまま記録します。"
+                "欠測のコマは空欄にしてください",
+                block.numbers[found.index(value)],
+            )
 
     def heed_notes(self) -> None:
         """After the last row: a footnote comes too late to be applied."""
@@ -121,7 +138,7 @@ class Rows:
     def _heed_unit(self, cell: str) -> None:
         unit = "".join(Titles([cell]).texts).strip("()[]")
         if unit and (
-            not unit.endswith("wh") or POWERS_OF_KWH.get(unit) != POWERS_OF_KWH.get(self._unit)
+            not unit.endswith("wh") or POWERS_OF_KWH.get(unit) != POWERS_OF_KWH.get(self.unit)
         ):
             raise unexpected(
                 cell,

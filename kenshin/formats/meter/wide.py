@@ -1,20 +1,27 @@
 """A table of half hours with a row for each contract and day."""
 
+import re
 from collections.abc import Iterator, Sequence
 from itertools import chain
 
 import numpy as np
 
-from domain.half_hours import MISSING, WattHours, as_array
+from domain.half_hours import MISSING, WattHours, as_array, kwh_of
 from domain.meter import SLOTS_A_DAY
 from kenshin.formats.entries import Entry
-from kenshin.formats.facts.headers import Column
+from kenshin.formats.facts.headers import Column, name_and_unit
+from kenshin.formats.meter.figures import in_wh
 from kenshin.formats.meter.rows import Check, Rows, cells_in, numbers
 from kenshin.formats.sheets import cells, date_cells
 from kenshin.formats.sheets.cells import Remembered
 from kenshin.formats.sheets.tables import Block
 from kenshin.formats.source import Source, UnreadableError
 from kenshin.formats.unsplit import Figures, Unsplit
+
+ROUNDING_WH = 1000  # A day's total may be in whole kWh.
+_TOTAL = re.compile(
+    r"(?:1?日間?の?)?(?:合?計|量|(?:合計)?(?:使用|電力|使用電力)量(?:合?計)?)|total|sum|kwh"
+)
 
 
 class WideReader:
@@ -23,6 +30,12 @@ class WideReader:
         self._rows, self._dated, self._slots = rows, dated, slots
         self._positions = [column.position for column in slots]
         self._unsplit_figures = Figures(rows.figures.__getitem__)
+        named = ((column, *name_and_unit(column.header)) for column in rows.others)
+        self._totals = [
+            (column, in_wh(unit or rows.unit))
+            for column, name, unit in named
+            if _TOTAL.fullmatch(name)
+        ]
         self._ordinals = Remembered[str, int](
             lambda cell: date_cells.moment(cells.content_of(cell)).toordinal()
         )
@@ -45,8 +58,29 @@ class WideReader:
         ordinal = numbers(self._ordinals, cells_in(block, [self._dated]))
         wh = self._figures(block)
         rows.heed_other_columns(block)
+        self._compare_totals(block, wh)
         warn_if_hourly(rows.table.source, wh, block.numbers)
         return rows.entry(owner, ordinal, block.numbers, wh)
+
+    def _compare_totals(self, block: Block, wh: WattHours) -> None:
+        """A total that disagrees may show a wrong unit, or a figure that was changed."""
+        for column, read in self._totals:
+            sums = np.maximum(wh, 0).sum(axis=1).tolist()
+            for row, cell, summed in zip(
+                block.numbers, cells_in(block, [column]), sums, strict=True
+            ):
+                try:
+                    total = read[cell]
+                except UnreadableError:
+                    continue
+                if total != MISSING and abs(total - summed) >= ROUNDING_WH:
+                    self._rows.table.source.warn(
+                        f"{column.header} is {kwh_of(total)} kWh, but the half hours add up to"
+                        f" {kwh_of(summed)} kWh; they are recorded as given, so check their unit",
+                        f"「{column.header}」は {kwh_of(total)} kWh ですが、30分値の合計は"
+                        f" {kwh_of(summed)} kWh です。30分値をそのまま記録します。単位を確認してください",
+                        row,
+                    )
 
     def _figures(self, block: Block) -> WattHours:
         found: Sequence[str] = block.cells
