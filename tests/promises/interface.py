@@ -1,9 +1,11 @@
 """The public interface as lines of text. Run this module to add what is new to interface.txt."""
 
+import dataclasses
 import inspect
 import pkgutil
 from importlib import import_module
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from pydantic import BaseModel
 from typer.main import get_command
@@ -13,6 +15,7 @@ import kenshin.results
 from api.cli.app import app
 from api.http.app import create_app
 from domain.catalogue import FACT_TYPES
+from kenshin.following import LedgerApplication, LedgerEvent
 
 RELEASED = Path(__file__).with_name("interface.txt")
 
@@ -20,7 +23,9 @@ RELEASED = Path(__file__).with_name("interface.txt")
 def methods(name, thing):
     for member, value in inspect.getmembers(type(thing)):
         if isinstance(value, property) and not member.startswith("_"):
-            yield from methods(f"{name}.{member}", getattr(thing, member))
+            yield f"python {name}.{member}"
+            if not isinstance(part := getattr(thing, member), int):
+                yield from methods(f"{name}.{member}", part)
         elif inspect.isfunction(value) and (member == "__init__" or not member.startswith("_")):
             if member == "__init__" and name != "Ledger":
                 continue
@@ -41,6 +46,11 @@ def commands(name, command):
         yield from commands(f"{name} {child}", subcommand)
 
 
+def _unqualified(schema):
+    """pydantic tells two schemas of one name apart by their modules, which are internal."""
+    return schema.rpartition("__")[2]
+
+
 def routes(schema):
     for path, operations in schema["paths"].items():
         for method, operation in operations.items():
@@ -48,7 +58,7 @@ def routes(schema):
             for each in operation.get("parameters", ()):
                 yield f"route {method.upper()} {path} takes {each['name']}"
     for name, model in schema["components"]["schemas"].items():
-        yield from (f"json {name}.{field}" for field in model.get("properties", ()))
+        yield from (f"json {_unqualified(name)}.{field}" for field in model.get("properties", ()))
 
 
 def results():
@@ -73,10 +83,16 @@ def facts():
 
 
 def today():
-    with kenshin.Ledger("never-opened.db") as ledger:
+    with TemporaryDirectory() as folder, kenshin.Ledger(Path(folder) / "l.db") as ledger:
+        ledger.create()
         return {
             *(f"python kenshin.{name}" for name in kenshin.__all__),
             *methods("Ledger", ledger),
+            *(
+                f"python kenshin.following.LedgerEvent.{each.name}"
+                for each in dataclasses.fields(LedgerEvent)
+            ),
+            f"python kenshin.following.{LedgerApplication.name}",
             *commands("kenshin", get_command(app)),
             *routes(create_app(ledger).openapi()),
             *results(),

@@ -1,10 +1,22 @@
 """A program written against a release keeps working in every later one."""
 
-from tests.promises import interface
+from tests.promises.interface import released, today
 
 
-def test_nothing_released_has_gone_and_all_that_is_new_is_listed():
-    released, today = interface.released(), interface.today()
+def required_by(lines):
+    parts = (line.partition(" requires ") for line in lines)
+    return [(name, set(names.strip("()").split(", ")) - {""}) for name, is_, names in parts if is_]
 
-    assert sorted(released - today) == [], "these were released, and must stay"
-    assert sorted(today - released) == [], "list these: python -m tests.promises.interface"
+
+def test_nothing_released_has_gone():
+    assert {line for line in released() - today() if " requires " not in line} == set()
+
+
+def test_nothing_released_requires_more():
+    now = dict(required_by(today()))
+    assert [name for name, then in required_by(released()) if not now[name] <= then] == []
+
+
+def test_all_that_is_public_is_listed():
+    """`python -m tests.promises.interface` adds what is new."""
+    assert today() - released() == set()
