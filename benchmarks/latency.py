@@ -1,142 +1,133 @@
-"""p50 and p99 of reading a bill and a dispute over HTTP, on a small ledger and a large one.
+"""Bills over HTTP, from a plain `kenshin serve` to 50 clients on the same machine.
 
-    python -m benchmarks.latency [--sizes 10000 100000] [--clients 50] [--seconds 20]
-
-Each client asks again as soon as it is answered, so the times include the wait behind the
-others. The ledgers take turns, so that a busy moment on the machine falls on both. It exits
-with 1 if a request failed, or the largest ledger was over 1.5 times slower than the smallest.
+Each client asks again as soon as it is answered, so its time includes the wait behind the others.
+A server is started afresh for each figure, and is asked for no bill twice.
 """
 
-import argparse
-import json
-import subprocess
-import sys
-from collections import defaultdict
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack, closing, contextmanager
-from http.client import HTTPConnection, HTTPException
-from pathlib import Path
+import re
+import selectors
+import socket
+from contextlib import ExitStack, contextmanager
+from functools import partial
 from random import Random
 from statistics import quantiles
-from tempfile import TemporaryDirectory
 from time import perf_counter, sleep
+from typing import NamedTuple
+
+import psutil
 
 from benchmarks import retailer
-from kenshin import Ledger
 
-MOST_SLOWDOWN = 1.5
-ROUNDS = 4
+CLIENTS = 50
+SECONDS = 4
+WARMING = 100  # Requests that are not counted.
+RATES = "{:,.0f} ÷ {:,.0f} answers/s"
+_LENGTH = re.compile(rb"content-length: (\d+)", re.IGNORECASE)
 
 
-def prepare(folder, size):
-    """A billed ledger with a tenth of its readings corrected. Returns it, a token and the paths."""
-    db = folder / "ledger.db"
-    retailer.build(db, folder, size)
-    disputed = Random(size).sample(range(size), max(size // 10, 1))
-    with Ledger(db, actor="benchmark") as ledger:
-        ledger.record([retailer.reading(index, 1, 950) for index in disputed], reason="Misread")
-        ledger.run(retailer.run_date(1))
-        token = ledger.access.create_token("reader").token
+class Load(NamedTuple):
+    rate: float
+    p50_ms: float
+    p99_ms: float
+    server_ms: float  # Of CPU, for each answer.
 
-    def bill(index):
-        return f"/v1/contracts/{retailer.contract_id(index)}/bills/{retailer.FIRST_MONTH}"
 
-    disputes = [f"{bill(index)}/dispute" for index in disputed]
-    return db, token, {"bill": list(map(bill, range(size))), "dispute": disputes}
+def by_month(index):
+    return f"/v1/contracts/{retailer.contract_id(index)}/bills/{retailer.FIRST_MONTH}"
+
+
+def by_number(index):
+    return f"/v1/bills/{index + 1}"
 
 
 @contextmanager
-def serving(db):
-    """Yields the port of a `kenshin serve` on loopback."""
+def serving(release, db):
+    """Yields the server's process, and its port on loopback."""
     log = db.with_suffix(".log")
-    command = [sys.executable, "-m", "api.cli", "--db", db, "serve", "--port", "0"]
-    with log.open("wb") as output, subprocess.Popen(command, stderr=output) as server:
+    with (
+        log.open("wb") as output,
+        release.start(db, "serve", "--port", 0, stderr=output) as server,
+    ):
         try:
             deadline = perf_counter() + 60
-            while "Ctrl-C" not in (said := log.read_text(encoding="utf-8")):
+            while b"Ctrl-C" not in (said := log.read_bytes()):
                 if server.poll() is not None or perf_counter() > deadline:
-                    sys.exit(f"The server did not start: {said}")
+                    raise SystemExit(f"The server did not start: {said.decode(errors='replace')}")
                 sleep(0.05)
-            yield int(said.partition("127.0.0.1:")[2].split()[0])
+            yield psutil.Process(server.pid), int(re.search(rb"127\.0\.0\.1:(\d+)", said)[1])
         finally:
             server.terminate()
 
 
-def load(port, token, paths, *, clients, seconds, seed):
-    """The seconds that each request took, with None for one that failed."""
-    deadline, headers = perf_counter() + seconds, {"Authorization": f"Bearer {token}"}
+def ask(port, token, paths, seconds=SECONDS):
+    """The seconds that each answer took, until the paths or the time run out.
 
-    def client(number):
-        random, times = Random(f"{seed} {number}"), []
-        with closing(HTTPConnection("127.0.0.1", port, timeout=30)) as connection:
-            while (started := perf_counter()) < deadline:
-                try:
-                    connection.request("GET", random.choice(paths), headers=headers)
-                    answer = connection.getresponse()
-                    answer.read()
-                except (OSError, HTTPException):
-                    return [*times, None]
-                times.append(perf_counter() - started if answer.status == 200 else None)
-        return times
-
-    with ThreadPoolExecutor(clients) as pool:
-        return [each for times in pool.map(client, range(clients)) for each in times]
-
-
-def measure(sizes, clients, seconds):
-    times = defaultdict(list)
+    One thread on bare sockets: an HTTP library would take as much CPU as the server does.
+    """
+    request = f"GET %s HTTP/1.1\r\nHost: 127.0.0.1\r\nAuthorization: Bearer {token}\r\n\r\n"
+    waiting, times, deadline = iter(paths), [], perf_counter() + seconds
     with ExitStack() as stack:
-        servers = {}
-        for size in sizes:
-            print(f"Building {size:,} contracts", file=sys.stderr)
-            db, token, paths = prepare(Path(stack.enter_context(TemporaryDirectory())), size)
-            servers[size] = stack.enter_context(serving(db)), token, paths
-        for turn in range(ROUNDS + 1):
-            for size, (port, token, paths) in servers.items():
-                for what, choices in paths.items():
-                    taken = load(
-                        port, token, choices, clients=clients, seconds=seconds / ROUNDS, seed=turn
-                    )
-                    # The first round warms the server up: only its failures count.
-                    times[what, size] += [each for each in taken if turn or each is None]
-    return [summary(what, size, taken) for (what, size), taken in sorted(times.items())]
+        selector, asked = stack.enter_context(selectors.DefaultSelector()), {}
+
+        def ask_next(client):
+            if (now := perf_counter()) < deadline and (path := next(waiting, None)):
+                client.sendall((request % path).encode())
+                asked[client] = now, bytearray()
+
+        for _ in range(CLIENTS):
+            client = stack.enter_context(socket.create_connection(("127.0.0.1", port)))
+            selector.register(client, selectors.EVENT_READ)
+            ask_next(client)
+        while asked:
+            if not (ready := selector.select(60)):
+                raise SystemExit("The server stopped answering.")
+            for client in (key.fileobj for key, _ in ready):
+                if not (received := client.recv(65536)):
+                    raise SystemExit("The server closed a connection.")
+                since, answer = asked[client]
+                answer += received
+                head, blank_line, body = answer.partition(b"\r\n\r\n")
+                if blank_line and len(body) == int(_LENGTH.search(head)[1]):
+                    if not head.startswith(b"HTTP/1.1 200"):
+                        raise SystemExit(f"A request failed: {answer.decode(errors='replace')}")
+                    times.append(perf_counter() - since)
+                    del asked[client]
+                    ask_next(client)
+    return times
 
 
-def summary(what, size, taken):
-    answered = [1000 * each for each in taken if each is not None]
-    if len(answered) < 2:
-        sys.exit(f"Too few requests for a {what} were answered on {size:,} contracts.")
-    percentiles = quantiles(answered, n=100, method="inclusive")
-    return {
-        "request": what,
-        "contracts": size,
-        "answered": len(answered),
-        "errors": len(taken) - len(answered),
-        "p50_ms": round(percentiles[49], 1),
-        "p99_ms": round(percentiles[98], 1),
-    }
+def load(bench, release, path_of, size):
+    db = bench.copy(bench.ledger(release, size=size, stage="billed"))
+    token = release.kenshin(db, "token", "create", "--role", "reader").result["token"]
+    paths = [path_of(index) for index in Random(size).sample(range(size), size)]
+    warming = min(WARMING, size // 2)
+    with serving(release, db) as (server, port):
+        ask(port, token, paths[:warming], seconds=60)
+        started, cpu = perf_counter(), sum(server.cpu_times()[:2])
+        times = ask(port, token, paths[warming:])
+        seconds, cpu = perf_counter() - started, sum(server.cpu_times()[:2]) - cpu
+    percentiles = quantiles([1000 * each for each in times], n=100, method="inclusive")
+    return Load(len(times) / seconds, percentiles[49], percentiles[98], 1000 * cpu / len(times))
 
 
-def main():
-    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--sizes", type=int, nargs="+", default=[10_000, 100_000])
-    parser.add_argument("--clients", type=int, default=50)
-    parser.add_argument("--seconds", type=float, default=20, help="for each row")
-    parser.add_argument("--out", type=Path, help="also write the rows here, as JSON")
-    options = parser.parse_args()
-    rows = measure(sorted(set(options.sizes)), options.clients, options.seconds)
-    print("| request | contracts | answered | errors | p50, ms | p99, ms | p50 ÷ | p99 ÷ |")
-    print("|---|--:|--:|--:|--:|--:|--:|--:|")
-    smallest, holds = {}, True
-    for row in rows:
-        base = smallest.setdefault(row["request"], row)
-        ratios = [row[name] / base[name] for name in ("p50_ms", "p99_ms")]
-        holds = holds and not row["errors"] and max(ratios) <= MOST_SLOWDOWN
-        print("|", " | ".join([*map(str, row.values()), *(f"{r:.2f}" for r in ratios)]), "|")
-    if options.out:
-        options.out.write_text(json.dumps(rows, indent=2) + "\n", encoding="utf-8")
-    return 0 if holds else 1
+def http(bench):
+    last = {}
+
+    def rate(release, path_of, size=bench.size):
+        last[release] = load(bench, release, path_of, size)
+        return last[release].rate
+
+    both = bench.ours, bench.first
+    for what, path_of in (("a bill", by_month), ("a bill by its number", by_number)):
+        measure = f"HTTP, {what}, {CLIENTS} clients ÷ first release"
+        bench.ratio(measure, RATES, *(partial(rate, each, path_of) for each in both))
+    for measure, field in (("p50", "p50_ms"), ("p99", "p99_ms"), ("server's CPU", "server_ms")):
+        figures = [getattr(last[each], field) for each in both]
+        bench.compare(f"the {measure} for one of those", "{:,.2f} ÷ {:,.2f} ms", figures)
+
+    sizes = bench.size, max(bench.size // 10, 16)
+    measure = "HTTP, a bill, among {:,} contracts ÷ among {:,}".format(*sizes)
+    bench.ratio(measure, RATES, *(partial(rate, bench.ours, by_month, each) for each in sizes))
 
 
-if __name__ == "__main__":
-    sys.exit(main())
+MEASURES = {"http": http}
