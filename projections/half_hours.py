@@ -1,7 +1,7 @@
 """A contract's half hours (30分値) as they stand, whichever events gave each day."""
 
 from bisect import bisect_left
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from datetime import date
 from decimal import Decimal
 from operator import attrgetter
@@ -144,16 +144,6 @@ class HalfHourData:
         day = date.fromordinal(period.start_date.toordinal() + days)
         return f"{day} {slot // 2:02}:{slot % 2 * 30:02}"
 
-    def kwh(self, days: Iterable[date]) -> Decimal:
-        if isinstance(days, Period):
-            span = self.span(days)
-            return _total(span.units, span.places)
-        if not (ordinals := [day.toordinal() for day in days]):
-            return Decimal(0)
-        first = min(ordinals)
-        span = self._span(first, max(ordinals) + 1)
-        return _total(span.units[[each - first for each in ordinals]], span.places)
-
     def demand(self, period: Period) -> Decimal:
         """kW: twice the highest half hour."""
         span = self.span(period)
@@ -161,13 +151,3 @@ class HalfHourData:
 
     def sources(self, period: Period) -> tuple[int, ...]:
         return self.span(period).sources
-
-
-def _total(units: NDArray[np.int64], places: int) -> Decimal:
-    """To as many decimals as the finest figure has, since a bill's arithmetic quotes it."""
-    total = int(units.sum())
-    for spare in range(places, 0, -1):
-        step = 10**spare
-        if total % step == 0 and (units // step).sum() * step == total:
-            return Decimal(f"{total // step}e{spare - places}")
-    return Decimal(f"{total}e-{places}")
