@@ -163,4 +163,5 @@ def _like(kind: _Kind, contract: Contract, standing: Standing | None) -> Calcula
         None,
         after,
         [standing or _own(kind.before, own.plan_date, None, start)],
+        standing,
     )

@@ -50,6 +50,7 @@ class Calculation(Struct, gc=False):
     hold: Hold | None  # What stops it at the next, or at one still to come.
     standing: Standing  # After the last priced period.
     before: list[Standing]  # Before each of them.
+    since: Standing | None  # What it went on from, if not the contract's start.
 
 
 @exact
@@ -75,14 +76,14 @@ def calculate(
     standings: list[Standing] = []
     for metered in found.periods:
         if metered.period.end_date > until and (also is None or metered.month > also):
-            return Calculation(contract, found, priced, None, course.standing, standings)
+            return Calculation(contract, found, priced, None, course.standing, standings, standing)
         before = replace(course.standing)
         outcome = unbillable(contract, metered, previous_month) or _price(
             course, metered, forbidden
         )
         if not isinstance(outcome, Priced):
             hold = _hold(contract, found.periods[len(priced) :], outcome, until)
-            return Calculation(contract, found, priced, hold, before, standings)
+            return Calculation(contract, found, priced, hold, before, standings, standing)
         priced.append(outcome)
         standings.append(before)
         previous_month = metered.month
@@ -92,8 +93,8 @@ def calculate(
     for objection in forbidden:
         if objection.date < contract.end_date:
             hold = Hold(objection.date, objection.text)
-            return Calculation(contract, found, priced, hold, course.standing, standings)
-    return Calculation(contract, found, priced, None, course.standing, standings)
+            return Calculation(contract, found, priced, hold, course.standing, standings, standing)
+    return Calculation(contract, found, priced, None, course.standing, standings, standing)
 
 
 def _hold(

@@ -1,6 +1,5 @@
 """Leaving a bookmark after a calculation, and turning one back by a few periods."""
 
-from collections.abc import Iterator
 from datetime import date, timedelta
 
 from msgspec.structs import replace
@@ -46,29 +45,29 @@ def _is_firm(calculation: Calculation, count: int) -> bool:
 
 
 def _earlier(left: Bookmark, calculation: Calculation) -> tuple[Earlier, ...]:
-    if not left.standing and len(calculation.priced) < 2:
-        return ()
-    kept, spelt_out = list[Earlier](), 0
-    for each in _steps_back(left, calculation):
-        spelt_out += not isinstance(each, int)
-        if len(kept) == MOST_EARLIER or spelt_out > MOST_SPELT_OUT:
-            break
-        kept.append(each)
-    return tuple(kept)
-
-
-def _steps_back(left: Bookmark, calculation: Calculation) -> Iterator[Earlier]:
-    """To the standing before each period, latest first. No bill comes before a contract's first."""
-    later = calculation.standing
+    """The standing before each period, latest first. No bill comes before a contract's first."""
+    steps, later, spelt_out = list[Earlier](), calculation.standing, False
     for count in range(len(calculation.priced) - 1, -1 if left.standing else 0, -1):
-        if not _is_firm(calculation, count):
-            return
+        if len(steps) == MOST_EARLIER or not _is_firm(calculation, count):
+            break
         before = calculation.before[count]
-        assert before.period
-        days = before.period.days
-        yield days if before == _step_back(later, days) else before
+        if before.period and _differ_in_period_alone(before, later):
+            steps.append(before.period.days)
+        else:
+            steps.append(before)
+            spelt_out = True
         later = before
-    yield from left.earlier
+    else:
+        steps += left.earlier
+    if spelt_out:
+        places = [at for at, step in enumerate(steps) if isinstance(step, Standing)]
+        steps = steps[: places[MOST_SPELT_OUT]] if len(places) > MOST_SPELT_OUT else steps
+    return tuple(steps[:MOST_EARLIER])
+
+
+def _differ_in_period_alone(before: Standing, later: Standing) -> bool:
+    """Priced periods adjoin, and their months follow one another."""
+    return later == replace(before, period=later.period, month=later.month)
 
 
 def _step_back(standing: Standing, earlier: Earlier) -> Standing:

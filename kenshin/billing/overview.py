@@ -10,12 +10,12 @@ from kenshin.results.runs import (
     held_contracts,
     missing_indices,
 )
+from kenshin.store.format import FORMAT_VERSION
 from kenshin.store.log import Log
 from kenshin.store.open_requests import asking_too_much
 from kenshin.store.readmodels.contracts import CONTRACTS, SEARCH_MATCHES, containing
 from kenshin.store.readmodels.markers import marker
 from kenshin.store.readmodels.progress import holds
-from kenshin.store.store import FORMAT_VERSION
 from tariffs.dates import Month
 
 _FIELDS = [name for name in CONTRACTS.columns if name != "search"]

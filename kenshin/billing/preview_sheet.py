@@ -22,8 +22,8 @@ def preview_rows(log: Log, preview: Preview) -> Iterator[tuple[object, ...]]:
             "it lists only some of its bills; give no limit", "件数を制限せずに作成してください"
         )
         raise ArgumentError("preview", why)
-    listed = (*bills, *preview.flags, *preview.held)
-    names = _names(log, sorted({each.contract for each in listed if each.contract}))
+    named = {bill.contract for bill in bills} | {held.contract for held in preview.held}
+    names = _names(log, sorted(named | {flag.contract or "" for flag in preview.flags}))
     messages = {flag.id: flag.message.ja for flag in preview.flags}
 
     def row(kind: str, contract: str | None = None, **cells: object) -> tuple[object, ...]:

@@ -90,7 +90,7 @@ class Pack(NamedTuple):
     bills: list[bytes]
 
 
-class _Shared(dict[T, int]):
+class _Shared(dict[T, int | None]):
     """Numbers whatever it is asked for a second time. The first time, it answers None."""
 
     def __init__(self) -> None:
@@ -135,7 +135,7 @@ def pack(bills: Sequence[Bill]) -> Pack:
 
 def _pack_supply(supply: Supply, shared: _Shared[str]) -> tuple[Supply, _Supply]:
     period, cycle = supply.period, None if supply.cycle == supply.period else supply.cycle
-    notes = [note if (at := shared[note]) is None else at for note in supply.notes]
+    notes: list[int | str] = [note if (at := shared[note]) is None else at for note in supply.notes]
     blank = replace(
         supply,
         period=_NO_DAYS,

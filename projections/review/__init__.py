@@ -4,11 +4,14 @@ A check never changes a bill. To add one, write a function and list it here.
 """
 
 from collections.abc import Callable
+from typing import TypeAlias
 
 from domain.bills import Bill
-from domain.flags import Flag
+from domain.flags import Check, Flag
 from projections.review import amounts, meter, supply_points, usage
 from projections.review.case import Case
+
+BillCheck: TypeAlias = Callable[[Case, Bill], Flag | None]
 
 # Of what a contract has on record. These are flagged even if no bill is due.
 CONTRACT_CHECKS: tuple[Callable[[Case], Flag | None], ...] = (
@@ -17,7 +20,7 @@ CONTRACT_CHECKS: tuple[Callable[[Case], Flag | None], ...] = (
     meter.short_period_billed,
     amounts.many_months,
 )
-BILL_CHECKS: tuple[Callable[[Case, Bill], Flag | None], ...] = (
+BILL_CHECKS: tuple[BillCheck, ...] = (
     supply_points.in_another_area,
     meter.registers_do_not_continue,
     usage.beyond_capacity,
@@ -28,7 +31,7 @@ BILL_CHECKS: tuple[Callable[[Case, Bill], Flag | None], ...] = (
     amounts.total_out_of_line,
 )
 # One slip gives one flag: these are skipped on a bill that is flagged for a likely cause.
-_EXPLAINED_BY = {
+_EXPLAINED_BY: dict[BillCheck, set[Check]] = {
     usage.far_from_history: {"usage"},
     usage.far_from_plan: {"usage"},
     amounts.total_out_of_line: {"usage", "index", "amount"},

@@ -41,8 +41,10 @@ class IndexReview:
 
     def _judge(self, event: Event[Publication]) -> Flag | None:
         fact = event.body
-        own = figures_of(fact, self._subsidies)
         others = [(gap, figures_of(each, self._subsidies)) for gap, each in self._neighbours(fact)]
+        if type(fact) is TariffPublished and not others:
+            return None
+        own = figures_of(fact, self._subsidies)
         doubts = []
         for key, figure in own.items():
             around = [(gap, figures[key]) for gap, figures in others if key in figures]
