@@ -1,5 +1,6 @@
 """A tariff's terms as a clerk reads them: each rule with its figures and its clause."""
 
+import re
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
@@ -187,6 +188,15 @@ def terms_of(section: Mapping[str, Any]) -> list[Term]:
         for key, rule in section.items()
         if key not in _NOT_TERMS
     ]
+
+
+def keys_in(text: str) -> dict[str, str]:
+    """What each key of a tariff file means."""
+    return {
+        key: _NAMES[key]
+        for key in sorted(re.findall("[a-z_]+", text))
+        if key in _NAMES and f"{key} =" in text
+    }
 
 
 def _lines(rule: object) -> list[str]:

@@ -1,7 +1,6 @@
 """One request, as a page sees it, and the ways in which it can be answered."""
 
 import datetime as dt
-import time
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
@@ -13,11 +12,12 @@ from starlette.requests import Request
 from starlette.responses import HTMLResponse, RedirectResponse, Response
 
 from api.background import Job
-from api.console import surveys, tables
+from api.console import tables
 from api.console.blocks import Block, Link, Table, present
 from api.console.desk import RANKS, Desk, OpenTo, RefusedError, Tab
 from api.console.particulars import Glossary
 from api.console.sessions import Notice, Session
+from api.console.surveys import Sitting
 from api.console.templating import TEMPLATES, url
 from api.downloads import download
 from domain.market import tariff_id
@@ -61,7 +61,7 @@ class Visit:
     form: FormData = field(default_factory=FormData)
     signed_in: Session | None = None
     refused: RefusedError | None = None  # Its form was refused, and the page is shown again.
-    began: float = field(default_factory=time.monotonic)
+    sitting: Sitting = field(default_factory=Sitting)
 
     # Who is asking
 
@@ -173,8 +173,7 @@ class Visit:
 
     def survey(self, key: Hashable, work: Callable[[Job[R]], R]) -> R:
         """For a read of the whole ledger. If it is slow, the page shows its progress meanwhile."""
-        deadline = self.began + surveys.PATIENCE_SECONDS
-        return self.desk.surveys.result(key, self.ledger.position, work, deadline=deadline)
+        return self.desk.surveys.result(key, self.ledger.position, work, self.sitting)
 
     # Answers
 

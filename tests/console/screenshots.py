@@ -30,8 +30,8 @@ TODAY = dt.datetime(2024, 8, 20, 9, tzinfo=JAPAN)
 PICTURES = {
     "console": ("/", 800),
     "review": ("/run", 860),
-    "transfers": ("/transfers", 620),
-    "why": ("/bills/{august}", 700),
+    "transfers": ("/transfers", 640),
+    "why": ("/bills/{august}", 730),
 }
 
 
@@ -108,7 +108,7 @@ def main():
             for name, (path, height) in (whole or PICTURES).items():
                 if "{august}" in path:
                     ledger.run(hold_flagged=True)
-                    bill = next(ledger.bills(office.contract(office.BY_HALF_HOUR), "2024-08"))
+                    bill = next(ledger.bills(office.contract(1), "2024-08"))
                     path = path.format(august=bill.bill)  # noqa: PLW2901
                 page.goto(path)
                 page.wait_for_selector("meta[http-equiv]", state="detached", timeout=120_000)

@@ -169,7 +169,7 @@ def test_accounting_sees_the_books_and_nothing_of_a_customer(app, ledger, clerk,
     assert any("売掛金" in page for page in pages)
     for page in pages:
         assert not re.search("山田|桜町|076-000|%PDF", page.response.text), page.response.url
-    journal = accountant.press(accountant.open("/journal"), "export")
+    journal = accountant.press(accountant.open("/journal"), "export", format="csv")
     assert "売掛金" in accountant.download(journal).decode("utf-8-sig")
 
 

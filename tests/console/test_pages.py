@@ -1,16 +1,26 @@
 """What the pages show. The yen are those of the worked cases."""
 
 import re
+import tomllib
+from datetime import datetime
+from decimal import Decimal
 from threading import Event
 
 import pytest
 
+from api.background import Jobs
 from api.console import surveys
-from api.console.drawings import waterfall
+from api.console.drawings import half_hours, waterfall
 from api.console.forms import FORMS
+from api.console.tariff_terms import terms_of
 from domain.catalogue import FACT_TYPES
+from kenshin import Upload
 from kenshin.accounting.bookkeeper import Bookkeeper
 from kenshin.formats.facts.fields import fields_of
+from kenshin.formats.facts.tariff_file import example_files
+from kenshin.results.insight import BillHalfHours, HalfHourView
+from tariffs.dates import JAPAN
+from tests.console import office
 from tests.console.clerk import SCRIPT, bill_case, crawl
 from tests.support import CASES, indices, lines_of, reading, readings, started, step
 
@@ -261,3 +271,97 @@ def test_an_odd_address_gets_a_japanese_message(ledger, clerk):
     assert (
         clerk.open("/held?page1=²").status == clerk.open("/held?page1=999&sort1=-9").status == 200
     )
+
+
+def test_every_type_of_fact_that_a_person_records_has_a_form():
+    the_ledgers_own = {topic for topic, kind in FACT_TYPES.items() if kind.shelf in ("bank", "run")}
+    assert FACT_TYPES.keys() - the_ledgers_own - set(FORMS) == {"tariff"}
+
+
+@pytest.fixture
+def two_months(ledger):
+    """Customer 1 is on the plain plan, and customer 5 on the one by time of use."""
+    months = "2024-06", "2024-07"
+    sheets = [office.TARIFF.encode(), office.customers(5, "2024/5/15"), office.fuel(*months)]
+    sheets += [office.readings(5, "2024-05", *months), *map(office.half_hours, months)]
+    levy = {"type": "levy", "year": 2024, "yen_per_kwh": "3.49"}
+    ledger.record([levy, *(Upload(f"{n}.txt", each) for n, each in enumerate(sheets))])
+    ledger.run("2024-07-20")
+    return lambda contract: f"/bills/{next(ledger.bills(contract, '2024-07')).bill}"
+
+
+def test_a_bill_says_why_it_rose_in_parts_that_add_up(reader, two_months):
+    page = reader.open(two_months("C0001"))
+    # From 201 kWh to 237, at 36 yen. The fuel price fell from -6.60 to -6.70 yen.
+    june, july = int(900 + 3600 + 81 * 36 - 1326.6 + 701), int(900 + 3600 + 117 * 36 - 1587.9 + 827)
+    assert f"{july - june:,}円高くなりました。いちばんの理由は「ご使用量" in page
+    *parts, _ = re.findall(r"([+−][\d,]+)円", page.text.partition("前年同月")[0])
+    assert sum(int(each.replace(",", "").replace("−", "-")) for each in parts) == july - june
+    assert "前年同月と比べて 比べられる請求がありません" in page
+    assert "2024年5月分 213 kWh 以前のシステムで請求" in reader.open("/contract", id="C0001")
+
+
+def test_a_bill_draws_each_half_hour_in_its_band(reader, two_months):
+    page = reader.open(two_months("C0005"))
+    drawn = {found["class"]: found["d"] for tag, found in page.tags if tag == "path"}
+    # 15 June to 14 July 2024 has 20 weekdays, the first of them its third day.
+    assert (drawn["band-0"].count("M"), drawn["band-1"].count("M")) == (20 * 28, 30 * 48 - 20 * 28)
+    assert drawn["band-0"].startswith("M16 2h")
+    listed = reader.sheet(reader.open(page.links("/half-hours")[0]))
+    assert (len(listed), listed[1][0], listed[1][2]) == (
+        1 + 30 * 48,
+        "2024/06/15 00:00",
+        "夜間・休日",
+    )
+
+
+def test_one_spike_does_not_pale_the_other_prices_and_a_gap_is_marked():
+    slots = [
+        HalfHourView.model_construct(
+            start=datetime(2024, 6, 1, n // 2, n % 2 * 30, tzinfo=JAPAN),
+            kwh=Decimal(1) if n else None,
+            unit_price=Decimal(price),
+        )
+        for n, price in enumerate([*range(10, 19), 250])
+    ]
+    chart = half_hours(BillHalfHours.model_construct(half_hours=slots, note=""))
+    assert list(chart.legend.values()) == [
+        "10円〜",
+        "12円〜",
+        "14円〜",
+        "16円〜",
+        "18円〜250円/kWh",
+        "欠測",
+    ]
+    assert [path.count("M") for path in chart.grounds.values()] == [1, 1, 2, 2, 2, 2]
+
+
+def test_every_example_tariff_reads_in_japanese():
+    for name, text in example_files().items():
+        content = tomllib.loads(text)
+        content.pop("applies_from", None)
+        for section in (content, *content["plans"].values()):
+            said = " ".join(f"{term.title} {term.lines}" for term in terms_of(section))
+            keys = {*re.findall(r"(\w+) = ", text)} & {*re.findall(r"[a-z_]{3,}", said)}
+            assert keys <= {*content["plans"]}, name
+
+
+def test_a_page_of_slow_reports_comes_even_if_the_log_never_stops_growing():
+    jobs, started_work = Jobs(), []
+    kept = surveys.Surveys(jobs)
+
+    def page(position):
+        sitting = surveys.Sitting(deadline=0)
+        for key in "ab":
+            gate = Event()
+            try:
+                kept.result(key, position, lambda _, gate=gate: gate.wait(), sitting)
+            except surveys.NotReadyError as waiting:
+                started_work.append(key)
+                gate.set()
+                return not waiting.job.wait(60)
+        return True
+
+    assert [page(position) for position in range(4)] == [False, False, True, False]
+    assert started_work == ["a", "b", "a"]
+    jobs.close()

@@ -227,8 +227,15 @@ def test_an_index_is_listed_and_corrected_from_its_page(ledger, clerk):
     assert "3.49" not in clerk.open("/indices", type="levy")
 
 
+def written_in(editor):
+    return unescape(
+        editor.response.text.partition("<textarea")[2].partition(">")[2].partition("</")[0]
+    )
+
+
 def test_a_tariff_is_written_tried_and_revised_in_the_browser(ledger, clerk):
     editor = clerk.open("/tariff/edit")
+    assert "1件を記録できます" in clerk.press(editor, "check", text=written_in(editor))
     slipped = clerk.press(editor, "check", text=TARIFF.replace('"30"', '"三十"'))
     assert (slipped.status, "20行目" in slipped, "三十" in slipped) == (422, True, True)
     clerk.submit(clerk.press(editor, "check", text=TARIFF), "/record")
@@ -236,8 +243,7 @@ def test_a_tariff_is_written_tried_and_revised_in_the_browser(ledger, clerk):
     offered = [a["value"] for tag, a in clerk.open("/record/plan_changed").tags if tag == "option"]
     assert offered[1:3] == ["mihon/b", "mihon/night"]
 
-    stored = clerk.open("/tariff/edit", like="mihon").response.text
-    text = unescape(stored.partition("<textarea")[2].partition(">")[2].partition("</")[0])
+    text = written_in(clerk.open("/tariff/edit", like="mihon"))
     revised = 'applies_from = "2024-07"' + text.replace('"900"', '"1000"')
     clerk.submit(clerk.press(editor, "check", text=revised), "/record")
     fuel = {"type": "fuel_unit_price", "area": "tokyo", "yen_per_kwh": 0}

@@ -1,5 +1,6 @@
 """Closing a month (月次締め), and handing its journal to accounting."""
 
+from collections.abc import Iterable
 from types import SimpleNamespace
 from typing import Any
 
@@ -11,6 +12,7 @@ from api.console.blocks import Ask, Column, Figure, Figures, Form, Link, Note, T
 from api.console.confirming import confirm
 from api.console.templating import url
 from api.console.visit import Visit
+from domain.books import MonthClosed
 from kenshin.arguments import today
 from kenshin.formats.journals.journal_file import JournalFile
 from kenshin.formats.journals.products import LAYOUTS
@@ -82,7 +84,7 @@ def page(visit: Visit) -> Response:
 
 def close(visit: Visit) -> Response:
     month = visit.month("month")
-    visit.ledger.record([{"type": "month_closed", "month": month}], dry_run=True)
+    visit.ledger.record([{"type": MonthClosed.topic, "month": month}], dry_run=True)
     confirm_closing(visit, month)
     visit.ledger.books.close_month(month)
     return visit.done(f"{wording.month(month)}を締めました。", url("/close", month=month))
@@ -90,7 +92,9 @@ def close(visit: Visit) -> Response:
 
 def confirm_closing(visit: Visit, month: Month) -> None:
     status = visit.status
+    trial = visit.ledger.books.trial_balance(first_date=month, last_date=month)
     loose_ends = {
+        "この月には仕訳がありません。月をお確かめください": not trial.debit,
         "この月はまだ終わっていません": month >= month_of(today()),
         f"保留中の契約が {len(status.held):,}件あります": status.held,
         f"訂正待ちの契約が {status.corrections_waiting:,}件あります": status.corrections_waiting,
@@ -101,7 +105,7 @@ def confirm_closing(visit: Visit, month: Month) -> None:
         visit,
         f"{wording.month(month)}までの帳簿を締めますか",
         Note("締める前にご確認ください", found, "warn") if found else None,
-        _trial_table(visit.ledger.books.trial_balance(first_date=month, last_date=month)),
+        _trial_table(trial),
         text="この月と、それより前のすべての月を締めます。締めた月は元に戻せません。",
         button="締める",
     )
@@ -110,9 +114,12 @@ def confirm_closing(visit: Visit, month: Month) -> None:
 def journal(visit: Visit) -> Response:
     month = month_in_hand(visit)
     taken = visit.ledger.access.handovers.of("journal")
+    first = _first_to_hand_over(visit, month, taken)
     formats = visit.ledger.access.handovers.of("journal_format")
     asks = [
-        Ask("first", "最初の月", wording.day(month)),
+        Ask(
+            "first", "最初の月", wording.day(first), hint="空欄なら、最初の仕訳から", optional=True
+        ),
         Ask("last", "最後の月", wording.day(month)),
         Ask("format", "会計ソフト", next(reversed(formats), "csv"), choices=FORMATS),
         Ask("by_day", "日ごとに合計する（日計）", kind="flag"),
@@ -130,19 +137,27 @@ def journal(visit: Visit) -> Response:
     )
 
 
+def _first_to_hand_over(visit: Visit, last: Month, taken: Iterable[Month]) -> Month:
+    """So that no month is passed over when several are closed at once. Empty for the very first."""
+    closed = (each.data["month"] for each in visit.ledger.published(MonthClosed.topic))
+    done = [month for month in taken if month < last] or [m for m in closed if m < last]
+    return add_months(max(done), 1) if done else ""
+
+
 def export_journal(visit: Visit) -> Response:
-    ledger, first, last = visit.ledger, visit.month("first"), visit.month("last")
+    ledger, last = visit.ledger, visit.month("last")
+    first = visit.month("first") if visit.asked("first").strip() else None
     layout: Any = visit.asked("format")
     file = ledger.books.export_journal(
         layout, first_date=first, last_date=last, by_day=bool(visit.asked("by_day"))
     )
     closed = ledger.books.settings().closed_through or ""
-    name = "_".join(dict.fromkeys(("仕訳", first, last)))
+    name = "_".join(dict.fromkeys(("仕訳", first or "最初から", last)))
 
     def work(job: Job[JournalFile]) -> JournalFile:
         _write(job, file, name)
         ledger.access.handovers.note("journal_format", layout, by=ledger.actor)
-        month = first
+        month = first or min(last, closed) or last
         while month <= min(last, closed):
             ledger.access.handovers.note("journal", month, by=ledger.actor)
             month = add_months(month, 1)
@@ -164,12 +179,10 @@ def export_journal(visit: Visit) -> Response:
 def _write(job: Job[JournalFile], file: JournalFile, name: str) -> None:
     """In several files, if the product takes only so many rows in one."""
     most_rows = LAYOUTS[file.format].most_rows
-    for number, part in enumerate(
-        [[part] for part in file.parts(most_rows)] if most_rows else [file]
-    ):
-        with errands.offered(job, f"{name}{f'_{number + 1:03}' * bool(number)}.csv").open(
-            "wb"
-        ) as out:
-            for chunk in part:
+    parts: Iterable[Iterable[bytes]] = zip(file.parts(most_rows)) if most_rows else [file]
+    for number, chunks in enumerate(parts, 1):
+        path = errands.offered(job, f"{name}.csv" if number == 1 else f"{name}_{number:03}.csv")
+        with path.open("wb") as out:
+            for chunk in chunks:
                 out.write(chunk)
                 job.progress("writing", file.entries, None)

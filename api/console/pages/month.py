@@ -133,6 +133,8 @@ def _requests(visit: Visit) -> Finding:
         return "waiting", "請求処理の後に依頼します。"
     if found := _counts(**requests.to_be_asked(visit)):
         return "to do", f"{found}を、まだ依頼していません。"
+    if not visit.ledger.published("collection_account"):
+        return "optional", "口座振替を使うときは、「設定」で収納口座を登録してください。"
     return "done", "依頼を待っている請求はありません。"
 
 

@@ -4,18 +4,19 @@ import tomllib
 from collections.abc import Iterator
 from decimal import Decimal
 from functools import partial
+from importlib.resources import files
 from typing import Any
 
 import tomli_w
 from starlette.responses import Response
 
 from api.console import forms, wording
-from api.console.blocks import Ask, Block, Column, Form, Link, Note, Table, Tag, hidden
+from api.console.blocks import Ask, Block, Column, Form, Link, Note, Pairs, Table, Tag, hidden
 from api.console.desk import RefusedError
 from api.console.guard import explained
 from api.console.pages import uploads
 from api.console.particulars import Glossary, value_in_japanese
-from api.console.tariff_terms import terms_of
+from api.console.tariff_terms import keys_in, terms_of
 from api.console.templating import url
 from api.console.visit import Visit
 from domain.market import tariff_id
@@ -31,6 +32,8 @@ from kenshin.formats.facts.tariff_file import (
 )
 from kenshin.results.events import EventView
 from tariffs.dates import month_of
+
+_FIRST = "first-tariff"  # The plainest kind, commented in Japanese.
 
 
 def tariffs(visit: Visit) -> Response:
@@ -125,14 +128,21 @@ def _quoted(visit: Visit, plans: dict[str, str]) -> Iterator[Block]:
     yield Table(f"試算 {wording.figure(quote.total)}円", quote.lines, columns)
 
 
+def _text_of(visit: Visit, tariff: str) -> str:
+    if _versions(visit, tariff) and tariff not in packaged_files():
+        return tomli_w.dumps(_content(visit, tariff))
+    if tariff == _FIRST:
+        return (files("api.console") / "static" / f"{_FIRST}.toml").read_text(encoding="utf-8")
+    return packaged_file(tariff)
+
+
 def editor(visit: Visit) -> Response:
-    starts = {
+    starts = {_FIRST: "見本: 従量電灯"} | {
         name: f"見本: {tomllib.loads(text)['name']}" for name, text in example_files().items()
     }
     starts |= {tariff_id(plan.plan): plan.tariff_name for plan in visit.plans}
-    like = visit.asked("like") or "time-of-use"
-    recorded = _versions(visit, like) and like not in packaged_files()
-    text = tomli_w.dumps(_content(visit, like)) if recorded else packaged_file(like)
+    like = visit.asked("like") or _FIRST
+    text = _text_of(visit, like)
     advice = (
         "新しい料金表は、id と name を書き換えます。改定は、id をそのままにして、先頭に"
         ' applies_from = "2025-04" のように適用を始める請求月を書きます。記録する前に内容を確認できます。'
@@ -148,6 +158,7 @@ def editor(visit: Visit) -> Response:
             [Ask("text", "料金表", text, kind="lines"), Ask("reason", "訂正理由", optional=True)],
             text=advice,
         ),
+        Pairs("この料金表に出てくる項目の意味", keys_in(text)),
     )
 
 

@@ -8,9 +8,8 @@ from api.console import errands, wording
 from api.console.blocks import Ask, Block, Column, Form, Link, Note, Table, Tag, hidden, warned
 from api.console.confirming import confirm, refuse_if_changed
 from api.console.desk import RefusedError
-from api.console.guard import explained
 from api.console.pages.arrears import ageing
-from api.console.pages.requests import left_out_table
+from api.console.pages.requests import left_out_table, refusal_note
 from api.console.templating import url
 from api.console.visit import Visit
 from api.downloads import download
@@ -61,7 +60,9 @@ def _next_request(visit: Visit) -> list[Block | None]:
             ),
         )
     except KenshinError as error:
-        return [choosing, Note(explained(error).message, tone="warn")]
+        columns = [_COLUMNS[0], Column("お預かり", "credit", "yen")]
+        owed = Table("お返しするお預かり", ageing(visit).credits_to_return, columns, empty=None)
+        return [choosing, refusal_note(visit, error), owed]
     if drawn.request is None:
         return [choosing, Note("返金するお預かりはありません。"), left_out_table(drawn.left_out)]
     asks = [hidden("date", date), hidden("contract", "".join(named)), hidden("seen_at", position)]

@@ -115,7 +115,7 @@ def _next_request(visit: Visit) -> list[Block | None]:
     try:
         position, drawn = _drawn_up(visit, method, date)
     except KenshinError as error:
-        return [choosing, Note(explained(error).message, tone="warn")]
+        return [choosing, refusal_note(visit, error)]
     if drawn.request is None:
         nothing = Note(f"{METHODS[method]}で依頼する請求はありません。")
         return [choosing, nothing, left_out_table(drawn.left_out)]
@@ -131,6 +131,12 @@ def _next_request(visit: Visit) -> list[Block | None]:
         left_out_table(drawn.left_out),
         Table("依頼する請求", drawn.items, [_CONTRACT, _YEN]),
     ]
+
+
+def refusal_note(visit: Visit, error: KenshinError) -> Note:
+    unset = not visit.ledger.published("collection_account")
+    setting = [Link("収納口座を登録", "/record/collection_account")] * unset
+    return Note(explained(error).message, tone="warn", links=setting)
 
 
 def left_out_table(left_out: list[LeftOut]) -> Table:

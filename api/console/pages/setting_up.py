@@ -7,7 +7,7 @@ from starlette.responses import Response
 from api.console import forms, wording
 from api.console.blocks import Link
 from api.console.particulars import summary
-from api.console.steps import Step
+from api.console.steps import State, Step
 from api.console.templating import url
 from api.console.visit import Visit
 from domain.market import tariff_id
@@ -57,7 +57,7 @@ def _setting(visit: Visit, setting: Setting) -> Step:
     topic, title = setting.topic, wording.type_title(setting.topic)
     recorded = forms.standing(visit.ledger.published(topic))
     if not recorded:
-        state = "to do" if setting.required else "optional"
+        state: State = "to do" if setting.required else "optional"
         return Step(title, state, setting.purpose, [Link("登録する", f"/record/{topic}")])
     glossary, latest = visit.glossary(), recorded[-1]
     links = [Link("訂正する", url(f"/record/{topic}", amend=latest.position))]
@@ -90,6 +90,7 @@ def _customers(visit: Visit) -> Step:
             "お客さま", "done", f"{count:,}件の契約があります。", _sheet("contract_started")
         )
     text = "お手元の顧客台帳（Excel・CSV）を、そのまま取り込めます。振替口座や連絡先の列も読み取ります。"
+    text += "ほかのシステムから移すときは、先に下の「請求を引き継ぐ日」をお読みください。"
     return Step("お客さま", "to do", text, _sheet("contract_started"))
 
 
@@ -97,7 +98,7 @@ def _indices(visit: Visit) -> Step:
     text = (
         "再エネ賦課金や燃料費調整の単価です。足りないものは、請求処理の確認画面でもお知らせします。"
     )
-    state = "done" if visit.ledger.published("levy") else "to do"
+    state: State = "done" if visit.ledger.published("levy") else "to do"
     return Step("単価・指標", state, text, [Link("単価・指標へ", "/indices")])
 
 
