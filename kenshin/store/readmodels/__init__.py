@@ -31,7 +31,7 @@ _MODELS = {
     contracts: {"terms", "person"},
     names: {"person"},
     bills: {"bill"},
-    journal: {"bill", "money", "run"},
+    journal: {"bill", "money", "office", "run"},
     bank: {"bank", "money", "person", "office"},
     progress: {"terms", "meter", "money", "market", "run"},
     acceptances: {"run"},
