@@ -2,6 +2,7 @@
 
 import re
 from datetime import timedelta
+from pathlib import Path
 
 import pytest
 from fastapi.testclient import TestClient
@@ -219,3 +220,22 @@ def test_a_wrong_address_gets_a_page_in_a_browser_and_a_problem_elsewhere(ledger
         assert page.headers["content-security-policy"] == guard.HEADERS["Content-Security-Policy"]
         for answer in (client.get(path), client.get(f"/v1{path}", headers=browser)):
             assert answer.headers["content-type"] == "application/problem+json"
+
+
+@pytest.mark.parametrize("junk", ["", "1", "－\x00'\"<あ>"])
+def test_no_input_of_any_form_fails_the_server(ledger, administrator, junk, caplog):
+    bill_customers(ledger, "C1")
+    ledger.bank.request_debits("2024-07-29")
+    sources = "".join(path.read_text("utf-8") for path in Path(guard.__file__).parent.rglob("*.py"))
+    read = r"(?:asked|number|day|month|amount|Ask|hidden)\(\s*\"(\w+)\""
+    sent = dict.fromkeys([*re.findall(read, sources), "chosen", "from", "to", "last"], junk)
+    secret = csrf(administrator)
+    for each in (route for routes in SECTIONS.values() for route in routes):
+        path = each.path.format(bill=1, topic="payment", job="none")
+        if each.page:
+            assert administrator.open(path, **sent).status < 500, path
+        for action in each.actions.keys() - {"sign_out"}:
+            typed = sent | {"csrf": secret, "do": action}
+            answer = administrator.client.post(path, params={"id": "C1"}, data=typed)
+            assert answer.status_code < 500, (path, action)
+    assert "Error" not in caplog.text

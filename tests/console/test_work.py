@@ -354,3 +354,32 @@ def test_erasing_is_confirmed_first_and_leaves_no_file_behind(ledger, clerk):
     for words in ("山田", "0760000000"):
         assert "該当する契約はありません" in clerk.open("/contracts", q=words)
     assert clerk.open(invoices.links("/file")[0]).status == 404
+
+
+FACTS_OF_EVERY_SHAPE = [
+    reading("2024-05-15", "2024-06-15", 300, bands_kwh={"day": 120, "night": 180}),
+    reading("2024-05-15", "2024-06-15", 300, parts_kwh=[100, 200]),
+    step("opening_balance", "2024-05-15", yen=-1200),
+    step("call_note", "2024-07-01", note="7/10 に再度お電話"),
+    step("card_token", "2024-07-01", token="M0001"),
+    step("terms_changed", "2024-06-01", paper_statement=False, postcode="060-0001"),
+    {"type": "debit_schedule", "day": 31},
+    {"type": "account_named", "role": "sales", "name": "電力売上"},
+    {
+        "type": "fuel_unit_price",
+        "area": "tokyo",
+        "month": "2024-06",
+        "yen_per_kwh": -1,
+        "series": "free",
+    },
+]
+
+
+@pytest.mark.parametrize("fact", FACTS_OF_EVERY_SHAPE, ids=lambda fact: fact["type"])
+def test_a_fact_reads_back_from_its_own_form_and_can_be_retracted_there(ledger, clerk, fact):
+    ledger.record([fact])
+    topic, contract = fact["type"], fact.get("contract", "")
+    event = (ledger.timeline(contract) if contract else ledger.published(topic))[-1]
+    form = clerk.open(f"/record/{topic}", contract=contract, amend=event.position)
+    assert "何も変更していません" in clerk.fill_in(topic, form.form("/record/")[1])
+    assert "取り消しました" in clerk.submit(form, "/record/", retracted="はい", reason="誤り")

@@ -67,6 +67,8 @@ def _versions(visit: Visit, tariff: str) -> list[EventView]:
 def _content(visit: Visit, tariff: str) -> dict[str, Any]:
     """That of the version asked for, or else the latest."""
     versions = _versions(visit, tariff)
+    if not (versions or tariff in packaged_files()):
+        raise RefusedError(404, "この料金表はありません。")
     asked = [each for each in versions if each.position == visit.number("version")]
     fact = (asked or versions)[0].data if versions else packaged_tariff(tariff).as_json()
     content: dict[str, Any] = fact["content"]
