@@ -38,7 +38,9 @@ class Review:
         given = [flags] if isinstance(flags, str) else flags
         ids = list(dict.fromkeys(checked("flags", Words, each) for each in given))
         found, already = self._raised(ids, day_or_today(date))
-        if new := [_fact(found[each], why) for each in ids if each not in already]:
+        with self._store.read() as log:
+            new = [_fact(log, found[each], why) for each in ids if each not in already]
+        if new:
             self._record(new)
         with self._store.read() as log:
             return _acceptances(log, [only(found[each].acceptance_stream) for each in ids])
@@ -88,7 +90,9 @@ class Review:
         return found, accepted
 
 
-def _fact(flag: Flag, why: str) -> dict[str, object]:
+def _fact(log: Log, flag: Flag, why: str) -> dict[str, object]:
+    # After a retraction, the same words with no new reason would be skipped as an old fact.
+    version = log.next_version(flag.acceptance_stream)
     return {
         "type": FlagAccepted.topic,
         "contract": flag.contract,
@@ -98,6 +102,7 @@ def _fact(flag: Flag, why: str) -> dict[str, object]:
         "message_en": flag.message.en,
         "message_ja": flag.message.ja,
         "why": why,
+        "reason": f"再承認（第{version}版）" if version > 1 else None,
     }
 
 

@@ -21,7 +21,7 @@ from projections.catching_up import Outcome
 from projections.periods import LONGEST_PERIOD_DAYS
 from projections.review import review
 from projections.review.case import Background, Case
-from projections.review.indices import IndexReview
+from projections.review.indices import index_review
 from projections.review.usage import LEAST_DAYS
 from tariffs.dates import Month, add_months
 
@@ -55,7 +55,7 @@ class Reviewer:
     def __init__(self, log: Log, market: Market) -> None:
         self._log, self._market = log, market
         self.findings = Findings.none()
-        self._background = Background(IndexReview(market), self._issued, self._on_plan)
+        self._background = Background(index_review(market), self._issued, self._on_plan)
         self._in_hand: dict[tuple[str, Month], list[Billed]] = defaultdict(list)
         self._peers: dict[tuple[str, Month], list[int]] = {}
         self._sample = cache(lambda month: register.sample(log.tx, month, market.position))

@@ -1,5 +1,6 @@
 """The figures in each kind of publication, with the range and the steps that are usual for them."""
 
+import re
 from collections.abc import Callable, Iterator, Mapping
 from decimal import Decimal
 from functools import lru_cache
@@ -31,6 +32,12 @@ SUBSIDY_YEN = Decimal("0.8"), 9
 LEVY_YEN, EARLY_LEVY_YEN = (1, 8), (Decimal("0.1"), 1)  # It passed 1 yen in 2015.
 SPOT_YEN = 2, 50  # January 2021 was above it, and deserved a look.
 CAPACITY_YEN = -1000, 1000
+# By the key in the tariff file.
+TARIFF_YEN = {
+    r"\.basic\.by_amperes\.": (0, 5000),
+    r"\.basic\..*per_unit$": (0, 3000),
+    r"\.energy\..*price$": (0, 100),
+}
 IMPORT_YEN = {
     "crude": ("crude oil", "原油", (15_000, 160_000)),
     "lng": ("LNG", "LNG", (20_000, 250_000)),
@@ -146,14 +153,14 @@ def _mean(series: str) -> Decimal | None:
 
 
 def _tariff_prices(fact: TariffPublished) -> dict[str, Figure]:
-    """Every decimal of its plans. Those of a revision are compared with the version before."""
+    """Every decimal of its plans. Those of a revision are also compared with the version before."""
     since = Text(f" from {fact.applies_from}", f"（{fact.applies_from}から）")
     en, ja = (since.en, since.ja) if fact.applies_from else ("", "")
     return {
         path: Figure(
             Text(f"{path} of {fact.tariff}{en}", f"{fact.content.name}{ja}の {path}"),
             value,
-            None,
+            next((yen for key, yen in TARIFF_YEN.items() if re.search(key, path)), None),
             _times(4),
         )
         for path, value in _decimals("plans", fact.content.model_dump(include={"plans"})["plans"])

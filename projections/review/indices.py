@@ -1,10 +1,12 @@
 """Which of the publications that a bill uses look wrong. Each is judged once, for all its bills."""
 
 from operator import attrgetter
+from weakref import WeakKeyDictionary
 
 from domain.bills import Bill
 from domain.events import Event, current, of_type
 from domain.flags import Flag
+from domain.indices import RecordedIndices
 from domain.market import Market
 from domain.publications import Publication, Subsidy, TariffPublished
 from projections.review.figures import Figure, figures_of
@@ -42,8 +44,6 @@ class IndexReview:
     def _judge(self, event: Event[Publication]) -> Flag | None:
         fact = event.body
         others = [(gap, figures_of(each, self._subsidies)) for gap, each in self._neighbours(fact)]
-        if type(fact) is TariffPublished and not others:
-            return None
         own = figures_of(fact, self._subsidies)
         doubts = []
         for key, figure in own.items():
@@ -85,6 +85,16 @@ class IndexReview:
                 )
                 gaps[month] = gaps[after] = Flag.of("index", None, month, "subsidy", message)
         return gaps
+
+
+def index_review(market: Market) -> IndexReview:
+    """Shared by the positions that have the same publications, and so by a run's shards."""
+    if market.indices not in _reviews:
+        _reviews[market.indices] = IndexReview(market)
+    return _reviews[market.indices]
+
+
+_reviews = WeakKeyDictionary[RecordedIndices, IndexReview]()
 
 
 def _sources(bill: Bill) -> set[int]:

@@ -200,16 +200,17 @@ def test_published_indices_raise_no_flag_but_for_the_spike_of_january_2021(ledge
     assert "spot mean for 2021-01" in preview.flags[0].message.en
 
 
-def test_a_revised_tariff_is_held_against_the_one_before(ledger):
+@pytest.mark.parametrize(("price", "odd"), [("178.4", True), ("1.784", True), ("21.5", False)])
+def test_a_revised_tariff_is_held_against_its_range_and_the_one_before(ledger, price, odd):
     bill_household(ledger)
     published = next(each for each in ledger.events() if each.type == "tariff").data
-    published["content"]["plans"]["b"]["energy"]["tiers"][0]["price"] = "178.4"
+    published["content"]["plans"]["b"]["energy"]["tiers"][0]["price"] = price
 
     found = flagged(
         ledger, september(200), {"type": "tariff", **published, "applies_from": "2024-09"}
     )
 
-    assert found == [("index", None, None)]
+    assert found == [("index", None, None)] * odd
 
 
 @pytest.mark.parametrize(("yen", "odd"), [(330_000, True), (-330_000, True), (22_000, False)])

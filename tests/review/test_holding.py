@@ -14,6 +14,7 @@ from tests.ledger.household import (
     june,
     levy,
     rebill,
+    retracted,
     september,
     totals,
 )
@@ -174,3 +175,18 @@ def test_a_recorded_reading_is_not_overdue_though_a_correction_waits(ledger):
     ledger.record(readings("2024-06", 200))
 
     assert ledger.status(FIRST_RUN).overdue_readings == 0
+
+
+def test_a_retracted_acceptance_holds_the_bill_again(sqlite_ledger):
+    ledger = sqlite_ledger
+    bill_household(ledger)
+    ledger.record([september(2000)])
+    flag = held_run(ledger).flags[0].id
+    ledger.review.accept(flag, why="確認済み", date=NEXT_RUN)
+
+    key = {"type": "flag_accepted", "contract": "C1", "digest": flag.removeprefix("C1:")}
+    ledger.record([retracted(key)])
+
+    assert (held_run(ledger).issued, ledger.review.acceptances()) == (0, [])
+    ledger.review.accept(flag, why="確認済み", date=NEXT_RUN)
+    assert held_run(ledger).issued == 1
