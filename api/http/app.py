@@ -56,8 +56,8 @@ def create_app(ledger: Ledger) -> FastAPI:
     app.state.service = service
     app.add_middleware(Front)
     app.get("/healthz")(check_health)
-    for router in ROUTERS:
-        app.include_router(router)
+    # Not `include_router`, whose nesting would have each request matched three times over.
+    app.router.routes += [route for router in ROUTERS for route in router.routes]
     app.openapi = cache(lambda: openapi.document(app, ROUTERS))  # type: ignore[method-assign]
     mount_console(app, ledger, service.jobs)
     return app

@@ -5,12 +5,12 @@ from collections.abc import Callable, Coroutine, Iterator
 from typing import Any, ClassVar, get_args
 
 from fastapi import APIRouter, Request, Response, params
-from fastapi.concurrency import run_in_threadpool
 from fastapi.dependencies.models import Dependant
 from fastapi.routing import APIRoute
 from starlette.exceptions import HTTPException
 
 from api.http import bodies, idempotency
+from api.http.endpoints import on_its_thread
 from api.http.problems import REFUSALS, refusal
 from api.http.service import Service, service_of
 from api.web import MAX_UPLOAD_BYTES
@@ -25,6 +25,11 @@ _RANKS = get_args(TokenRole)
 
 class ReaderRoute(APIRoute):
     role: ClassVar[TokenRole] = "reader"
+
+    def __init__(self, path: str, endpoint: Callable[..., Any], **options: Any) -> None:
+        writes = self.role == "operator" and "GET" not in options["methods"]
+        options["operation_id"] = endpoint.__name__
+        super().__init__(path, on_its_thread(endpoint, writes=writes), **options)
 
     def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
         handle, known = super().get_route_handler(), set(_query_names(self.dependant))
@@ -80,7 +85,7 @@ async def _admit(service: Service, request: Request, role: TokenRole) -> Token:
     token = None
     if scheme.lower() == "bearer":
         try:
-            token = await run_in_threadpool(service.access.authenticate, secret.strip())
+            token = await service.read(service.access.authenticate, secret.strip())
         except StoreError as error:  # It says where the database is: not for a stranger.
             logging.getLogger("kenshin").error("%s", error)
             raise HTTPException(503, "The ledger cannot be read; try again later.") from None

@@ -12,7 +12,7 @@ from kenshin.access.sign_ins import SignIns
 from kenshin.arguments import checked
 from kenshin.errors import ConflictError, NotFoundError
 from kenshin.results.access import NewToken, Token, TokenRole
-from kenshin.store.database import BusyError
+from kenshin.store.database import BusyError, Row
 from kenshin.store.kept import COPIED, REVOCATIONS, TOKENS, note_revocations
 from kenshin.store.log import timestamp
 from kenshin.store.store import Store
@@ -42,8 +42,12 @@ class Access:
     def authenticate(self, token: str) -> Token | None:
         """None if it is unknown or revoked."""
         digest = _digest(token)
-        found = self._tokens("digest = ?", digest).get(digest)
-        return found if found and not found.revoked_at else None
+        with self._store.access(write=False) as tx:
+            if tx.value("SELECT 1 FROM revocations WHERE digest = ?", digest):
+                return None
+        with self._store.database.read() as tx:
+            rows = tx.query("SELECT * FROM tokens WHERE digest = ? AND revoked_at IS NULL", digest)
+        return _token(rows[0]) if rows else None
 
     def tokens(self) -> list[Token]:
         """Revoked ones too."""
@@ -109,8 +113,12 @@ class Access:
         self._store.require()
         with self._store.database.read() as tx:
             rows = tx.query(f"SELECT * FROM tokens WHERE {where} ORDER BY id", *parameters)
-        found = {row[1]: dict(zip(TOKENS.columns, row, strict=True)) for row in rows}
+        found = {row[1]: _token(row) for row in rows}
         with self._store.access(write=False) as tx:
             for digest, at in tx.query("SELECT * FROM revocations WHERE digest IN ?", list(found)):
-                found[digest]["revoked_at"] = at
-        return {values.pop("digest"): Token(**values) for values in found.values()}
+                found[digest].revoked_at = datetime.fromisoformat(at)
+        return found
+
+
+def _token(row: Row) -> Token:
+    return Token.model_validate(dict(zip(TOKENS.columns, row, strict=True)))

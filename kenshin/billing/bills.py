@@ -2,7 +2,9 @@
 
 from collections.abc import Iterable, Iterator
 from datetime import date
+from functools import lru_cache
 
+from msgspec import json
 from msgspec.structs import replace
 
 from domain.bills import Bill
@@ -14,6 +16,8 @@ from kenshin.errors import NotFoundError
 from kenshin.recording.on_record import version_before
 from kenshin.results.bills import BillView, CauseView, ComparedLine, Dispute, Explanation
 from kenshin.results.events import EventView
+from kenshin.store.codec import decode
+from kenshin.store.database import EventRow
 from kenshin.store.dossiers import find_contract
 from kenshin.store.log import Log, only, shelf
 from kenshin.store.positions import position_of
@@ -26,6 +30,7 @@ from tariffs.lines import LABELS, Kind, Line, total_of
 from tariffs.money import ZERO, exact
 from tariffs.text import Text
 
+_MARKET = stream_name("", "market", "")
 # Which lines rest on the period's meter data, and which on the contract's terms.
 _METERED: frozenset[Kind] = frozenset(
     {
@@ -140,14 +145,30 @@ def revisions(log: Log, contract: str, month: Month, position: int) -> list[Bill
 
 def explain(log: Log, bill: Bill) -> Explanation:
     common = bill.supply.sources if bill.supply else ()
-    events = log.at({*common, *(source for line in bill.lines for source in line.sources)})
-    shelves = {event.position: event.shelf for event in events}
+    rows = log.rows_at({*common, *(source for line in bill.lines for source in line.sources)})
+    published = [_published(row) for row in rows if row[1].startswith(_MARKET)]
+    own = log.decoded([row for row in rows if not row[1].startswith(_MARKET)])
+    shelves = {view.position: "market" for view in published}
+    shelves |= {event.position: event.shelf for event in own}
+    views = EventView.behind(own, bill.supply.period if bill.supply else None)
     explanation = Explanation.of(bill)
-    explanation.events = EventView.behind(events, bill.supply.period if bill.supply else None)
+    explanation.events = sorted(published + views, key=lambda view: view.position)
     for line, view in zip(bill.lines, explanation.lines, strict=True):
         wanted = _shelves_behind(line)
         view.sources = sorted({*line.sources, *(p for p in common if shelves[p] in wanted)})
     return explanation
+
+
+def _published(row: EventRow) -> EventView:
+    view, data = _shared_view(row)
+    return view.model_copy(update={"data": json.decode(data)})  # The caller may change it.
+
+
+@lru_cache(maxsize=512)  # By its very bytes, so it is never stale, nor another ledger's.
+def _shared_view(row: EventRow) -> tuple[EventView, bytes]:
+    """A tariff takes longer to read than all the rest of a bill, and thousands of bills name it."""
+    view = EventView.of(decode(row))
+    return view, json.encode(view.data)
 
 
 def _shelves_behind(line: Line) -> set[str]:

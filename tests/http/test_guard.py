@@ -45,7 +45,7 @@ def test_every_route_is_guarded(sqlite_ledger, url):
     with client_of(url, access.create_token("reader").token) as reader:
         forbidden = {each for each in routes if status_of(reader, *each) == 403}
     writing = {(m, path) for m, path in routes if m != "GET" and path not in POSTS_THAT_ONLY_READ}
-    assert forbidden == writing
+    assert forbidden == writing | {("GET", "/v1/preview.csv")}  # A preview takes an operator.
 
 
 def test_what_is_open_and_what_a_stranger_is_told(url):

@@ -6,10 +6,11 @@ from fastapi import Path, Response
 from pydantic import BaseModel, Field, StrictBool
 
 from api.downloads import download, file_of
+from api.http.endpoints import slow
 from api.http.guard import routers
 from api.http.parameters import AfterNumber, Contract, Limit, OnDay, Page, part_of
 from api.http.routes.bank import Reasoned
-from api.http.service import TheLedger, TheService
+from api.http.service import TheLedger
 from kenshin.arguments import day_or_today
 from kenshin.results.arrears import NoteView, Notices, NoticeView, OverdueView, Pauses
 from tariffs.fields import Day, Words
@@ -41,9 +42,9 @@ class Pausing(Dated):
 
 
 @operator.post("/notices")
-async def send_notices(ledger: TheLedger, service: TheService, asked: NoticesAsked) -> Notices:
+def send_notices(ledger: TheLedger, asked: NoticesAsked) -> Notices:
     """Records the reminders and notices of termination that are due. Then fetch their letters."""
-    return await service.write(ledger.arrears.notices, asked.date, dry_run=asked.dry_run)
+    return ledger.arrears.notices(asked.date, dry_run=asked.dry_run)
 
 
 @reader.get("/notices")
@@ -58,6 +59,7 @@ def list_notices(
 
 
 @reader.get("/notices/{date}/letters", **file_of("application/pdf"))
+@slow
 def get_letters(ledger: TheLedger, date: NoticeDate, contract: str | None = None) -> Response:
     """A day's notices in one PDF, or one contract's."""
     return download(
@@ -66,15 +68,14 @@ def get_letters(ledger: TheLedger, date: NoticeDate, contract: str | None = None
 
 
 @operator.post("/notices/{date}/withdraw")
-async def withdraw_notice(
-    ledger: TheLedger, service: TheService, date: NoticeDate, asked: Withdrawing
-) -> Page[NoticeView]:
+def withdraw_notice(ledger: TheLedger, date: NoticeDate, asked: Withdrawing) -> Page[NoticeView]:
     """Retracts a notice that did not go out, or should not have."""
-    done = await service.write(ledger.arrears.withdraw, asked.contract, date, reason=asked.reason)
+    done = ledger.arrears.withdraw(asked.contract, date, reason=asked.reason)
     return Page(items=done, next=None)
 
 
 @reader.get("/overdue")
+@slow
 def list_overdue(
     ledger: TheLedger, date: OnDay = None, after: AfterNumber = 0, limit: Limit = 100
 ) -> Page[OverdueView]:
@@ -83,6 +84,7 @@ def list_overdue(
 
 
 @reader.get("/overdue/sheet", **file_of("text/csv"))
+@slow
 def get_overdue_sheet(ledger: TheLedger, date: OnDay = None) -> Response:
     day = day_or_today(date)
     return download(f"overdue-{day}.csv", "text/csv", [ledger.arrears.overdue_sheet(day)])
@@ -96,12 +98,9 @@ def list_notes(
 
 
 @operator.post("/contracts/{contract:id}/notes")
-async def add_note(
-    ledger: TheLedger, service: TheService, contract: Contract, asked: Noting
-) -> NoteView:
+def add_note(ledger: TheLedger, contract: Contract, asked: Noting) -> NoteView:
     """Notes a call."""
-    return await service.write(
-        ledger.arrears.note,
+    return ledger.arrears.note(
         contract,
         asked.text,
         date=asked.date,
@@ -115,18 +114,12 @@ def list_pauses(ledger: TheLedger, contract: Contract) -> Pauses:
 
 
 @operator.post("/contracts/{contract:id}/pause")
-async def pause_collection(
-    ledger: TheLedger, service: TheService, contract: Contract, asked: Pausing
-) -> Pauses:
+def pause_collection(ledger: TheLedger, contract: Contract, asked: Pausing) -> Pauses:
     """Stops its debits, card requests and notices."""
-    return await service.write(
-        ledger.arrears.pause, contract, date=asked.date, until=asked.until, reason=asked.reason
-    )
+    return ledger.arrears.pause(contract, date=asked.date, until=asked.until, reason=asked.reason)
 
 
 @operator.post("/contracts/{contract:id}/resume")
-async def resume_collection(
-    ledger: TheLedger, service: TheService, contract: Contract, asked: Dated
-) -> Pauses:
+def resume_collection(ledger: TheLedger, contract: Contract, asked: Dated) -> Pauses:
     """Ends the pause that covers a day."""
-    return await service.write(ledger.arrears.resume, contract, date=asked.date)
+    return ledger.arrears.resume(contract, date=asked.date)

@@ -8,7 +8,7 @@ from pydantic import BaseModel, Field, StrictBool
 from api.downloads import download, file_of, with_warnings
 from api.http.guard import routers
 from api.http.parameters import After, AfterNumber, Contract, Limit, Page, page, part_of
-from api.http.service import TheLedger, TheService
+from api.http.service import TheLedger
 from kenshin.results.bank import (
     DebitRequestView,
     DebitsRequested,
@@ -70,19 +70,15 @@ class Confirming(BaseModel, extra="forbid"):
 
 
 @operator.post("/debit-requests")
-async def request_debits(
-    ledger: TheLedger, service: TheService, asked: DebitsAsked
-) -> DebitsRequested:
+def request_debits(ledger: TheLedger, asked: DebitsAsked) -> DebitsRequested:
     """Records a request for what direct-debit customers owe and no open request asks for."""
-    return await service.write(ledger.bank.request_debits, asked.date, dry_run=asked.dry_run)
+    return ledger.bank.request_debits(asked.date, dry_run=asked.dry_run)
 
 
 @operator.post("/card-requests")
-async def request_cards(
-    ledger: TheLedger, service: TheService, asked: DebitsAsked
-) -> DebitsRequested:
+def request_cards(ledger: TheLedger, asked: DebitsAsked) -> DebitsRequested:
     """The same for card customers. It is listed, fetched and cancelled as a debit request."""
-    return await service.write(ledger.bank.request_cards, asked.date, dry_run=asked.dry_run)
+    return ledger.bank.request_cards(asked.date, dry_run=asked.dry_run)
 
 
 @reader.get("/debit-requests")
@@ -107,11 +103,11 @@ def get_debit_file(ledger: TheLedger, number: RequestNumber) -> Response:
 
 
 @operator.post("/debit-requests/{number}/cancel")
-async def cancel_debit_request(
-    ledger: TheLedger, service: TheService, number: RequestNumber, asked: Reasoned
+def cancel_debit_request(
+    ledger: TheLedger, number: RequestNumber, asked: Reasoned
 ) -> DebitRequestView:
     """Frees the debts of a request that the bank will not answer, for the next to ask for."""
-    return await service.write(ledger.bank.cancel_request, number, reason=asked.reason)
+    return ledger.bank.cancel_request(number, reason=asked.reason)
 
 
 @reader.get("/debits")
@@ -149,46 +145,34 @@ def list_transfers(
 
 
 @operator.post("/transfers/{id:id}/assign")
-async def assign_transfer(
-    ledger: TheLedger, service: TheService, id: str, asked: Assigning
-) -> TransferView:
+def assign_transfer(ledger: TheLedger, id: str, asked: Assigning) -> TransferView:
     """Makes it a contract's payment."""
-    return await service.write(
-        ledger.bank.assign, id, asked.contract, reason=asked.reason, remember=asked.remember
-    )
+    return ledger.bank.assign(id, asked.contract, reason=asked.reason, remember=asked.remember)
 
 
 @operator.post("/transfers/{id:id}/split")
-async def split_transfer(
-    ledger: TheLedger, service: TheService, id: str, asked: Splitting
-) -> TransferView:
+def split_transfer(ledger: TheLedger, id: str, asked: Splitting) -> TransferView:
     """Shares it among contracts. The shares must come to its whole."""
-    return await service.write(ledger.bank.split, id, asked.shares, reason=asked.reason)
+    return ledger.bank.split(id, asked.shares, reason=asked.reason)
 
 
 @operator.post("/transfers/confirm")
-async def confirm_transfers(
-    ledger: TheLedger, service: TheService, asked: Confirming
-) -> Page[TransferView]:
+def confirm_transfers(ledger: TheLedger, asked: Confirming) -> Page[TransferView]:
     """Pays in transfers as proposed, all or none."""
-    done = await service.write(ledger.bank.confirm, asked.transfers, remember=asked.remember)
+    done = ledger.bank.confirm(asked.transfers, remember=asked.remember)
     return Page(items=done, next=None)
 
 
 @operator.post("/transfers/{id:id}/dismiss")
-async def dismiss_transfer(
-    ledger: TheLedger, service: TheService, id: str, asked: Reasoned
-) -> TransferView:
+def dismiss_transfer(ledger: TheLedger, id: str, asked: Reasoned) -> TransferView:
     """Takes off the list a transfer that is no customer's payment."""
-    return await service.write(ledger.bank.dismiss, id, reason=asked.reason)
+    return ledger.bank.dismiss(id, reason=asked.reason)
 
 
 @operator.post("/transfers/{id:id}/reopen")
-async def reopen_transfer(
-    ledger: TheLedger, service: TheService, id: str, asked: Reasoned
-) -> TransferView:
+def reopen_transfer(ledger: TheLedger, id: str, asked: Reasoned) -> TransferView:
     """Undoes an assignment or a dismissal."""
-    return await service.write(ledger.bank.reopen, id, reason=asked.reason)
+    return ledger.bank.reopen(id, reason=asked.reason)
 
 
 @reader.get("/transfers/{id:id}")
@@ -203,11 +187,9 @@ def list_payers(ledger: TheLedger, contract: Contract) -> Page[PayerView]:
 
 
 @operator.post("/contracts/{contract:id}/payers/forget")
-async def forget_payers(
-    ledger: TheLedger, service: TheService, contract: Contract, asked: Reasoned
-) -> Page[PayerView]:
+def forget_payers(ledger: TheLedger, contract: Contract, asked: Reasoned) -> Page[PayerView]:
     """Answers with those forgotten."""
-    forgotten = await service.write(ledger.bank.forget_payers, contract, reason=asked.reason)
+    forgotten = ledger.bank.forget_payers(contract, reason=asked.reason)
     return Page(items=forgotten, next=None)
 
 
@@ -224,23 +206,15 @@ def list_store_payments(
 
 
 @operator.post("/store-payments/{id:id}/assign")
-async def assign_store_payment(
-    ledger: TheLedger, service: TheService, id: str, asked: Placing
-) -> StorePaymentView:
+def assign_store_payment(ledger: TheLedger, id: str, asked: Placing) -> StorePaymentView:
     """Makes a final one a contract's payment."""
-    return await service.write(
-        ledger.bank.assign_store_payment, id, asked.contract, reason=asked.reason
-    )
+    return ledger.bank.assign_store_payment(id, asked.contract, reason=asked.reason)
 
 
 @operator.post("/refund-requests")
-async def request_refunds(
-    ledger: TheLedger, service: TheService, asked: RefundsAsked
-) -> RefundsRequested:
+def request_refunds(ledger: TheLedger, asked: RefundsAsked) -> RefundsRequested:
     """Records refunds of the credit that is due back, for a transfer file."""
-    return await service.write(
-        ledger.bank.request_refunds, asked.date, contracts=asked.contracts, dry_run=asked.dry_run
-    )
+    return ledger.bank.request_refunds(asked.date, contracts=asked.contracts, dry_run=asked.dry_run)
 
 
 @reader.get("/refund-requests")
@@ -258,10 +232,8 @@ def get_refund_file(ledger: TheLedger, number: RequestNumber) -> Response:
 
 
 @operator.post("/refund-requests/{number}/cancel")
-async def cancel_refunds(
-    ledger: TheLedger, service: TheService, number: RequestNumber, asked: RefundsCancelled
+def cancel_refunds(
+    ledger: TheLedger, number: RequestNumber, asked: RefundsCancelled
 ) -> RefundRequestView:
     """Restores the credit of a request that was not sent, or of one transfer that came back."""
-    return await service.write(
-        ledger.bank.cancel_refunds, number, reason=asked.reason, contract=asked.contract
-    )
+    return ledger.bank.cancel_refunds(number, reason=asked.reason, contract=asked.contract)

@@ -12,6 +12,7 @@ from fastapi import Query, Response
 from starlette.exceptions import HTTPException
 
 from api.downloads import download, file_of, with_warnings
+from api.http.endpoints import slow
 from api.http.guard import routers
 from api.http.parameters import (
     MAX_PAGE,
@@ -24,7 +25,7 @@ from api.http.parameters import (
     Page,
     page,
 )
-from api.http.service import TheLedger, TheService
+from api.http.service import TheLedger
 from kenshin.results.invoices import FoundBill
 
 reader, operator = routers("invoices")
@@ -64,9 +65,9 @@ def get_invoice(ledger: TheLedger, number: BillNumber) -> Response:
 
 
 @reader.get("/exports/invoices", **file_of("application/zip"))
-async def export_invoices(
+@slow
+def export_invoices(
     ledger: TheLedger,
-    service: TheService,
     contract: str | None = None,
     month: MonthFilter = None,
     all_revisions: bool = False,
@@ -74,30 +75,26 @@ async def export_invoices(
     last: Last = None,
 ) -> Response:
     """One PDF for each current revision, or for each issued in a range of dates; up to 1,000."""
-
-    def export() -> Response:
-        if first or last:
-            numbers = ledger.invoices.numbers(
-                contract=contract, month=month, first_date=first, last_date=last
-            )
-        else:
-            bills = ledger.bills(contract, month, all_revisions=all_revisions)
-            numbers = [each.bill for each in islice(bills, MAX_PAGE + 1) if each.bill]
-        if len(numbers) > MAX_PAGE:
-            raise HTTPException(
-                422,
-                f"That is over {MAX_PAGE:,} invoices. Name a contract or a month, or list"
-                " /v1/bills and get each from /v1/invoices/{number}.",
-            )
-        content, warnings = BytesIO(), []
-        with ZipFile(content, "w") as archive:
-            for pdf in map(ledger.invoices.pdf, numbers):
-                archive.writestr(ZipInfo(pdf.file_name), pdf.content)
-                warnings += pdf.warnings
-        response = download("invoices.zip", "application/zip", [content.getvalue()])
-        return with_warnings(response, dict.fromkeys(warnings))
-
-    return await service.survey(export)
+    if first or last:
+        numbers = ledger.invoices.numbers(
+            contract=contract, month=month, first_date=first, last_date=last
+        )
+    else:
+        bills = ledger.bills(contract, month, all_revisions=all_revisions)
+        numbers = [each.bill for each in islice(bills, MAX_PAGE + 1) if each.bill]
+    if len(numbers) > MAX_PAGE:
+        raise HTTPException(
+            422,
+            f"That is over {MAX_PAGE:,} invoices. Name a contract or a month, or list"
+            " /v1/bills and get each from /v1/invoices/{number}.",
+        )
+    content, warnings = BytesIO(), []
+    with ZipFile(content, "w") as archive:
+        for pdf in map(ledger.invoices.pdf, numbers):
+            archive.writestr(ZipInfo(pdf.file_name), pdf.content)
+            warnings += pdf.warnings
+    response = download("invoices.zip", "application/zip", [content.getvalue()])
+    return with_warnings(response, dict.fromkeys(warnings))
 
 
 @reader.get("/exports/statement", **file_of("application/pdf"))
@@ -108,9 +105,9 @@ def export_statement(ledger: TheLedger, contract: str, month: str) -> Response:
 
 
 @reader.get("/exports/mailing", **file_of("application/zip"))
-async def export_mailing(
+@slow
+def export_mailing(
     ledger: TheLedger,
-    service: TheService,
     contract: str | None = None,
     month: MonthFilter = None,
     first: First = None,
@@ -122,24 +119,20 @@ async def export_mailing(
 
     As separate files, up to 1,000; as a print file, any number.
     """
-
-    def export() -> Response:
-        invoices = ledger.invoices
-        numbers = invoices.numbers(contract=contract, month=month, first_date=first, last_date=last)
-        if len(numbers) > MAX_PAGE and not print_file:
-            raise HTTPException(
-                422, f"That is over {MAX_PAGE:,} files. Ask for fewer, or for a print_file."
-            )
-        with TemporaryDirectory() as scratch:
-            folder = Path(scratch, "mailing")
-            out = folder / "invoices.pdf" if print_file else folder
-            written = (invoices.print_file if print_file else invoices.mailing)(
-                numbers, out, paper_only=paper_only, workers=None
-            )
-            response = download("mailing.zip", "application/zip", _zipped(folder))
-        return with_warnings(response, written.warnings)
-
-    return await service.survey(export)
+    invoices = ledger.invoices
+    numbers = invoices.numbers(contract=contract, month=month, first_date=first, last_date=last)
+    if len(numbers) > MAX_PAGE and not print_file:
+        raise HTTPException(
+            422, f"That is over {MAX_PAGE:,} files. Ask for fewer, or for a print_file."
+        )
+    with TemporaryDirectory() as scratch:
+        folder = Path(scratch, "mailing")
+        out = folder / "invoices.pdf" if print_file else folder
+        written = (invoices.print_file if print_file else invoices.mailing)(
+            numbers, out, paper_only=paper_only, workers=None
+        )
+        response = download("mailing.zip", "application/zip", _zipped(folder))
+    return with_warnings(response, written.warnings)
 
 
 def _zipped(folder: Path) -> Iterator[bytes]:

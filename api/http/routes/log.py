@@ -9,8 +9,9 @@ from pydantic import BaseModel, StrictBool
 from starlette.exceptions import HTTPException
 
 from api.background import Job, State
+from api.http.endpoints import slow
 from api.http.guard import PREFIX, routers
-from api.http.parameters import AfterNumber, Limit, OnDay, Page, page
+from api.http.parameters import AfterNumber, Contract, Limit, OnDay, Page, page
 from api.http.service import Service, TheLedger, TheService
 from kenshin.results.base import Result
 from kenshin.results.checks import Head, Verification
@@ -100,18 +101,17 @@ class ErasureRequest(BaseModel, extra="forbid"):
 
 
 @operator.post("/contracts/{contract:id}/erase")
-async def erase(
-    ledger: TheLedger, service: TheService, contract: str, asked: ErasureRequest
+def erase(
+    ledger: TheLedger, service: TheService, contract: Contract, asked: ErasureRequest
 ) -> Erasure:
     """Erases a former customer's personal details. It cannot be undone."""
-    done = await service.write(ledger.erase, contract, **dict(asked))
+    done = ledger.erase(contract, **dict(asked))
     service.jobs.forget_finished()
     return done
 
 
 @reader.get("/erasable")
-async def list_erasable(
-    ledger: TheLedger, service: TheService, date: OnDay = None
-) -> list[DueForErasure]:
+@slow
+def list_erasable(ledger: TheLedger, date: OnDay = None) -> list[DueForErasure]:
     """Former customers whose personal details are due to be erased."""
-    return await service.survey(ledger.due_for_erasure, date)
+    return ledger.due_for_erasure(date)

@@ -12,6 +12,7 @@ from starlette.exceptions import HTTPException
 
 from api.background import Job
 from api.downloads import download, file_of
+from api.http.endpoints import slow
 from api.http.guard import PREFIX, routers
 from api.http.idempotency import frozen, thawed
 from api.http.parameters import AfterNumber, Limit, OnDay, Page, part_of
@@ -141,24 +142,20 @@ def get_run(service: TheService, id: Annotated[str, Path()]) -> Response:
 
 
 @operator.get("/preview.csv", **file_of("text/csv"))
-async def get_preview_sheet(
-    ledger: TheLedger, service: TheService, date: OnDay = None, hold_flagged: bool = False
+@slow
+def get_preview_sheet(
+    ledger: TheLedger, date: OnDay = None, hold_flagged: bool = False
 ) -> Response:
     """What a run would do, whole and with the customers' names, for Excel."""
-
-    def sheet() -> Response:
-        preview = ledger.preview(date, workers=None, hold_flagged=hold_flagged)
-        return download(f"preview-{preview.date}.csv", "text/csv", ledger.review.sheet(preview))
-
-    return await service.survey(sheet)
+    preview = ledger.preview(date, workers=None, hold_flagged=hold_flagged)
+    return download(f"preview-{preview.date}.csv", "text/csv", ledger.review.sheet(preview))
 
 
 @operator.post("/acceptances")
-async def accept_flags(
-    ledger: TheLedger, service: TheService, asked: AcceptanceRequest
-) -> Page[Acceptance]:
+@slow
+def accept_flags(ledger: TheLedger, asked: AcceptanceRequest) -> Page[Acceptance]:
     """Records that flagged figures are right. A flag whose figure has changed answers 404."""
-    items = await service.survey(ledger.review.accept, asked.flags, why=asked.why, date=asked.date)
+    items = ledger.review.accept(asked.flags, why=asked.why, date=asked.date)
     return Page(items=items, next=None)
 
 

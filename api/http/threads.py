@@ -1,0 +1,72 @@
+"""The threads that requests wait on. No work of the ledger's is done on the event loop."""
+
+import asyncio
+from collections import deque
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import suppress
+from functools import partial
+from typing import Any, ParamSpec, TypeAlias, TypeVar
+
+P = ParamSpec("P")
+R = TypeVar("R")
+_Read: TypeAlias = tuple[Callable[[], Any], asyncio.Future[Any]]
+_MOMENT = 0.003  # Seconds.
+
+
+class Queue(ThreadPoolExecutor):
+    """Those who wait here hold neither a thread nor a connection, so reads go on."""
+
+    async def __call__(self, work: Callable[P, R], *args: P.args, **kwargs: P.kwargs) -> R:
+        return await asyncio.wrap_future(self.submit(work, *args, **kwargs))
+
+
+class Readers(ThreadPoolExecutor):
+    """Reads that arrive together are made in turn on one thread, while the event loop waits.
+
+    Threads that run at once hand the interpreter to each other at every call to the database,
+    which costs more than a short read does. Once a read has taken more than a moment, the loop
+    goes on and the rest get a thread each, so a slow read holds up no other.
+    """
+
+    def __init__(self, threads: int, name: str) -> None:
+        super().__init__(threads, name)
+        self._arrived = deque[_Read]()
+
+    def __call__(
+        self, work: Callable[P, R], *args: P.args, **kwargs: P.kwargs
+    ) -> asyncio.Future[R]:
+        loop = asyncio.get_running_loop()
+        if not self._arrived:
+            loop.call_soon(self._serve)
+        self._arrived.append((partial(work, *args, **kwargs), outcome := loop.create_future()))
+        return outcome
+
+    def _serve(self) -> None:
+        reads, self._arrived = self._arrived, deque()
+        left, in_turn = len(reads), self.submit(_make, reads)
+        while not wait([in_turn], _MOMENT).done:
+            if len(reads) == left:
+                for _ in range(left):
+                    self.submit(_make, reads)
+                return
+            left = len(reads)
+
+
+def _make(reads: deque[_Read]) -> None:
+    while True:
+        try:
+            work, outcome = reads.popleft()
+        except IndexError:
+            return
+        try:
+            settle = partial(outcome.set_result, work())
+        except Exception as error:
+            settle = partial(outcome.set_exception, error)
+        with suppress(RuntimeError):  # The server has stopped meanwhile.
+            outcome.get_loop().call_soon_threadsafe(_unless_given_up, outcome, settle)
+
+
+def _unless_given_up(outcome: asyncio.Future[Any], settle: Callable[[], None]) -> None:
+    if not outcome.cancelled():
+        settle()
