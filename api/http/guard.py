@@ -2,9 +2,9 @@
 
 import logging
 from collections.abc import Callable, Coroutine, Iterator
-from typing import Any, ClassVar, get_args
+from typing import Annotated, Any, ClassVar, get_args
 
-from fastapi import APIRouter, Request, Response, params
+from fastapi import APIRouter, Depends, Request, Response, params
 from fastapi.dependencies.models import Dependant
 from fastapi.routing import APIRoute
 from starlette.exceptions import HTTPException
@@ -39,6 +39,7 @@ class ReaderRoute(APIRoute):
             service = await service_of(request)
             token = await _admit(service, request, self.role)
             request.state.ledger = service.ledger.acting_as(token.name)
+            request.state.role = token.role
             _refuse_stray_parameters(request, known)
             if request.method == "GET":
                 return await handle(request)
@@ -78,6 +79,14 @@ def routers(tag: str) -> tuple[APIRouter, APIRouter]:
         APIRouter(prefix=PREFIX, tags=[tag], route_class=ReaderRoute),
         APIRouter(prefix=PREFIX, tags=[tag], route_class=OperatorRoute),
     )
+
+
+async def _role(request: Request) -> TokenRole:
+    role: TokenRole = request.state.role
+    return role
+
+
+TheRole = Annotated[TokenRole, Depends(_role)]
 
 
 async def _admit(service: Service, request: Request, role: TokenRole) -> Token:

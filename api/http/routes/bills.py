@@ -9,7 +9,7 @@ import msgspec
 from fastapi import Depends, Query
 
 from api.http.fact_schema import FactsBody
-from api.http.guard import routers
+from api.http.guard import accounting_router, routers
 from api.http.parameters import (
     After,
     AsOf,
@@ -29,6 +29,7 @@ from kenshin.results.insight import BillChange, BillHalfHours
 from tariffs.text import Text
 
 reader, operator = routers("bills")
+accounting = accounting_router("bills")
 _Place: TypeAlias = tuple[str, str, int]  # Contract, month, and order within the month.
 _NOT_A_CURSOR = Text(
     "expected the `next` of an earlier page", "前のページの next を指定してください"
@@ -100,7 +101,7 @@ def get_bill(ledger: TheLedger, number: BillNumber) -> Explanation:
     return ledger.bill(number)
 
 
-@reader.get("/months/{month}")
+@accounting.get("/months/{month}")
 def get_month_totals(ledger: TheLedger, month: BillMonth) -> MonthTotals:
     return ledger.month_totals(month)
 
