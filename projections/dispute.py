@@ -7,6 +7,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from domain.bills import Bill
+from domain.course import Standing
 from domain.dossier import Dossier
 from domain.events import Event, fact_of
 from domain.market import Market
@@ -50,11 +51,15 @@ def causes(
     dossier: Dossier,
     revisions: Sequence[Bill],
     market: Market,
+    since: Standing | None = None,
 ) -> list[Cause]:
-    """The yen add up to the last revision's total less the first's."""
+    """The yen add up to the last revision's total less the first's.
+
+    Given a standing, the dossier is one that a run went on from there with.
+    """
     found: list[Cause] = []
     for before, after in pairwise(revisions):
-        moved = list(_of_the_period(dossier, market, before, after)) if after.month else []
+        moved = list(_of_the_period(dossier, market, before, after, since)) if after.month else []
         if not (after.month and (before.withdrawn or after.withdrawn)):
             moved += _of_the_charges(dossier, market, before, after)
         yen: Counter[int | None] = Counter()
@@ -70,15 +75,16 @@ def causes(
 
 
 def _of_the_period(
-    dossier: Dossier, market: Market, before: Bill, after: Bill
+    dossier: Dossier, market: Market, before: Bill, after: Bill, since: Standing | None
 ) -> Iterator[tuple[int | None, int]]:
     total = before.total
     if before.calculation != after.calculation:
-        total = _total(dossier, market.as_of(before.rated_at), before, total)
+        total = _total(dossier, market.as_of(before.rated_at), before, total, since)
         yield None, total - before.total
-    for position in _bearing_on(after, dossier, market.history):
+    published = [event for event in market.history if event.position > before.rated_at]
+    for position in _bearing_on(after, dossier, published):
         if before.rated_at < position <= after.rated_at:
-            was, total = total, _total(dossier, market.as_of(position), before, total)
+            was, total = total, _total(dossier, market.as_of(position), before, total, since)
             yield position, total - was
 
 
@@ -129,11 +135,15 @@ def _bearing_on(bill: Bill, dossier: Dossier, market: Sequence[Event[object]]) -
     return sorted(positions)
 
 
-def _total(dossier: Dossier, market: Market, issued: Bill, during_a_hold: int) -> int:
+def _total(
+    dossier: Dossier, market: Market, issued: Bill, during_a_hold: int, since: Standing | None
+) -> int:
     """What a run at this position would leave the month's total at."""
     assert issued.month
     contract = dossier.as_of(market)
-    calculation = calculate(contract, until=date.min, also=issued.month) if contract else None
+    calculation = (
+        calculate(contract, until=date.min, also=issued.month, standing=since) if contract else None
+    )
     for each in calculation.priced if calculation else ():
         if each.month == issued.month:
             charges = [line for line in issued.lines if line.charge]
