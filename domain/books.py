@@ -1,11 +1,11 @@
-"""Facts of the books: closing a month (月次締め), and the names that accounting uses."""
+"""Facts of the books: closing a month (月次締め), its accrual, and the names that accounting uses."""
 
 from typing import Annotated, Literal
 
 from pydantic import Field, StringConstraints
 
 from domain.facts import Fact
-from tariffs.fields import PRINTABLE, YearMonth
+from tariffs.fields import PRINTABLE, Count, Integer, YearMonth
 
 # What an account is for. Its name can change; its role never does.
 Role = Literal[
@@ -27,6 +27,8 @@ Role = Literal[
     "store_receivable",
     "card_receivable",
     "opening",
+    "unbilled_receivable",
+    "unbilled_sales",
 ]
 TaxCategory = Literal[
     "sale_10",
@@ -59,6 +61,18 @@ class MonthClosed(BooksFact):
     key = ("month",)
 
     month: YearMonth = Field(title="締め月")
+
+
+class UsageAccrued(BooksFact):
+    """Sales that were supplied by a month's end and not yet billed, without tax or the levy."""
+
+    topic = "usage_accrued"
+    title = "未検針売上の計上"
+    key = ("month",)
+
+    month: YearMonth = Field(title="計上月")
+    yen: Integer = Field(title="未検針売上高")
+    kwh: Count | None = Field(default=None, title="未検針電力量")
 
 
 class AccountNamed(BooksFact):

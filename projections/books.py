@@ -38,6 +38,8 @@ DEFAULT_NAMES: dict[Role, str] = {
     "store_receivable": "コンビニ収納未収金",
     "card_receivable": "クレジット未収金",
     "opening": "開始残高",
+    "unbilled_receivable": "未収収益",
+    "unbilled_sales": "未検針売上高",
 }
 ROLES = list(DEFAULT_NAMES)
 
@@ -103,6 +105,11 @@ class BooksHistory:
     @property
     def latest(self) -> Books:
         return self._states[-1]
+
+    def closed_at(self, month: Month) -> int | None:
+        """The position of the event that closed a month, or None while it is open."""
+        states = zip(self._positions, self._states, strict=True)
+        return next((at for at, books in states if (books.closed_through or "") >= month), None)
 
     def at(self, position: int) -> Books:
         return self._states[bisect_right(self._positions, position) - 1]

@@ -45,7 +45,7 @@ def bookings(
     for day in sorted(day for day in days if day >= facts[0].body.date):
         so_far = [event for event in facts if event.body.date <= day]
         for event, restated in _postings(so_far, replay_account(bills, money, on=day)):
-            at_face = not restating and _first_calculation_knew(event.body)
+            at_face = not restating and first_calculation_knew(event.body)
             postings = face_postings(event.body) if at_face else restated
             change = difference(postings, booked.get(event.position, ()))
             if change or event.position not in booked:
@@ -54,7 +54,7 @@ def bookings(
     return found
 
 
-def _first_calculation_knew(fact: Booked) -> bool:
+def first_calculation_knew(fact: Booked) -> bool:
     return isinstance(fact, Assignment) or getattr(fact, "tax_percent", None) is not None
 
 

@@ -1,9 +1,10 @@
-"""account, ageing, trial-balance, summary, close, name-account and export journal."""
+"""account, ageing, trial-balance, summary, name-account and export journal."""
 
 from typing import Annotated
 
 import typer
 
+from api.cli import closing
 from api.cli.common import (
     Contract,
     Date,
@@ -24,6 +25,7 @@ from kenshin.results.books import Aged, BooksView, JournalExport
 from tariffs.lines import LABELS
 
 commands = typer.Typer()
+commands.add_typer(closing.commands)
 exports = typer.Typer()
 
 
@@ -131,7 +133,7 @@ def trial_balance(
         rows.append((name + was, rate, each.opening, each.debit, each.credit, each.balance))
     rows.append(("total", None, None, found.debit, found.credit, None))
     print_table(["account", "tax>", "opening>", "debit>", "credit>", "balance>"], rows)
-    say("", _closed(found.closed_through))
+    say("", closing.closed_through(found.closed_through))
 
 
 @commands.command()
@@ -167,20 +169,6 @@ def summary(
         say("")
 
 
-@commands.command()
-def close(
-    context: typer.Context,
-    month: Annotated[str, typer.Argument(help="YYYY-MM.", callback=check_month)],
-    as_json: Json = False,
-) -> None:
-    """Close a month and all before it, for good. What comes later posts into an open month."""
-    books = open_ledger(context).books.close_month(month)
-    if as_json:
-        print_json(books)
-    else:
-        say(_closed(books.closed_through))
-
-
 @commands.command("name-account")
 def name_account(
     context: typer.Context,
@@ -202,10 +190,6 @@ def name_account(
 def _print_names(books: BooksView) -> None:
     rows = [(each.role, each.name, each.sub_account) for each in books.accounts]
     print_table(["role", "account", "sub-account"], rows)
-
-
-def _closed(month: str | None) -> str:
-    return f"The books are closed through {month}." if month else "No month is closed."
 
 
 @exports.command()

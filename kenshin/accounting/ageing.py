@@ -26,7 +26,9 @@ _IN_SUPPLY = """SELECT contract FROM contracts WHERE contract IN ? AND end_date 
         WHERE links.contract = contracts.contract AND link LIKE 'pair:%')"""
 
 
-def ageing(log: Log, market: Market, on: dt.date, *, limit: int | None) -> Ageing:
+def ageing(
+    log: Log, market: Market, on: dt.date, *, limit: int | None, named: bool = True
+) -> Ageing:
     overdue: list[tuple[dt.date, str, int, list[int]]] = []
     deposits, credits, balance = [], [], 0
     for rows in batches(log.tx.query(_BALANCES, str(on)), 1000):
@@ -51,7 +53,8 @@ def ageing(log: Log, market: Market, on: dt.date, *, limit: int | None) -> Agein
                 credits.append((contract, account.credit, account.credit_since))
 
     listed = sorted(overdue)[:limit]
-    names = _names(log, [each[1] for each in listed] + [each[0] for each in credits])
+    contracts = [each[1] for each in listed] + [each[0] for each in credits]
+    names = _names(log, contracts) if named else {}
     totals = [sum(bands[index] for *_, bands in overdue) for index in range(len(_BANDS))]
     return Ageing(
         date=on,

@@ -8,6 +8,8 @@ from pydantic import Field
 from domain.books import AccountNamed, JournalEncoding, JournalFormat, MonthClosed, Role
 from kenshin.accounting import feed, reports
 from kenshin.accounting.ageing import ageing
+from kenshin.accounting.month_end import MonthEnd
+from kenshin.accounting.reconciliation import left_unsettled
 from kenshin.accounting.statement import statement
 from kenshin.arguments import (
     ArgumentError,
@@ -19,7 +21,7 @@ from kenshin.arguments import (
     day_range,
 )
 from kenshin.formats.journals.journal_file import JournalFile
-from kenshin.recording.desk import Desk
+from kenshin.progress import Progress, silent
 from kenshin.results.books import (
     Ageing,
     BooksView,
@@ -28,19 +30,18 @@ from kenshin.results.books import (
     Statement,
     TrialBalance,
 )
+from kenshin.results.closing import MonthClose
 from kenshin.store.dossiers import dossier_of
 from kenshin.store.open_requests import asking_too_much
+from kenshin.store.readmodels.journal import books_history
 from tariffs.fields import Count
 from tariffs.text import Text
 
 _PageSize = Annotated[int, Field(ge=1, le=1000)]
 
 
-class Bookkeeper:
+class Bookkeeper(MonthEnd):
     """Ranges of dates include both ends here, as they do in accounting."""
-
-    def __init__(self, desk: Desk) -> None:
-        self._record, self._store = desk.record, desk.store
 
     def account(self, contract: str, *, date: dt.date | str | None = None) -> Statement:
         """The running statement up to a day. Without one: all of it, and what is overdue today."""
@@ -52,11 +53,13 @@ class Bookkeeper:
         found.warnings += requested
         return found
 
-    def ageing(self, date: dt.date | str | None = None, *, limit: int | None = None) -> Ageing:
+    def ageing(
+        self, date: dt.date | str | None = None, *, limit: int | None = None, names: bool = True
+    ) -> Ageing:
         """Who was overdue at the end of a day. `limit` shortens the list, and not the totals."""
         on, limit = day_or_today(date), checked("limit", Count | None, limit)
         with self._store.read() as log:
-            return ageing(log, self._store.market(log), on, limit=limit)
+            return ageing(log, self._store.market(log), on, limit=limit, named=names)
 
     def journal(self, *, after: int = 0, limit: int = 100) -> JournalPage:
         """The entries after a cursor. Following `next` gives each exactly once, in order."""
@@ -101,6 +104,16 @@ class Bookkeeper:
         self._store.require()
         self._record([{"type": MonthClosed.topic, "month": a_month(month)}])
         return self.settings()
+
+    def close_and_reconcile(self, month: str, *, progress: Progress = silent) -> MonthClose:
+        """A difference does not stop the close: it lies in read models, which `rebuild` mends."""
+        with self._store.read() as log:
+            was_open = books_history(log).closed_at(a_month(month)) is None
+            unsettled = left_unsettled(log, a_month(month)) if was_open else []
+        books = self.close_month(month)
+        reconciliation = self.reconcile(month, progress=progress)
+        reconciliation.warnings += unsettled
+        return MonthClose(**dict(books), reconciliation=reconciliation)
 
     def name_account(
         self, role: Role, name: str, *, sub_account: str | None = None, reason: str | None = None

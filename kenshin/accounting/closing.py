@@ -1,10 +1,13 @@
-"""What an import may not do to the books."""
+"""Closing a month: what an import may not do, and what should be settled first."""
+
+from collections.abc import Sequence
 
 from domain.books import MonthClosed
 from kenshin.arguments import today
 from kenshin.errors import Problems
 from kenshin.recording.corrections import Version
-from tariffs.dates import month_of
+from kenshin.store.log import Log
+from tariffs.dates import Month, month_of, nominal_date
 from tariffs.text import Text
 
 _FOR_GOOD = Text(
@@ -15,6 +18,13 @@ _NOT_BEGUN = Text(
     "this month has not begun, and closing cannot be undone; check the year",
     "まだ始まっていない月は締められません。年を確認してください",
 )
+_NAMED = 5
+# As the last run left them, with a period that closed by a day and has no bill.
+_UNBILLED = """SELECT contract FROM bookmarks WHERE coalesce(last_month, '') < ? AND contract IN (
+    SELECT contract FROM holds UNION SELECT contract FROM pending WHERE wake_date BETWEEN '0' AND ?
+    UNION SELECT contract FROM bookmarks WHERE awaited_date <= ?) ORDER BY contract"""
+_CORRECTED = """SELECT contract FROM pending JOIN bookmarks USING (contract)
+    WHERE since < billed_to OR since_month <= last_month ORDER BY contract"""
 
 
 def refuse_wrong_closings(versions: list[Version], problems: Problems) -> None:
@@ -24,3 +34,40 @@ def refuse_wrong_closings(versions: list[Version], problems: Problems) -> None:
                 version.source.refuse(problems, "retracted", _FOR_GOOD)
             elif version.fact.month > month_of(today()):
                 version.source.refuse(problems, "month", _NOT_BEGUN)
+
+
+def contracts_ever(log: Log) -> list[str]:
+    """One that was withdrawn may still have bills and money."""
+    sql = "SELECT contract FROM contracts UNION SELECT contract FROM account_items ORDER BY 1"
+    return [row[0] for row in log.tx.query(sql)]
+
+
+def some_of(contracts: Sequence[str]) -> Text:
+    distinct = list(dict.fromkeys(contracts))
+    named, more = ", ".join(distinct[:_NAMED]), len(distinct) - _NAMED
+    if more <= 0:
+        return Text(named, named)
+    return Text(f"{named} and {more:,} more", f"{named} ほか{more:,}件")
+
+
+def left_to_bill(log: Log, month: Month) -> list[Text]:
+    """What the ledger already knows would change a month's figures."""
+    warnings, last = [], str(nominal_date(month, 31))
+    if rows := log.tx.query(_UNBILLED, month, last, last):
+        named = some_of([row[0] for row in rows])
+        warnings.append(
+            Text(
+                f"no bill for {month} yet, for want of a reading or a run, or under a hold:"
+                f" {named.en}",
+                f"検針待ち・請求処理待ち・保留のため、{month}分が未請求の契約があります: {named.ja}",
+            )
+        )
+    if rows := log.tx.query(_CORRECTED):
+        named = some_of([row[0] for row in rows])
+        warnings.append(
+            Text(
+                f"the next run may revise bills, after facts recorded since the last: {named.en}",
+                f"前回の請求処理より後の記録により、請求が訂正される場合があります: {named.ja}",
+            )
+        )
+    return warnings

@@ -6,6 +6,7 @@ Half hours pass no step.
 Steps run in dry runs and what-ifs too, so they touch nothing outside the transaction.
 """
 
+from kenshin.accounting.accruals import refuse_wrong_accruals
 from kenshin.accounting.closing import refuse_wrong_closings
 from kenshin.accounting.limits import refuse_what_accounts_forbid
 from kenshin.collecting.checks import check_collecting
@@ -23,5 +24,6 @@ BEFORE_RECORDING: tuple[Step, ...] = (
 AFTER_RECORDING: tuple[Step, ...] = (
     refuse_forbidden,
     refuse_what_accounts_forbid,
+    refuse_wrong_accruals,
     check_collecting,
 )

@@ -21,6 +21,8 @@ KIND_LABELS = {
     "recovery": "償却債権の回収",
     "waiver": "免除",
     "opening_balance": "開始残高",
+    "accrual": "未検針売上の計上",
+    "accrual_reversal": "未検針売上の戻入",
 }
 RESTATED = "の修正"
 
@@ -67,4 +69,4 @@ def _describe(entry: Entry) -> str:
             f"{KIND_LABELS[entry.kind]}{RESTATED if entry.restated else change} {entry.reference}"
         )
     moved = f" 発生日{entry.source_date}" if entry.source_date else ""
-    return f"{what} 契約{entry.contract}{moved}"
+    return f"{what} 契約{entry.contract}{moved}" if entry.contract else what

@@ -7,6 +7,7 @@ from functools import lru_cache
 import msgspec
 
 from domain.bills import Bill
+from domain.books import UsageAccrued
 from domain.catalogue import FACT_TYPES
 from domain.dossier import Dossier
 from domain.events import Event, fact_of, stream_name
@@ -17,6 +18,7 @@ from kenshin.store.codec import to_json
 from kenshin.store.database import Row, Table, Transaction
 from kenshin.store.log import Log, only, shelf
 from kenshin.store.readmodels.accounts import ACCOUNT_ITEMS, bill_row, booking_row
+from projections.accruals import accrual_entries
 from projections.books import Books, BooksHistory
 from projections.forgoing import RESTATABLE, bookings
 from projections.journal import Booking, Entry, bill_entries, movement_entries
@@ -59,6 +61,7 @@ _ADD_TO_DAY = (
 _ADD_TO_MONTH = "DO UPDATE SET amount = bill_totals.amount + excluded.amount"
 _ADOPTIONS = only(stream_name("", "run", "calculation_adopted"))
 _BOOKED = frozenset(kind for kind in FACT_TYPES.values() if issubclass(kind, Booked))
+_POSTING = _BOOKED | {UsageAccrued}
 read_entry = msgspec.json.Decoder(Entry).decode
 _iso = lru_cache(maxsize=4096)(date.isoformat)
 _month_of = lru_cache(maxsize=4096)(month_of)
@@ -76,7 +79,7 @@ def project(tx: Transaction, log: Log, events: Sequence[Event[object]]) -> None:
     if isinstance(events[0].body, CalculationAdopted):
         history = books_history(log)
         _post(tx, list(adoption_entries(tx, log, events[0], history)), history)
-    events = [e for e in events if type(e.body) is Bill or type(fact_of(e.body)) in _BOOKED]
+    events = [e for e in events if type(e.body) is Bill or type(fact_of(e.body)) in _POSTING]
     if not events:
         return
     history, superseded = books_history(log), _superseded(log, events)
@@ -90,6 +93,8 @@ def project(tx: Transaction, log: Log, events: Sequence[Event[object]]) -> None:
             entries += bill_entries(event, previous, books)  # type: ignore[arg-type]
             months.add(body, previous, _month_of(max(body.date, books.first_open_date)))
             items.append(bill_row(event.position, body, previous))
+        elif type(fact_of(body)) is UsageAccrued:
+            entries += accrual_entries(event, before and before.body)
         elif type(fact_of(body)) not in RESTATABLE:
             new = _at_face(event)
             entries += movement_entries(event, old=_at_face(before), new=new, books=books)
