@@ -103,7 +103,75 @@ def record_every_kind_of_event(ledger):
         reason="訂正",
     )
     ledger.run("2024-08-20")
+    record_the_rest_of_a_desk_s_life(ledger)
     ledger.access.create_token("reader", "accounting")
+
+
+def record_the_rest_of_a_desk_s_life(ledger):
+    """Enough customers for a run's bills to be stored packed. All of them have left since."""
+    many = [f"D{number:02}" for number in range(1, 17)]
+    contact = {"name": "鈴木 花子", "postcode": "930-0001", "phone": "076-000-0000"}
+    tokyo = {"type": "fuel_unit_price", "area": "tokyo", "series": "free", "month": "2024-06"}
+    ledger.record(
+        [
+            *sorted((FOLDER.parents[1] / "examples" / "tariffs").glob("*.toml")),
+            tokyo | {"yen_per_kwh": "-2.5"},
+            bank.AGENT,
+            bank.OURS | {"remitter_code": "42", "reason": "総合振込の契約"},
+            {"type": "header_named", "header": "得意先CD", "means": "contract"},
+            {"type": "wheeling_reference", "area": "hokuriku", "average_yen_per_kwh": "8.90"},
+            {"type": "invoice_message", "month": "2024-06", "message": "節電にご協力ください。"},
+            {"type": "next_month_settlement", "date": "2024-09-01", "up_to_yen": 300},
+            {"type": "debit_schedule", "day": 27},
+            {"type": "notice_schedule", "reminder_days": 7},
+            *(
+                started(contract=each, payment_method="convenience_store", **contact)
+                for each in many
+            ),
+            *(reading("2024-05-15", "2024-06-15", 200, each) for each in many[1:]),
+            reading("2024-05-15", "2024-06-15", 20000, "D01"),
+            started(
+                "example-time-of-use/smart",
+                "2024-06-12",
+                "T1",
+                capacity=6,
+                options=["all_electric"],
+            ),
+            *(half_hours(day) | {"contract": "T1"} for day in (12, 13, 14)),
+            *(
+                step("contract_terminated", "2024-06-15", each, cause="moving", on_reading_day=True)
+                for each in [*many, "T1"]
+            ),
+            *bank.together("D03", lead="D02"),
+            {"type": "virtual_account", "contract": "D04", "virtual_number": "1000004"},
+            {"type": "card_token", "contract": "D05", "token": "tok-d05"},
+            step("opening_balance", "2024-05-15", "D06", yen=1200),
+            bank.account("D07"),
+        ]
+    )
+    flags = [each.id for each in ledger.preview("2024-08-20").flags if each.contract == "D01"]
+    ledger.review.accept(flags, why="現地で確認済み", date="2024-08-20")
+    ledger.run("2024-08-20")
+    [bill] = ledger.bills("D08")
+    ledger.record(
+        [
+            money("waiver", 1, "2024-08-21", "D09", month="2024-06", yen=100),
+            money("recovery", 1, "2024-08-21", "C4", yen=200),
+            step("reissue", "2024-08-20", "D10", month="2024-06"),
+            money("payment", 3, "2024-08-21", "D07", yen=9000),
+        ]
+    )
+    bank.load(ledger, bank.store_csv(("02", bank.slip(bill.bill, bill.total))))
+    bank.load(ledger, bank.notice(bank.line(yen=700, payer="ｽｽﾞｷ ﾊﾅｺ")))
+    ledger.bank.assign(ledger.bank.transfers()[0].id, "D11")
+    ledger.bank.request_refunds("2024-08-22", contracts=["D07"])
+    ledger.arrears.pause("D12", date="2024-08-21")
+    ledger.arrears.note("D13", "来週お支払いとのこと", date="2024-08-21")
+    with TemporaryDirectory() as letters:
+        ledger.arrears.notices("2024-10-01", out=letters)
+    ledger.books.accrue("2024-07")
+    ledger.run("2024-08-22")
+    ledger.erase("D08", reason="解約")
 
 
 def as_sql(path):
