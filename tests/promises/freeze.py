@@ -161,7 +161,8 @@ def record_the_rest_of_a_desk_s_life(ledger):
             money("payment", 3, "2024-08-21", "D07", yen=9000),
         ]
     )
-    bank.load(ledger, bank.store_csv(("02", bank.slip(bill.bill, bill.total))))
+    paid = bank.store_csv(("02", bank.slip(bill.bill, bill.total), "20240821", "0930"))
+    bank.load(ledger, paid)
     bank.load(ledger, bank.notice(bank.line(yen=700, payer="ｽｽﾞｷ ﾊﾅｺ")))
     ledger.bank.assign(ledger.bank.transfers()[0].id, "D11")
     ledger.bank.request_refunds("2024-08-22", contracts=["D07"])
