@@ -13,14 +13,25 @@ from api.console.app import mount_console
 from api.http import openapi
 from api.http.middleware import Front
 from api.http.problems import REFUSALS, refusal
-from api.http.routes import arrears, bank, bills, books, contracts, facts, invoices, log, runs
+from api.http.routes import (
+    arrears,
+    bank,
+    bills,
+    books,
+    closing,
+    contracts,
+    facts,
+    invoices,
+    log,
+    runs,
+)
 from api.http.service import Service
 from kenshin import Ledger
 
 # `contracts` comes last: its /contracts/{contract} would take the others' paths for ids.
 ROUTERS = [
     router
-    for subject in (facts, runs, bills, books, bank, arrears, invoices, log, contracts)
+    for subject in (facts, runs, bills, books, closing, bank, arrears, invoices, log, contracts)
     for role in ("operator", "accounting", "reader")
     if (router := getattr(subject, role, None))
 ]
