@@ -75,16 +75,25 @@ def _planned(reviewed: Reviewed, bill: Bill) -> PlannedBill:
 
 
 def _causes(log: Log, market: Market, handful: list[Reviewed]) -> Iterator[tuple[int | None, int]]:
-    revisions = {
-        each.outcome.bookmark.contract: revised
-        for each in handful
-        if (revised := [bill for bill in each.outcome.bills if bill.corrects])
-    }
-    for dossier in dossiers(log, list(revisions), market.position) if revisions else ():
+    for each in handful:
+        revisions = [bill for bill in each.outcome.bills if bill.corrects]
+        if not revisions:
+            continue
+        case = each.case
+        if case and all(_only_its_period_changed(bill, case.corrected(bill)) for bill in revisions):
+            dossier, since = case.dossier, case.calculation.since
+        else:
+            dossier, since = next(dossiers(log, [revisions[0].contract], market.position)), None
         issued = {event.body.number: event.body for event in dossier.issued(market.position)}
-        for bill in revisions[dossier.contract]:
-            for cause in causes(dossier, [issued[bill.corrects or 0], bill], market):
+        for bill in revisions:
+            for cause in causes(dossier, [issued[bill.corrects or 0], bill], market, since):
                 yield cause.position, cause.yen
+
+
+def _only_its_period_changed(bill: Bill, before: Bill | None) -> bool:
+    """Why a one-off charge changed takes the whole history to tell."""
+    charges = [[line for line in each.lines if line.charge] for each in (bill, before) if each]
+    return bill.month is not None and charges[0] == charges[-1]
 
 
 def preview(
