@@ -28,6 +28,7 @@ from projections.warnings import dated_far_ahead
 from tariffs import rating
 from tariffs.text import Text
 
+SMALLEST_SHARD = 400
 _read_caught_up = msgspec.json.Decoder(ContractsCaughtUp).decode
 
 
@@ -91,19 +92,25 @@ def count_pending(log: Log, run_date: date) -> int:
 
 
 def pending_shards(store: Store, run_date: date, *, everyone: bool = False) -> Iterator[list[str]]:
-    """In the order of the contracts, which is what fixes the bills' numbers."""
+    """In the order of the contracts, which is what fixes the bills' numbers.
+
+    The last are smaller, so that no worker is left with a long one while the others stand idle.
+    """
     sql = "SELECT contract FROM pending WHERE contract > ? AND wake_date <= ?"
     if everyone:
         sql += " UNION SELECT contract FROM bookmarks WHERE contract > ?"
     last = ""
+    with store.read() as log:
+        left = count_pending(log, run_date)
     while True:
+        size = SHARD_SIZE if everyone else min(SHARD_SIZE, max(left // 4, SMALLEST_SHARD))
         with store.read() as log:
             parameters = (last, str(run_date), last) if everyone else (last, str(run_date))
-            rows = log.tx.query(f"{sql} ORDER BY contract LIMIT {SHARD_SIZE}", *parameters)
+            rows = log.tx.query(f"{sql} ORDER BY contract LIMIT {size}", *parameters)
         if not rows:
             return
         yield [contract for (contract,) in rows]
-        last = rows[-1][0]
+        last, left = rows[-1][0], left - len(rows)
 
 
 def is_new_calculation(log: Log) -> bool:
