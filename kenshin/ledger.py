@@ -98,6 +98,11 @@ class Ledger:
         """Makes an empty ledger if there is none. An import does this by itself."""
         self._store.create()
 
+    @property
+    def is_a_file(self) -> bool:
+        """Whether it is on SQLite, and so read without a network."""
+        return "://" not in self._store.location
+
     def acting_as(self, actor: str) -> "Ledger":
         """The same open ledger, recording under another name."""
         other = copy(self)
