@@ -11,8 +11,11 @@ from concurrent.futures import CancelledError, Future
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import lru_cache, partial
+from pathlib import Path
 from typing import Any, Concatenate, ParamSpec, TypeVar
 from uuid import uuid4
+
+from eventsourcing.sqlite import SQLiteApplicationRecorder
 
 from kenshin.errors import KenshinError
 from kenshin.store.store import Store
@@ -49,7 +52,9 @@ class Workers:
             return
         ledger = _Address(store.location, uuid4().hex, view_of(store))
         waiting, futures = iter(shards), deque[Any]()
-        with _dask(self.scheduler) if self.scheduler else _pool(count - 1) as (submit, slots):
+        with (
+            _dask(self.scheduler) if self.scheduler else _pool(count - 1, store) as (submit, slots)
+        ):
             while True:
                 room = len(futures) < 4 * slots + 4
                 hungry = room and sum(not each.done() for each in futures) < 2 * slots
@@ -99,12 +104,30 @@ def _lost(cause: str) -> KenshinError:
     )
 
 
+def _start_method(store: Store) -> str:
+    """A fork saves each worker loading Kenshin again, which is a tenth of a run of 20,000.
+
+    It is safe only with no other thread, and with no SQLite connection to the file: the child
+    would take the parent's locks for its own.
+    """
+    descriptors = Path("/proc/self/fd")
+    if sys.platform != "linux" or threading.active_count() > 1 or not descriptors.is_dir():
+        return "spawn"
+    recorder = store.database.recorder
+    if not isinstance(recorder, SQLiteApplicationRecorder) or recorder.datastore.pool.num_in_use:
+        return "spawn"
+    store.close()  # It opens again when it is next used.
+    open_files = map(os.path.realpath, descriptors.iterdir())
+    return "spawn" if store.location in open_files else "fork"
+
+
 @contextmanager
-def _pool(count: int) -> Iterator[tuple[Submit, int]]:
+def _pool(count: int, store: Store) -> Iterator[tuple[Submit, int]]:
     from concurrent.futures.process import BrokenProcessPool, ProcessPoolExecutor
     from multiprocessing import get_context
 
-    pool = ProcessPoolExecutor(count, get_context("spawn"), initializer=_start_worker)
+    pool = ProcessPoolExecutor(count, get_context(_start_method(store)), initializer=_start_worker)
+    pool.submit(int)  # Starts them now, before the ledger is opened again.
     # A thread of the pool receives each result in many small reads, and needs the interpreter back
     # for each. At the usual 5 ms a turn, workers would spend their time waiting to be read.
     turn = sys.getswitchinterval()

@@ -1,12 +1,14 @@
 """Bills and their numbers do not depend on who rated them."""
 
 import multiprocessing
+import subprocess
+import sys
 
 import psutil
 import pytest
 from distributed import LocalCluster
 
-from kenshin import KenshinError, Ledger
+from kenshin import KenshinError, Ledger, workers
 from kenshin.billing import run
 from kenshin.store import views
 from tests.durability.conftest import CONTRACTS, DATE, what_was_billed
@@ -80,9 +82,35 @@ def test_a_worker_that_reaches_another_copy_is_not_believed(unbilled, tmp_path, 
 
 
 def test_a_worker_of_another_release_is_not_believed(unbilled, tmp_path, monkeypatch):
+    monkeypatch.setattr(workers, "_start_method", lambda store: "spawn")  # Loads its own release.
     unbilled.copy(tmp_path / "ledger.db")
     monkeypatch.setattr(views, "_code", lambda: "the digest of other code")
     with Ledger(tmp_path / "ledger.db") as ledger:
         with pytest.raises(KenshinError, match="another release"):
             ledger.run(DATE, workers=2)
         assert ledger.status().bills == 0
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux forks")
+def test_workers_are_forked_only_with_no_connection_to_inherit(unbilled, tmp_path):
+    program = """if True:
+        import sys
+        from kenshin.store.store import Store
+        from kenshin.workers import _start_method
+
+        store, other = Store(sys.argv[1]), Store(sys.argv[1])
+        with store.read():
+            print(_start_method(store))
+        with other.read():
+            pass
+        print(_start_method(store))
+        other.close()
+        print(_start_method(store))
+    """
+    unbilled.copy(tmp_path / "ledger.db")
+
+    said = subprocess.check_output(
+        [sys.executable, "-c", program, tmp_path / "ledger.db"], text=True
+    )
+
+    assert said.split() == ["spawn", "spawn", "fork"]
