@@ -6,6 +6,7 @@ Every revision counts in exactly one return, so the returns of all months add up
 import datetime as dt
 from collections.abc import Mapping
 from decimal import Decimal
+from operator import add, sub
 from typing import Literal, NamedTuple
 
 from domain.bills import Bill
@@ -41,7 +42,7 @@ class Figures(NamedTuple):
     subsidy_booked: int = 0  # The journal cuts each bill's to the yen.
 
     def plus(self, other: "Figures", sign: int = 1) -> "Figures":
-        return Figures._make(a + sign * b for a, b in zip(self, other, strict=True))
+        return Figures._make(map(add if sign > 0 else sub, self, other))
 
 
 def return_month(bill_month: Month, *, first_date: dt.date, date: dt.date, books: Books) -> Month:

@@ -3,6 +3,7 @@
 import datetime as dt
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
+from operator import add
 from typing import Literal, NamedTuple
 
 from domain.bills import Bill, Supply
@@ -38,7 +39,7 @@ class Experience(NamedTuple):
         return cls(days, supply.kwh, Fraction(standing) * net, Fraction(whole - standing) * net)
 
     def plus(self, other: "Experience") -> "Experience":
-        return Experience._make(a + b for a, b in zip(self, other, strict=True))
+        return Experience._make(map(add, self, other))
 
 
 class Stretch(NamedTuple):
@@ -69,14 +70,6 @@ class _Known(NamedTuple):
     prices: Experience | None  # None while it cannot be priced.
 
 
-def latest_experience(bills: Sequence[Bill]) -> tuple[str, Experience] | None:
-    """A contract's plan and last bill, for estimating others who have no bill."""
-    for bill in _standing(bills)[-1:]:
-        assert bill.supply
-        return bill.supply.plan, Experience.of(bill.supply, bill.lines, bill.tax_percent)
-    return None
-
-
 def stretches(contract: Contract, posted: Sequence[Bill], *, until: dt.date) -> Iterator[Stretch]:
     """The days before `until` that no bill covers, of those in the books by then."""
     billed = _standing(posted)
@@ -84,10 +77,12 @@ def stretches(contract: Contract, posted: Sequence[Bill], *, until: dt.date) -> 
     cursor, until = max([contract.billing_from, *ends]), min(until, contract.end_date)
     if cursor >= until:
         return
-    data, last = half_hours_of(contract), latest_experience(posted)
-    prices = last[1] if last else None
+    data, last = half_hours_of(contract), billed[-1] if billed else None
+    prices = (
+        Experience.of(last.supply, last.lines, last.tax_percent) if last and last.supply else None
+    )
     mean = Fraction(prices.kwh, prices.days) if prices else None
-    for known in _known(contract, cursor, billed[-1].month if billed else None):
+    for known in _known(contract, cursor, last.month if last else None):
         start, end = known.period.start_date, min(known.period.end_date, until)
         if not cursor <= start < until:
             continue

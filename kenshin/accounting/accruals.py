@@ -23,7 +23,6 @@ from projections.unbilled import (
     Experience,
     Stretch,
     estimate,
-    latest_experience,
     stretches,
 )
 from tariffs.dates import ONE_DAY, Month, month_of, nominal_date
@@ -72,7 +71,7 @@ def unbilled(log: Log, market: Market, month: Month, progress: Progress) -> Unbi
 def _survey(
     log: Log, market: Market, last_date: dt.date, progress: Progress
 ) -> tuple[list[Stretch], dict[str, Experience]]:
-    """Every unbilled stretch, and by plan the last bills of the contracts that have one."""
+    """Every unbilled stretch, and by plan the last priced period of each contract with one."""
     history, everyone = books_history(log), contracts_ever(log)
     found: list[Stretch] = []
     by_plan: dict[str, Experience] = defaultdict(Experience)
@@ -88,8 +87,8 @@ def _survey(
             ]
             own = list(stretches(contract, posted, until=last_date + ONE_DAY))
             found += own
-            if own and (latest := latest_experience(posted)):
-                by_plan[latest[0]] = by_plan[latest[0]].plus(latest[1])
+            if own and (prices := own[-1].prices):
+                by_plan[own[-1].plan] = by_plan[own[-1].plan].plus(prices)
     return found, by_plan
 
 

@@ -81,6 +81,14 @@ def test_only_days_of_supply_count(sqlite_ledger):
     ]
 
 
+def test_a_retailer_s_first_month_goes_by_the_periods_read_since(sqlite_ledger):
+    books = open_books(sqlite_ledger, customer("C1", 310), customer("UNREAD"))
+    assert estimated(books, "2024-05") == [  # 17 of 31 days.
+        ("C1", "daily_mean", 17, 170, 548 + 3400),
+        ("UNREAD", "other_contracts", 17, 170, 548 + 3400),
+    ]
+
+
 def test_what_cannot_be_estimated_well_is_named(sqlite_ledger):
     books = open_books(sqlite_ledger, customer("C1"))
     found = books.accrue("2024-06")
@@ -112,6 +120,7 @@ def test_it_is_posted_once_corrected_with_a_reason_and_survives_a_rebuild(ledger
         books.withdraw_accrual("2024-06", reason="もう一度")
     assert books.accrue("2024-06", reason="やはり計上").posted
 
+    assert ledger.replay("C1", "2024-06", what_if=reread(350)).total == 8800 + 1463
     journal = books.journal()
     ledger.rebuild()
     assert books.journal() == journal

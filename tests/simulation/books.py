@@ -1,5 +1,7 @@
 """Customers pay, or not quite; months are closed; and the books must agree with the bills."""
 
+from collections import Counter
+
 from tariffs.dates import add_months, month_of
 from tests.simulation import model
 from tests.simulation.contracts import days
@@ -36,10 +38,14 @@ class Accountant:
         self._ledger, self._books, self._tally = ledger, ledger.books, tally
         self._entries, self._cursor = [], 0
         self._exports = {}  # Of everything up to a closed month, as it was on closing.
+        self._filed = {}  # Each closed month's returns, likewise.
 
     def close_the_month_before(self, today):
         month = add_months(month_of(today), -1)
+        if month not in self._exports:
+            self._books.accrue(month, reason="At the close")
         self._books.close_month(month)
+        self._filed.setdefault(month, self._returns(month))
         self._exports.setdefault(month, self._export(month))
 
     def check(self, money, day):
@@ -65,6 +71,27 @@ class Accountant:
             assert dated == by_then, f"売掛金 on {day} is not the sum of the balances"
         for month, closed in self._exports.items():
             assert self._export(month) == closed, f"the export of {month} changed after it closed"
+        for month in {month_of(day), *list(self._exports)[-1:]}:
+            assert self._books.reconcile(month).differences == [], f"{month} does not reconcile"
+
+    def check_the_returns(self):
+        """No kWh is reported twice or never, and a closed month's figures stand."""
+        bills = list(self._ledger.bills(all_revisions=True))
+        months = {bill.month for bill in bills if bill.month}
+        months |= {month_of(bill.date) for bill in bills}
+        months |= {add_months(month, 1) for month in self._filed}
+        reported, billed = Counter(), Counter()
+        for month in months:
+            found = self._books.returns(month)
+            for each in (found, *found.corrections):
+                reported[each.month] += sum(row.kwh for row in each.sales)
+            billed[month] = self._ledger.month_totals(month).kwh
+        assert reported == billed, "the returns do not add up to the bills"
+        for month, filed in self._filed.items():
+            assert self._returns(month) == filed, f"the returns of {month} changed after it closed"
+
+    def _returns(self, month):
+        return self._books.returns(month).model_dump(include={"sales", "corrections", "subsidy"})
 
     def _check_account(self, contract, bills, facts, day):
         ours = self._books.account(contract, date=day)

@@ -77,6 +77,7 @@ class Simulation:
         assert not run.held, f"the whole truth leaves {run.held} held"
         promises.check_the_past(ledger, *random.choice(list(self.past.items())))
         self.accountant.check_the_journal_only_grew()
+        self.accountant.check_the_returns()
         promises.check_verify(ledger, head)
         check_the_principle(random, self.tally)
         return self.tally
