@@ -37,6 +37,8 @@ class MonthEnd:
 
     def unbilled(self, month: str, *, as_of: AsOf = None, progress: Progress = silent) -> Unbilled:
         """Estimates the usage not yet billed at a month's end, by contract. It posts nothing."""
+        if why := why_not_accrue(a_month(month), None):
+            raise ArgumentError("month", why)
         with self._store.read() as log:
             market = self._store.market(log, position_of(log, as_of))
             return unbilled(log, market, a_month(month), progress)

@@ -2,7 +2,7 @@
 
 import pytest
 
-from kenshin import ConflictError, InputError, NotFoundError
+from kenshin import ArgumentError, ConflictError, InputError, NotFoundError
 from tests.books.month_end import customer, open_books, reread, subsidy
 from tests.rules.billing import ended, fact, record
 from tests.rules.examples import used
@@ -138,6 +138,8 @@ def test_a_closed_month_takes_none_and_keeps_its_own(sqlite_ledger):
             sqlite_ledger.record([own_figure | change], reason="訂正")
     with pytest.raises(ConflictError, match="not begun"):
         books.accrue("2098-01")
+    with pytest.raises(ArgumentError, match="not begun"):
+        books.unbilled("2098-01")
     assert sqlite_ledger.record([own_figure]).skipped == 1
     assert accruals(books) == posted(5000)
 

@@ -1,11 +1,14 @@
 """The month's receivables on both sides, worked from the tariff in month_end.py."""
 
+import json
 import sqlite3
 from contextlib import closing
 from pathlib import Path
 
 import pytest
+from typer.testing import CliRunner
 
+from api.cli.app import app
 from kenshin import Ledger
 from kenshin.accounting import reconciliation
 from tests.books.month_end import customer, open_books, reread
@@ -108,6 +111,26 @@ def test_an_account_that_loses_a_payment_is_found(sqlite_ledger, monkeypatch):
         BILL - 1000,
         BILL,
     )
+
+
+def test_the_commands_tell_a_program_the_same(sqlite_ledger, tmp_path):
+    open_books(sqlite_ledger, customer("C1", 350))
+    db = str(tmp_path / "sqlite-ledger.db")
+
+    def call(*words):
+        done = CliRunner().invoke(app, ["--db", db, *words, "--json"])
+        return done.exit_code, json.loads(done.stdout)
+
+    row = {"area": "tokyo", "supply": "lighting", "kwh": 350, "yen": 8000, "contracts": 1}
+    _, returns = call("returns", "--month", "2024-06")
+    assert (returns["sales"], returns["levy_payable"], returns["subsidy"]) == ([row], 1330, 0)
+    assert call("accrue", "2024-06")[1]["posted"]
+    assert call("accrue", "2024-06", "--withdraw", "--reason", "誤り")[1]["accrued"] is None
+    assert call("reconcile", "2024-06")[0] == 0
+    sql(db, "DELETE FROM journal WHERE entry = 1")
+    status, found = call("reconcile", "2024-06")
+    assert (status, found["agrees"]) == (1, False)
+    assert call("close", "2024-06")[1]["reconciliation"]["differences"] == found["differences"]
 
 
 def test_the_close_says_what_was_left_unbilled(sqlite_ledger):

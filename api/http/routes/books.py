@@ -6,7 +6,8 @@ from fastapi import Query, Response
 from pydantic import BaseModel, Field
 
 from api.downloads import download, file_of, with_warnings
-from api.http.guard import routers
+from api.http.endpoints import slow
+from api.http.guard import TheRole, accounting_router, routers
 from api.http.parameters import (
     AfterNumber,
     Contract,
@@ -18,7 +19,7 @@ from api.http.parameters import (
     Page,
     part_of,
 )
-from api.http.service import TheLedger, TheService
+from api.http.service import TheLedger
 from domain.books import JournalEncoding, JournalFormat, Role, Title
 from kenshin.results.books import (
     Ageing,
@@ -28,17 +29,14 @@ from kenshin.results.books import (
     Statement,
     TrialBalance,
 )
-from tariffs.fields import Day, Words, YearMonth
+from tariffs.fields import Day, Words
 
 reader, operator = routers("books")
+accounting = accounting_router("books")
 
 
 class AgeingPage(Ageing):
     next: str | None = Field(description="Send it as `after`. Null on the last page.")
-
-
-class Closing(BaseModel, extra="forbid"):
-    month: YearMonth
 
 
 class AccountName(BaseModel, extra="forbid"):
@@ -48,38 +46,35 @@ class AccountName(BaseModel, extra="forbid"):
     reason: Words | None = Field(default=None, description="Needed to change a name again.")
 
 
-@reader.get("/journal")
+@accounting.get("/journal")
 def follow_journal(ledger: TheLedger, after: AfterNumber = 0, limit: Limit = 100) -> JournalPage:
     """Following `next` gives every entry exactly once and in order, across restarts and rebuilds."""
     return ledger.books.journal(after=after, limit=limit)
 
 
-@reader.get("/exports/journal", **file_of("text/csv"))
-async def export_journal(
+@accounting.get("/exports/journal", **file_of("text/csv"))
+@slow
+def export_journal(
     ledger: TheLedger,
-    service: TheService,
     format: JournalFormat = "csv",
     first: First = None,
     last: Last = None,
     by_day: Annotated[bool, Query(description="One entry for each day.")] = False,
     encoding: Annotated[JournalEncoding | None, Query(description="Default: the layout's.")] = None,
 ) -> Response:
-    def export() -> Response:
-        file = ledger.books.export_journal(
-            format, first_date=first, last_date=last, by_day=by_day, encoding=encoding
-        )
-        response = download(f"journal-{format}.csv", file.media_type, file)
-        return with_warnings(response, file.warnings)
-
-    return await service.survey(export)
+    file = ledger.books.export_journal(
+        format, first_date=first, last_date=last, by_day=by_day, encoding=encoding
+    )
+    response = download(f"journal-{format}.csv", file.media_type, file)
+    return with_warnings(response, file.warnings)
 
 
-@reader.get("/trial-balance")
+@accounting.get("/trial-balance")
 def get_trial_balance(ledger: TheLedger, first: First = None, last: Last = None) -> TrialBalance:
     return ledger.books.trial_balance(first_date=first, last_date=last)
 
 
-@reader.get("/summary")
+@accounting.get("/summary")
 def get_summary(
     ledger: TheLedger,
     month: MonthFilter = None,
@@ -91,16 +86,20 @@ def get_summary(
     return part_of(ledger.books.summary(month, by_bill_month=by_bill_month), after, limit)
 
 
-@reader.get("/ageing")
-async def get_ageing(
+@accounting.get("/ageing")
+@slow
+def get_ageing(
     ledger: TheLedger,
-    service: TheService,
+    role: TheRole,
     date: OnDay = None,
     after: AfterNumber = 0,
     limit: Limit = 100,
 ) -> AgeingPage:
-    """Who was overdue at the end of a day. Every page has the whole ledger's totals."""
-    ageing = await service.survey(ledger.books.ageing, date)
+    """Who was overdue at the end of a day. Every page has the whole ledger's totals.
+
+    For an `accounting` token every `name` is null.
+    """
+    ageing = ledger.books.ageing(date, names=role != "accounting")
     return AgeingPage(**dict(ageing) | dict(part_of(ageing.items, after, limit)))
 
 
@@ -114,19 +113,13 @@ def get_account(
     return ledger.books.account(contract, date=date)
 
 
-@reader.get("/books")
+@accounting.get("/books")
 def get_books(ledger: TheLedger) -> BooksView:
     """The last month closed, and the name of each account."""
     return ledger.books.settings()
 
 
-@operator.post("/books/close")
-async def close_month(ledger: TheLedger, service: TheService, asked: Closing) -> BooksView:
-    """Closes the month and every month before it, for good."""
-    return await service.write(ledger.books.close_month, asked.month)
-
-
 @operator.post("/books/accounts")
-async def name_account(ledger: TheLedger, service: TheService, asked: AccountName) -> BooksView:
+def name_account(ledger: TheLedger, asked: AccountName) -> BooksView:
     """For entries posted from now on."""
-    return await service.write(ledger.books.name_account, **dict(asked))
+    return ledger.books.name_account(**dict(asked))
