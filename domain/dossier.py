@@ -8,10 +8,11 @@ from domain.bills import Bill
 from domain.catalogue import FACT_TYPES
 from domain.contract import Contract
 from domain.events import Event, current, of_type
+from domain.half_hours import PackedDays
 from domain.market import Market
 from domain.money import MoneyFact
 
-_WITHOUT_AN_ACCOUNT = {kind for kind in FACT_TYPES.values() if kind.shelf != "money"}
+_WITHOUT_AN_ACCOUNT = {kind for kind in FACT_TYPES.values() if kind.shelf != "money"} | {PackedDays}
 
 
 class Dossier(Struct, frozen=True, gc=False):

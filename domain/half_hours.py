@@ -147,6 +147,8 @@ class PackedDays(Struct, frozen=True, kw_only=True, omit_defaults=True, gc=False
             return np.full((self.days, SLOTS_A_DAY), MISSING)
         planes = np.frombuffer(zlib.decompress(self.figures), np.uint8)
         planes = planes.reshape(-1, self.days, SLOTS_A_DAY)
+        if len(planes) == 1 and self.places <= WH_PLACES:  # As most homes' are.
+            return _wh_by_byte(self.places).take(planes[0])
         kind = np.int64 if self.places <= WH_PLACES else object
         units: WattHours = planes[0].astype(kind)
         for index in range(1, len(planes)):
@@ -159,6 +161,13 @@ class PackedDays(Struct, frozen=True, kw_only=True, omit_defaults=True, gc=False
         if self.places < WH_PLACES:
             np.maximum(units * 10 ** (WH_PLACES - self.places), MISSING, out=units)
         return units
+
+
+@lru_cache
+def _wh_by_byte(places: int) -> WattHours:
+    return np.array(
+        [MISSING, *(units * 10 ** (WH_PLACES - places) for units in range(255))], np.int64
+    )
 
 
 def compressed(packs: Sequence[WattHours]) -> list[Figures]:

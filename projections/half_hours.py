@@ -37,6 +37,7 @@ class Span(Struct, frozen=True, gc=False):
     places: int
     missing: NDArray[np.bool_] | None  # None if every half hour is there.
     sources: tuple[int, ...]  # The positions of the events that gave them, each once.
+    total: int  # Of the units.
 
     def kwh(self, units: int | np.integer) -> Decimal:
         """A sum of units, or of units times whole numbers, in kWh."""
@@ -92,7 +93,9 @@ class HalfHourData:
             if units.min(initial=0) == MISSING:
                 missing, units = units == MISSING, np.maximum(units, 0)
             period = Period(date.fromordinal(first), date.fromordinal(end))
-            span = self._spans[first, end] = Span(period, units, places, missing, sources)
+            span = self._spans[first, end] = Span(
+                period, units, places, missing, sources, int(units.sum())
+            )
         return span
 
     def _within(self, first: int, end: int) -> list[_Layer]:

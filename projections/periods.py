@@ -169,7 +169,7 @@ def _from_half_hours(contract: Contract, period: Period, data: HalfHourData) -> 
     else:
         span = data.span(period)
         metered.half_hours = metered.recorded = data
-        metered.kwh, metered.sources = whole(span.kwh(span.units.sum())), span.sources
+        metered.kwh, metered.sources = whole(span.kwh(span.total)), span.sources
     return metered
 
 

@@ -32,7 +32,7 @@ def measured_in(metered: Metered, plan: str) -> Measured:
     span = data.span(metered.period)
     if span.missing is not None:
         return Measured(kwh, plan, bands, first_missing=data.first_missing(metered.period))
-    return Measured(kwh, plan, bands, span.units, span.places)
+    return Measured(kwh, plan, bands, span.units, span.places, span.total)
 
 
 def cut_into_parts(
@@ -72,7 +72,8 @@ def _from_half_hours(measured: Measured, period: Period, days: Period) -> tuple[
     assert measured.half_hours is not None
     first = (days.start_date - period.start_date).days
     rows = measured.half_hours[first : first + days.days]
-    in_all, summer_days = int(rows.sum()), count_days(days, ())[1]
+    in_all = measured.total if days == period else int(rows.sum())
+    summer_days = count_days(days, ())[1]
     in_summer = in_all if summer_days else 0
     if 0 < summer_days < days.days:
         in_summer = int(rows[list(map(is_summer, days))].sum())

@@ -39,9 +39,9 @@ def load_of(usage: Usage, *, or_bands: bool = False) -> Load:
     `or_bands` says that a reading's kWh by band would have done instead.
     """
     period, measured = usage.period, usage.measured
-    units, per_kwh = measured.half_hours, 10**measured.places
+    units, total, per_kwh = measured.half_hours, measured.total, 10**measured.places
     if usage.is_estimated:
-        if units is not None and (total := int(units.sum())):
+        if units is not None and total:
             note = f"30分値の比で {usage.kwh}kWh を割り振りました"
             return Load(period, units, usage.kwh, total, note=note)
         return _spread_evenly(usage)
@@ -57,7 +57,6 @@ def load_of(usage: Usage, *, or_bands: bool = False) -> Load:
                 f"{'取り込む' + other.ja if or_bands else '取り込んで'}ください",
             )
         )
-    total = int(units.sum())
     if abs(usage.kwh * per_kwh - total) > TOLERANCE_KWH * per_kwh:
         kwh = plain(Decimal(total).scaleb(-measured.places))
         raise UnpricedError(

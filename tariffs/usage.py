@@ -34,6 +34,7 @@ class Measured(Struct, frozen=True, gc=False):
     bands_kwh: Mapping[str, int] | None = None
     half_hours: NDArray[np.int64] | None = None  # A row a day, if none is missing,
     places: int = 0  # in units of 10**-places kWh.
+    total: int = 0  # Of the half hours.
     first_missing: str | None = None
 
 

@@ -2,7 +2,6 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
-from datetime import timedelta
 from functools import cache
 from typing import NamedTuple
 
@@ -18,7 +17,6 @@ from kenshin.store.log import Log, only
 from kenshin.store.readmodels import bills as register
 from projections.billed import Billed
 from projections.catching_up import Outcome
-from projections.periods import LONGEST_PERIOD_DAYS
 from projections.review import review
 from projections.review.case import Background, Case
 from projections.review.indices import index_review
@@ -101,14 +99,16 @@ class Reviewer:
         """For a contract that went on from its bookmark, and whose readings give registers."""
         lacking, ranges = {}, []
         for case in cases:
-            readings = case.contract.facts(Reading)
-            if readings and readings[0].body.previous_register is not None:
-                contract, opens = case.contract.id, readings[0].body.from_date
-                if opens > case.contract.billing_from:
-                    earliest = opens - timedelta(days=LONGEST_PERIOD_DAYS)
-                    first = stream_name(contract, "meter", str(earliest))
-                    ranges.append((first, readings[0].stream))
-                    lacking[contract] = case
+            since, readings = case.calculation.since, case.contract.facts(Reading)
+            if (
+                since
+                and since.period
+                and readings
+                and readings[0].body.previous_register is not None
+            ):
+                contract, opened = case.contract.id, str(since.period.start_date)
+                ranges.append(only(stream_name(contract, "meter", opened, Reading.topic)))
+                lacking[contract] = case
         position = self._market.position
         for event in of_type(current(self._log.read(ranges, position), position), Reading):
             lacking[event.body.contract].reading_before = event
