@@ -1,26 +1,24 @@
 """What every /v1 route does first: the token, its role, and only then the rest of the request."""
 
-import logging
 from collections.abc import Callable, Coroutine, Iterator
-from typing import Annotated, Any, ClassVar, get_args
+from contextlib import nullcontext
+from typing import Annotated, Any, ClassVar
 
 from fastapi import APIRouter, Depends, Request, Response, params
 from fastapi.dependencies.models import Dependant
 from fastapi.routing import APIRoute
-from starlette.exceptions import HTTPException
 
 from api.http import bodies, idempotency
-from api.http.endpoints import on_its_thread
+from api.http.endpoints import direct_answer, is_quick, on_its_thread
 from api.http.problems import REFUSALS, refusal
 from api.http.service import Service, service_of
 from api.web import MAX_UPLOAD_BYTES
-from kenshin import ArgumentError, StoreError
-from kenshin.results.access import Token, TokenRole
+from kenshin import ArgumentError
+from kenshin.results.access import TokenRole
 from kenshin.validation import unknown
 from tariffs.text import Text
 
 PREFIX = "/v1"
-_RANKS = get_args(TokenRole)
 
 
 class ReaderRoute(APIRoute):
@@ -28,6 +26,7 @@ class ReaderRoute(APIRoute):
 
     def __init__(self, path: str, endpoint: Callable[..., Any], **options: Any) -> None:
         writes = self.role == "operator" and "GET" not in options["methods"]
+        self._plain, self._takes_turns = endpoint, writes and is_quick(endpoint)
         options["operation_id"] = endpoint.__name__
         super().__init__(path, on_its_thread(endpoint, writes=writes), **options)
 
@@ -35,12 +34,21 @@ class ReaderRoute(APIRoute):
         handle, known = super().get_route_handler(), set(_query_names(self.dependant))
         is_upload = bool(self.body_field and isinstance(self.body_field.field_info, params.Form))
 
+        directly = direct_answer(self, self._plain)
+
+        def admit(service: Service, request: Request, arrived: int) -> Response | None:
+            """A simple read is answered too, which saves it a second wait for a thread."""
+            authorization = request.headers.get("authorization", "")
+            token = service.admission.admit(authorization, self.role, arrived=arrived)
+            request.state.token = token
+            request.state.ledger = service.ledger.acting_as(token.name)
+            _refuse_stray_parameters(request, known)
+            return directly(request) if directly else None
+
         async def guarded(request: Request) -> Response:
             service = await service_of(request)
-            token = await _admit(service, request, self.role)
-            request.state.ledger = service.ledger.acting_as(token.name)
-            request.state.role = token.role
-            _refuse_stray_parameters(request, known)
+            if response := await service.read(admit, service, request, service.admission.now()):
+                return response
             if request.method == "GET":
                 return await handle(request)
             limit = MAX_UPLOAD_BYTES if is_upload else bodies.MAX_JSON_BYTES
@@ -53,9 +61,10 @@ class ReaderRoute(APIRoute):
                 except REFUSALS as error:
                     return await refusal(request, error)
 
-            if self.role == "operator" and idempotency.HEADER in request.headers:
-                return await idempotency.once(service, token, request, answer)
-            return await answer()
+            async with service.turn if self._takes_turns else nullcontext():
+                if self.role == "operator" and idempotency.HEADER in request.headers:
+                    return await idempotency.once(service, request.state.token, request, answer)
+                return await answer()
 
         return guarded
 
@@ -82,32 +91,11 @@ def routers(tag: str) -> tuple[APIRouter, APIRouter]:
 
 
 async def _role(request: Request) -> TokenRole:
-    role: TokenRole = request.state.role
+    role: TokenRole = request.state.token.role
     return role
 
 
 TheRole = Annotated[TokenRole, Depends(_role)]
-
-
-async def _admit(service: Service, request: Request, role: TokenRole) -> Token:
-    scheme, _, secret = request.headers.get("authorization", "").partition(" ")
-    token = None
-    if scheme.lower() == "bearer":
-        try:
-            token = await service.read(service.access.authenticate, secret.strip())
-        except StoreError as error:  # It says where the database is: not for a stranger.
-            logging.getLogger("kenshin").error("%s", error)
-            raise HTTPException(503, "The ledger cannot be read; try again later.") from None
-    if token is None:
-        raise HTTPException(
-            401,
-            "Send `Authorization: Bearer TOKEN`, with a token from `kenshin token create`"
-            " that has not been revoked.",
-            {"WWW-Authenticate": "Bearer"},
-        )
-    if _RANKS.index(token.role) < _RANKS.index(role):
-        raise HTTPException(403, f"This takes the role `{role}`, and yours is `{token.role}`.")
-    return token
 
 
 def _query_names(dependant: Dependant) -> Iterator[str]:

@@ -5,7 +5,6 @@ from time import perf_counter
 from urllib.parse import quote, unquote
 
 from starlette.convertors import Convertor, register_url_convertor
-from starlette.datastructures import MutableHeaders
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from api.background import log_failure
@@ -13,6 +12,7 @@ from api.http.guard import PREFIX
 from api.http.problems import problem
 
 _log = logging.getLogger("kenshin.requests")
+_PRIVATE = (b"cache-control", b"no-store"), (b"x-content-type-options", b"nosniff")
 
 
 class _Id(Convertor[str]):
@@ -43,7 +43,8 @@ class Front:
         if scope["type"] != "http":
             return await self.app(scope, receive, send)
         started, status = perf_counter(), 0
-        if is_api := scope["path"].startswith(f"{PREFIX}/"):
+        is_api = scope["path"].startswith(f"{PREFIX}/")
+        if is_api and b"%" in scope["raw_path"]:
             scope["path"] = _keeping_escaped_slashes(scope["raw_path"])
 
         async def answer(message: Message) -> None:
@@ -51,9 +52,7 @@ class Front:
             if message["type"] == "http.response.start":
                 status = message["status"]
                 if is_api:
-                    headers = MutableHeaders(scope=message)
-                    headers["Cache-Control"] = "no-store"
-                    headers["X-Content-Type-Options"] = "nosniff"
+                    message["headers"] = [*message["headers"], *_PRIVATE]
             await send(message)
 
         try:

@@ -11,7 +11,7 @@ from api.http.guard import ReaderRoute
 
 _PROBLEMS = {
     401: "No token, or one that is unknown or revoked.",
-    404: "No such contract, bill, position or run.",
+    404: "What the request names is not in the ledger.",
     409: "The ledger is not in the state that this needs.",
     422: "Refused, and nothing recorded. `errors` says where and why.",
     503: "The database cannot be reached or written. It is safe to try again.",
@@ -51,10 +51,11 @@ def document(app: FastAPI, routers: list[APIRouter]) -> dict[str, Any]:
 
 def _describe_guard(operation: dict[str, Any], role: str, method: str) -> None:
     operation |= {"security": [{"token": []}], "x-role": role}
-    statuses = _PROBLEMS | (_BODY_PROBLEMS if method == "POST" else {})
+    statuses = _PROBLEMS | (_BODY_PROBLEMS if method != "GET" else {})
     if role != "accounting":
         statuses[403] = "The token's role is too low."
-    if role == "operator":
+    if role == "operator" and method != "GET":
+        statuses[410] = "The first answer to this Idempotency-Key has been erased."
         operation.setdefault("parameters", []).append(_IDEMPOTENCY_KEY)
     content = {problems.MEDIA_TYPE: {"schema": {"$ref": REFERENCE.format(model="Problem")}}}
     for status, meaning in sorted(statuses.items()):

@@ -7,6 +7,7 @@ from weakref import WeakValueDictionary
 from fastapi import Depends, Request
 
 from api.background import Jobs
+from api.http.admission import Admission
 from api.http.threads import Queue, Readers
 from kenshin import Ledger
 
@@ -14,9 +15,12 @@ from kenshin import Ledger
 class Service:
     def __init__(self, ledger: Ledger) -> None:
         self.ledger, self.access, self.jobs = ledger, ledger.access, Jobs()
-        self.read = Readers(40, "read")
+        self.admission = Admission(self.access)
+        self.read = Readers(40, "read", in_turn=ledger.is_a_file)
         self.write = Queue(1, "write")  # The ledger has one writer at a time in any case.
         self.survey = Queue(2, "survey")  # Reads of the whole ledger.
+        # From a write until its answer is kept, or an erasure in between would miss that answer.
+        self.turn = asyncio.Lock()
         self.keys_in_use = WeakValueDictionary[tuple[str, str], asyncio.Lock]()
 
     def close(self) -> None:
@@ -31,10 +35,10 @@ async def service_of(request: Request) -> Service:
     return service
 
 
-async def _ledger(request: Request) -> Ledger:
+async def ledger_of(request: Request) -> Ledger:
     ledger: Ledger = request.state.ledger  # Only the guard sets it.
     return ledger
 
 
 TheService = Annotated[Service, Depends(service_of)]
-TheLedger = Annotated[Ledger, Depends(_ledger)]
+TheLedger = Annotated[Ledger, Depends(ledger_of)]

@@ -11,7 +11,7 @@ from typing import Any, ParamSpec, TypeAlias, TypeVar
 P = ParamSpec("P")
 R = TypeVar("R")
 _Read: TypeAlias = tuple[Callable[[], Any], asyncio.Future[Any]]
-_MOMENT = 0.003  # Seconds.
+_MOMENT = 0.005  # Seconds.
 
 
 class Queue(ThreadPoolExecutor):
@@ -26,12 +26,13 @@ class Readers(ThreadPoolExecutor):
 
     Threads that run at once hand the interpreter to each other at every call to the database,
     which costs more than a short read does. Once a read has taken more than a moment, the loop
-    goes on and the rest get a thread each, so a slow read holds up no other.
+    goes on and the rest get a thread each, so a slow read holds up no other. Across a network
+    a read is mostly waiting, so there they are not made `in_turn`.
     """
 
-    def __init__(self, threads: int, name: str) -> None:
+    def __init__(self, threads: int, name: str, *, in_turn: bool) -> None:
         super().__init__(threads, name)
-        self._arrived = deque[_Read]()
+        self._in_turn, self._arrived = in_turn, deque[_Read]()
 
     def __call__(
         self, work: Callable[P, R], *args: P.args, **kwargs: P.kwargs
@@ -44,13 +45,12 @@ class Readers(ThreadPoolExecutor):
 
     def _serve(self) -> None:
         reads, self._arrived = self._arrived, deque()
-        left, in_turn = len(reads), self.submit(_make, reads)
-        while not wait([in_turn], _MOMENT).done:
-            if len(reads) == left:
-                for _ in range(left):
-                    self.submit(_make, reads)
-                return
-            left = len(reads)
+        if self._in_turn:
+            left, thread = len(reads), self.submit(_make, reads)
+            while not wait([thread], _MOMENT).done and len(reads) < left:
+                left = len(reads)
+        for _ in range(len(reads)):
+            self.submit(_make, reads)
 
 
 def _make(reads: deque[_Read]) -> None:

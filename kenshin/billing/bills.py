@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 from datetime import date
 from functools import lru_cache
+from typing import Any
 
 from msgspec import json
 from msgspec.structs import replace
@@ -160,15 +161,15 @@ def explain(log: Log, bill: Bill) -> Explanation:
 
 
 def _published(row: EventRow) -> EventView:
-    view, data = _shared_view(row)
-    return view.model_copy(update={"data": json.decode(data)})  # The caller may change it.
+    fields, data = _shared_view(row)
+    return EventView(**fields, data=json.decode(data))  # A new one: the caller may change it.
 
 
 @lru_cache(maxsize=512)  # By its very bytes, so it is never stale, nor another ledger's.
-def _shared_view(row: EventRow) -> tuple[EventView, bytes]:
+def _shared_view(row: EventRow) -> tuple[dict[str, Any], bytes]:
     """A tariff takes longer to read than all the rest of a bill, and thousands of bills name it."""
-    view = EventView.of(decode(row))
-    return view, json.encode(view.data)
+    fields = dict(EventView.of(decode(row)))
+    return fields, json.encode(fields.pop("data"))
 
 
 def _shelves_behind(line: Line) -> set[str]:

@@ -1,11 +1,11 @@
 """Bills, their explanations and their disputes."""
 
 import datetime as dt
-from typing import Self
+from typing import Any, Self
 
 from pydantic import Field
 
-from domain.bills import Bill
+from domain.bills import Bill, Supply
 from kenshin.results.base import Amount, Result
 from kenshin.results.events import EventView
 from tariffs.lines import Kind, Line, total_of
@@ -128,7 +128,7 @@ class BillView(Result):
 
     @classmethod
     def of(cls, bill: Bill) -> Self:
-        view = cls(
+        return cls(
             bill=bill.number or None,
             contract=bill.contract,
             month=bill.month,
@@ -145,20 +145,29 @@ class BillView(Result):
             due_date=None if bill.with_next else bill.due_date,
             rated_at=bill.rated_at,
             calculation=bill.calculation,
+            **(_of_supply(bill.supply) if bill.supply else {}),
         )
-        if supply := bill.supply:
-            view.plan, view.plan_name, view.kwh = supply.plan, supply.plan_name, supply.kwh
-            view.from_date, view.to_date = supply.period.start_date, supply.period.end_date
-            view.cycle_from, view.cycle_to = supply.cycle.start_date, supply.cycle.end_date
-            view.splits, view.notes = list(map(SplitView.of, supply.splits)), list(supply.notes)
-            view.bands = list(map(BandView.of, kwh_by_band(supply.splits)))
-        return view
+
+
+def _of_supply(supply: Supply) -> dict[str, Any]:
+    return {
+        "plan": supply.plan,
+        "plan_name": supply.plan_name,
+        "from_date": supply.period.start_date,
+        "to_date": supply.period.end_date,
+        "cycle_from": supply.cycle.start_date,
+        "cycle_to": supply.cycle.end_date,
+        "kwh": supply.kwh,
+        "bands": list(map(BandView.of, kwh_by_band(supply.splits))),
+        "splits": list(map(SplitView.of, supply.splits)),
+        "notes": list(supply.notes),
+    }
 
 
 class Explanation(BillView):
     """A bill with every event that a line's `sources` name."""
 
-    events: list[EventView] = []
+    events: list[EventView] = Field(default_factory=list)
 
 
 class ComparedLine(Result):

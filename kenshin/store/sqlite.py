@@ -154,7 +154,8 @@ class SqliteDatabase(Database):
     @contextmanager
     def aside(self, tables: Sequence[Table], *, write: bool) -> Iterator[Transaction]:
         with self._reporting():
-            if not (write or self._aside.path.exists() or self._file.is_writable):
+            is_there = self._aside_is_made or self._aside.path.exists()
+            if not (write or is_there or self._file.is_writable):
                 transaction = _in_memory(tables)  # On read-only media there is nothing aside.
             else:
                 self._make_aside(tables)

@@ -21,6 +21,7 @@ from api.http.parameters import (
 from api.http.service import TheLedger
 from kenshin.results.contracts import Comparison, ContractView, LeavingCost, PlanView, Quote
 from kenshin.results.events import EventView
+from kenshin.results.runs import HeldContract
 from tariffs.fields import (
     Count,
     Day,
@@ -114,6 +115,12 @@ def get_cost_of_leaving(
     notice_date: Day | None = None,
 ) -> LeavingCost:
     return ledger.leaving(contract, date, cause=cause, notice_date=notice_date)
+
+
+@reader.get("/contracts/{contract:id}/hold")
+def get_hold(ledger: TheLedger, contract: Contract) -> HeldContract | None:
+    """Why the last run that looked at it held it. Null if it did not."""
+    return ledger.hold(contract)
 
 
 @reader.get("/contracts/{contract:id}")

@@ -11,7 +11,7 @@ from starlette.exceptions import HTTPException
 from api.background import Job, State
 from api.http.endpoints import slow
 from api.http.guard import PREFIX, routers
-from api.http.parameters import AfterNumber, Contract, Limit, OnDay, Page, page
+from api.http.parameters import AfterNumber, Contract, Limit, OnDay, Page, page, part_of
 from api.http.service import Service, TheLedger, TheService
 from kenshin.results.base import Result
 from kenshin.results.checks import Head, Verification
@@ -32,6 +32,14 @@ def get_status(ledger: TheLedger, date: OnDay = None) -> Status:
 def list_events(ledger: TheLedger, after: AfterNumber = 0, limit: Limit = 100) -> Page[EventView]:
     """The log itself, in order. Any event's `position` serves as `after`."""
     return page(ledger.events(after=after, limit=limit + 1), limit, lambda event: event.position)
+
+
+@reader.get("/published/{type}")
+def list_published(
+    ledger: TheLedger, type: str, after: AfterNumber = 0, limit: Limit = 100
+) -> Page[EventView]:
+    """Every version of a type of fact that concerns no one contract, such as `tariff` or `levy`."""
+    return part_of(ledger.published(type), after, limit)
 
 
 class Check(Result):
@@ -112,6 +120,8 @@ def erase(
 
 @reader.get("/erasable")
 @slow
-def list_erasable(ledger: TheLedger, date: OnDay = None) -> list[DueForErasure]:
+def list_erasable(
+    ledger: TheLedger, date: OnDay = None, after: AfterNumber = 0, limit: Limit = 100
+) -> Page[DueForErasure]:
     """Former customers whose personal details are due to be erased."""
-    return ledger.due_for_erasure(date)
+    return part_of(ledger.due_for_erasure(date), after, limit)
