@@ -8,9 +8,9 @@ from contextlib import contextmanager
 from threading import Thread
 
 import httpx
-import uvicorn
 
 from api.http.app import create_app
+from api.http.server import server_of
 from tests.support import indices, readings, started
 
 KENSHIN = [sys.executable, "-m", "api.cli"]
@@ -67,7 +67,7 @@ def follow(client, path, **params):
 
 @contextmanager
 def served(ledger):
-    server = uvicorn.Server(uvicorn.Config(create_app(ledger), log_config=None, access_log=False))
+    server = server_of(create_app(ledger))
     with socket.socket(proto=socket.IPPROTO_TCP) as listener:
         listener.bind(("127.0.0.1", 0))
         listener.listen(2048)

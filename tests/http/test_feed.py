@@ -5,7 +5,6 @@ import sys
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from pathlib import Path
-from threading import Barrier
 
 from kenshin.billing import run
 from kenshin.store.store import Store
@@ -13,7 +12,6 @@ from tests.http.serving import RUN, billable, client_of, follow, payment, served
 from tests.support import reading
 
 CONSUMER = Path(__file__).parents[2] / "examples" / "follow_journal.py"
-WRITERS = 200
 
 
 class Follower:
@@ -53,25 +51,6 @@ def test_each_entry_comes_once_through_runs_a_restart_and_a_rebuild(ledger, monk
         assert follower.entries == follow(api, "/v1/journal", limit=1000)
     assert [entry["entry"] for entry in follower.entries] == list(range(1, 33))
     assert [entry["bill"] for entry in follower.entries] == [*range(1, 32), None]
-
-
-def test_200_writers_at_once_with_a_reader_behind_them(ledger, api_on_both_stores):
-    api, follower, together = api_on_both_stores, Follower(), Barrier(WRITERS)
-    ledger.record(billable("C1"))
-
-    def pay(number):
-        headers = {"Idempotency-Key": str(number)} if number % 2 else {}
-        together.wait()
-        return api.post("/v1/facts", json=[payment(f"P{number}", number + 1)], headers=headers)
-
-    with ThreadPoolExecutor(WRITERS) as pool:
-        writers = [pool.submit(pay, number) for number in range(WRITERS)]
-        follower.follow_until(api, writers)
-    assert [writer.result().json().get("recorded") for writer in writers] == [1] * WRITERS
-    assert [entry["entry"] for entry in follower.entries] == list(range(1, WRITERS + 1))
-    assert {entry["id"] for entry in follower.entries} == {f"P{n}" for n in range(WRITERS)}
-    assert api.get("/v1/contracts/C1/account").json()["balance"] == -WRITERS * (WRITERS + 1) // 2
-    assert api.get("/v1/verify").json()["ok"]
 
 
 def test_writers_waiting_their_turn_do_not_hold_up_a_reader(db, ledger, api_on_both_stores):

@@ -7,9 +7,12 @@ from contextlib import closing
 
 import pytest
 from fastapi.routing import iter_route_contexts
+from starlette.exceptions import HTTPException
 
 from api.http import bodies
+from api.http.admission import Admission
 from api.http.app import create_app
+from api.http.server import MAX_HEAD_BYTES
 from kenshin import ConflictError, Ledger, NotFoundError
 from tests.http.serving import KENSHIN, billable, client_of, payment, serve_command, until
 from tests.support import started
@@ -106,6 +109,24 @@ def test_the_token_and_the_length_are_judged_before_the_body_is_read(api):
     assert first_line_of_answer(api, "Content-Length: 100") == b"HTTP/1.1 401"
     huge = f"Authorization: {api.headers['Authorization']}\r\nContent-Length: 20000001"
     assert first_line_of_answer(api, huge) == b"HTTP/1.1 413"
+
+
+def test_headers_without_end_are_refused(api):
+    with socket.create_connection((api.base_url.host, api.base_url.port), timeout=60) as connection:
+        connection.sendall(b"GET /healthz HTTP/1.1\r\nCookie: ".ljust(MAX_HEAD_BYTES + 1, b"x"))
+        assert connection.recv(12) == b"HTTP/1.1 400"
+    assert api.post("/v1/facts", content=b"[]".ljust(10 * MAX_HEAD_BYTES)).status_code == 200
+
+
+def test_a_token_is_looked_up_again_for_whoever_arrives_later(sqlite_ledger):
+    access = sqlite_ledger.access
+    admission, token = Admission(access), access.create_token("reader")
+    header, first, second = f"Bearer {token.token}", admission.now(), admission.now()
+    assert admission.admit(header, "reader", arrived=first).id == token.id
+    access.revoke_token(token.id)
+    assert admission.admit(header, "reader", arrived=second).id == token.id  # It came in time.
+    with pytest.raises(HTTPException, match="401"):
+        admission.admit(header, "reader", arrived=admission.now())
 
 
 def test_a_body_of_no_stated_length_is_limited_too(api, monkeypatch):
