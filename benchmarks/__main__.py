@@ -16,9 +16,8 @@ MEASURES = {
     **running.MEASURES,
     **importing.MEASURES,
     **invoices.MEASURES,
-    **month.MEASURES,
 }
-ON_REQUEST = running.SLOW_MEASURES
+ON_REQUEST = month.MEASURES | running.SLOW_MEASURES
 
 
 def main():

@@ -106,7 +106,7 @@ def history(bench):
 
 def review(bench):
     """Fourteen months of the clean retailer, in this process, with a clock round the review."""
-    size, flags, reviewing, running = max(bench.size // 10, 16), 0, 0.0, 0.0
+    size, flags, reviewing, running = max(bench.size // 20, 16), 0, 0.0, 0.0
     untimed = Reviewer.review
 
     def timed(*arguments):
