@@ -134,19 +134,29 @@ class InputError(KenshinError):
         ]
 
     def __str__(self) -> str:
-        return "\n".join(self._lines())
+        return "\n".join(line.en for line in self.lines())
 
-    def _lines(self) -> Iterator[str]:
+    def lines(self) -> Iterator[Text]:
+        """The whole refusal, for a terminal."""
         for group in self.groups:
-            yield from map(str, group.first)
+            for problem in group.first:
+                where = ": ".join(str(part) for part in (problem.place, problem.field) if part)
+                yield Text(f"{where}: {problem.text.en}", f"{where}: {problem.text.ja}")
             if group.rest:
-                yield group.rest.en
-        if self._ungrouped:
-            yield f"{self._ungrouped:,} more errors are not shown."
+                yield group.rest
+        if more := self._ungrouped:
+            yield Text(
+                f"{more:,} more errors are not shown.", f"ほかに{more:,}件のエラーがあります。"
+            )
         for file, taken_for, unknown in self.files:
-            unread = f"; its columns {', '.join(unknown)} were not read" if unknown else ""
-            yield f"{file} was taken for {taken_for.en}{unread}."
-        yield self.text.en
+            headers = ", ".join(unknown)
+            yield Text(
+                f"{file} was taken for {taken_for.en}"
+                + (f"; its columns {headers} were not read." if unknown else "."),
+                f"{file} は「{taken_for.ja}」として読みました。"
+                + (f"読まなかった列: {headers}" if unknown else ""),
+            )
+        yield self.text
 
 
 def _in_order(problem: Problem) -> tuple[str, int]:

@@ -14,6 +14,8 @@ from tests.support import start_postgres
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
 
+os.environ["LANGUAGE"] = "en"  # The commands that tests call, whatever the developer's locale.
+
 _databases = count(1)
 
 
