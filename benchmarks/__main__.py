@@ -8,7 +8,7 @@ import time
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from benchmarks import importing, invoices, month, running
+from benchmarks import importing, invoices, latency, month, running
 from benchmarks.bench import Bench
 
 # By name, functions that take a Bench and print one row or a few.
@@ -16,6 +16,7 @@ MEASURES = {
     **running.MEASURES,
     **importing.MEASURES,
     **invoices.MEASURES,
+    **latency.MEASURES,
 }
 ON_REQUEST = month.MEASURES | running.SLOW_MEASURES
 
