@@ -3,11 +3,9 @@
 from collections.abc import Iterator
 from datetime import date
 
-import msgspec
-
 from domain.bills import Bill
 from domain.events import Event, Stamp, stream_name
-from domain.runs import CalculationAdopted, ContractsCaughtUp
+from domain.runs import CalculationAdopted
 from kenshin.arguments import today
 from kenshin.billing.reviewing import Findings
 from kenshin.billing.shards import SHARD_SIZE, Order, Rated, rate_shard
@@ -17,6 +15,7 @@ from kenshin.results.review import flag_views
 from kenshin.results.runs import RunResult, held_contracts, missing_indices
 from kenshin.store import readmodels
 from kenshin.store.bill_codec import Pack, placed, read_placed, read_wording
+from kenshin.store.bookmark_codec import read_caught_up
 from kenshin.store.codec import BILL_ISSUED, topic_of
 from kenshin.store.log import Log
 from kenshin.store.open_requests import asking_too_much
@@ -29,7 +28,6 @@ from tariffs import rating
 from tariffs.text import Text
 
 SMALLEST_SHARD = 400
-_read_caught_up = msgspec.json.Decoder(ContractsCaughtUp).decode
 
 
 def run(
@@ -145,7 +143,7 @@ def _record(log: Log, body: object, stamp: Stamp, data: bytes | None = None) -> 
 def _commit(log: Log, rated: Rated, actor: str) -> list[Bill]:
     stamp = Stamp(at=log.now(), by=actor)
     bills = [bill for pack in rated.bills for bill in _issue(log, pack, stamp)]
-    _record(log, _read_caught_up(rated.caught_up), stamp, rated.caught_up)
+    _record(log, read_caught_up(rated.caught_up), stamp, rated.caught_up)
     return bills
 
 

@@ -11,7 +11,7 @@ from domain.runs import Bookmark, ContractsCaughtUp, Hold
 from kenshin.batching import batches
 from kenshin.billing.reviewing import Findings, Reviewed, Reviewer
 from kenshin.store.bill_codec import MOST_PACKED, Pack, pack
-from kenshin.store.codec import to_json
+from kenshin.store.bookmark_codec import to_stored
 from kenshin.store.dossiers import dossiers
 from kenshin.store.log import Log
 from kenshin.store.resuming import resumable
@@ -120,4 +120,4 @@ def rate_shard(store: Store, contracts: list[str], order: Order) -> Rated:
     caught_up = ContractsCaughtUp(
         order.position, order.date, tuple(shard.bookmarks), shard.withheld
     )
-    return Rated(len(contracts), packs, to_json(caught_up), list(shard.warnings), shard.findings)
+    return Rated(len(contracts), packs, to_stored(caught_up), list(shard.warnings), shard.findings)

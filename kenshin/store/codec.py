@@ -16,6 +16,7 @@ from domain.people import DetailsErased, PersonalDetails
 from domain.runs import CalculationAdopted, ContractsCaughtUp
 from kenshin.errors import StoreError
 from kenshin.store.bill_codec import BillWording, PackedBill, unpack
+from kenshin.store.bookmark_codec import StoredCaughtUp, from_stored
 from kenshin.store.database import EventRow
 from kenshin.store.omissions import fill_in, leave_out, meanings
 from kenshin.store.unchecked import builder
@@ -130,6 +131,8 @@ def _reader(topic: str) -> Reader:
         return _unchecked(kind) if kind.shelf in _READ_IN_BULK else _checked(kind)
     if topic.endswith(RETRACTED):
         return _stored(dict), partial(retraction, FACT_TYPES[topic.removesuffix(RETRACTED)])
+    if topic == CONTRACTS_CAUGHT_UP:
+        return _stored(StoredCaughtUp), from_stored
     if topic == PERSONAL_DETAILS:
         return _stored(
             PersonalDetails | None
