@@ -19,6 +19,7 @@ class Service:
         self.read = Readers(40, "read", in_turn=ledger.is_a_file)
         self.write = Queue(1, "write")  # The ledger has one writer at a time in any case.
         self.survey = Queue(2, "survey")  # Reads of the whole ledger.
+        self.check = Queue(1, "check")  # A verify or a rebuild, which would keep reports waiting.
         # From a write until its answer is kept, or an erasure in between would miss that answer.
         self.turn = asyncio.Lock()
         self.keys_in_use = WeakValueDictionary[tuple[str, str], asyncio.Lock]()
@@ -26,8 +27,8 @@ class Service:
     def close(self) -> None:
         self.jobs.close()
         self.write.shutdown()
-        self.read.shutdown(wait=False, cancel_futures=True)
-        self.survey.shutdown(wait=False, cancel_futures=True)
+        for threads in (self.read, self.survey, self.check):
+            threads.shutdown(wait=False, cancel_futures=True)
 
 
 async def service_of(request: Request) -> Service:

@@ -29,4 +29,4 @@ def test_over_http(api):  # noqa: F811
     assert api.post("/v1/headers", json=MEANINGS).json()["recorded"] == 2
     assert api.post("/v1/files", files=files).json()["recorded"] == 1
     assert api.delete("/v1/headers", params={"header": "適用の年度"}).status_code == 200
-    assert [each["header"] for each in api.get("/v1/headers").json()] == ["賦課の単価"]
+    assert [each["header"] for each in api.get("/v1/headers").json()["items"]] == ["賦課の単価"]

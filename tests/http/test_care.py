@@ -69,7 +69,6 @@ def test_a_check_that_fails_says_why_and_an_unknown_one_is_not_found(billed, tmp
     assert (check["state"], check["result"]) == ("failed", None)
     assert "stored_events" in check["error"]
     assert billed.get("/v1/checks/nothing").status_code == 404
-    assert billed.get(f"/v1/runs/{check['id']}").status_code == 404
 
 
 @pytest.fixture

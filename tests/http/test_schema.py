@@ -1,6 +1,7 @@
 """Whatever is sent, no answer is a 500 or outside the OpenAPI document."""
 
 import json
+import re
 from urllib.parse import quote
 
 import requests
@@ -38,14 +39,14 @@ HOSTILE = [
     "1951-01-01",
     "²",
 ]
-BODIES = {
-    "start_run": {"date": "2024-08-20", "dry_run": True, "previewed_at": 1},
-    "quote": {"plan": "ft-hokuriku/b", "month": "2024-06", "kwh": 1, "capacity": 30},
-    "close_month": {"month": "2024-01"},
-    "name_account": {"role": "bank", "name": "当座預金", "sub_account": "本店", "reason": "変更"},
-    "request_debits": {"date": "2024-09-27"},
-    "assign_transfer": {"contract": "C1", "reason": "電話で確認"},
+# What a body's field of this name is given, if the body requires it.
+FIELDS = {
+    **KNOWN,
+    **{"plan": "ft-hokuriku/b", "kwh": 1, "role": "bank", "name": "当座預金", "text": "入電"},
+    **{"reason": "変更", "why": "確認", "flags": ["x"], "shares": {"C1": 1}, "transfers": None},
+    **{"month": "2024-01", "date": "2024-09-27"},
 }
+BESIDES = {"start_run": {"date": "2024-08-20", "dry_run": True}, "quote": {"capacity": 30}}
 
 
 def fill(ledger):
@@ -58,6 +59,7 @@ def fill(ledger):
 def test_schemathesis_finds_nothing(sqlite_ledger, url, api):
     fill(sqlite_ledger)
     schema = schemathesis.openapi.from_dict(api.get("/openapi.json").json())
+    schema.validate()
     with requests.Session() as session:
         session.trust_env = False
         for found in schema.get_all_operations():
@@ -83,19 +85,30 @@ def fuzz(operation, url, session, headers):
     check()
 
 
-def hostile_requests(path, operation):
+def body_of(operation, schemas):
+    """A body that would pass, and the names of all the fields that it could have."""
+    model = re.search(r"schemas/(\w+)", json.dumps(operation.get("requestBody")))
+    schema = schemas[model[1]] if model and operation["operationId"] != "import_files" else {}
+    body = {name: FIELDS[name] for name in schema.get("required", ())}
+    fields = schema.get("properties", {})
+    return body | BESIDES.get(operation["operationId"], {}) if fields else None, fields
+
+
+def hostile_requests(path, operation, schemas):
     """One value at a time is replaced, so that the rest lets it get as far as it can."""
-    name = operation["operationId"]
-    body = BODIES.get(name)
+    name, (body, fields) = operation["operationId"], body_of(operation, schemas)
     for value in HOSTILE:
         escaped = quote(str(value), errors="surrogatepass")
         for parameter in operation.get("parameters", ()):
+            kind = parameter["schema"].get("type")
             if parameter["in"] == "path":
                 yield path.format(**KNOWN | {parameter["name"]: escaped}), body
-            elif parameter["in"] == "query":
+            # A flag and a page's bounds are the same everywhere, and schemathesis tries them.
+            elif parameter["in"] == "query" and kind not in ("boolean", "integer"):
                 yield f"{path.format(**KNOWN)}?{parameter['name']}={escaped}", body
-        for field in body or ():
-            yield path.format(**KNOWN), body | {field: value}
+        for field, schema in fields.items():
+            if (kind := schema.get("type")) != "boolean":
+                yield path.format(**KNOWN), body | {field: [value] if kind == "array" else value}
         if name in ("record_facts", "what_if"):
             facts = [fact for example in EXAMPLES.values() for fact in example]
             spoilt = [fact | {field: value} for fact in facts for field in (*fact, str(value))]
@@ -105,11 +118,12 @@ def hostile_requests(path, operation):
 def test_nul_lone_surrogates_and_extremes_are_no_server_error(ledger, api_on_both_stores):
     api = api_on_both_stores
     fill(ledger)
+    document = api.get("/openapi.json").json()
     failed = [
         (method, target[:100], body)
-        for path, operations in api.get("/openapi.json").json()["paths"].items()
+        for path, operations in document["paths"].items()
         for method, operation in operations.items()
-        for target, body in hostile_requests(path, operation)
+        for target, body in hostile_requests(path, operation, document["components"]["schemas"])
         if api.request(method, target, content=body and json.dumps(body)).status_code >= 500
     ]
     assert failed == []

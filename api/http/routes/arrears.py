@@ -100,12 +100,7 @@ def list_notes(
 @operator.post("/contracts/{contract:id}/notes")
 def add_note(ledger: TheLedger, contract: Contract, asked: Noting) -> NoteView:
     """Notes a call."""
-    return ledger.arrears.note(
-        contract,
-        asked.text,
-        date=asked.date,
-        promised_date=asked.promised_date,
-    )
+    return ledger.arrears.note(contract, **dict(asked))
 
 
 @reader.get("/contracts/{contract:id}/pauses")

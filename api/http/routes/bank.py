@@ -6,6 +6,7 @@ from fastapi import Path, Query, Response
 from pydantic import BaseModel, Field, StrictBool
 
 from api.downloads import download, file_of, with_warnings
+from api.http.endpoints import slow
 from api.http.guard import routers
 from api.http.parameters import After, AfterNumber, Contract, Limit, Page, page, part_of
 from api.http.service import TheLedger
@@ -89,6 +90,7 @@ def list_debit_requests(
 
 
 @reader.get("/debit-requests/{number}/file", **file_of("application/octet-stream"))
+@slow
 def get_debit_file(ledger: TheLedger, number: RequestNumber) -> Response:
     """The Zengin file for the bank, or the card agent's CSV: the same bytes every time.
 

@@ -7,6 +7,7 @@ from fastapi import Body, File, Query, Response, UploadFile
 from api.downloads import download, file_of
 from api.http.fact_schema import FactsBody
 from api.http.guard import routers
+from api.http.parameters import AfterNumber, Limit, Page, part_of
 from api.http.service import TheLedger
 from kenshin import Upload
 from kenshin.formats.facts.templates import template
@@ -42,9 +43,9 @@ def import_files(
 
 
 @reader.get("/headers")
-def list_headers(ledger: TheLedger) -> list[HeaderView]:
+def list_headers(ledger: TheLedger, after: AfterNumber = 0, limit: Limit = 100) -> Page[HeaderView]:
     """What the office's own headers stand for."""
-    return ledger.headers.all()
+    return part_of(ledger.headers.all(), after, limit)
 
 
 @operator.post("/headers")

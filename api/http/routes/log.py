@@ -92,7 +92,7 @@ async def _now_or_later(
     service: Service, kind: str, work: Callable[..., Result], prefer: str
 ) -> Result | Response:
     if "respond-async" not in prefer.lower():
-        return await service.survey(work)
+        return await service.check(work)
     job = service.jobs.start(kind, lambda job: work(progress=job.progress), lane="care")
     headers = {"Location": f"{PREFIX}/checks/{job.id}", "Retry-After": "1"}
     return Response(_check(job).model_dump_json(), 202, headers, "application/json")

@@ -6,7 +6,6 @@ from typing import Annotated, Literal
 from weakref import WeakKeyDictionary
 
 from fastapi import Header, Path, Response
-from fastapi.concurrency import run_in_threadpool
 from pydantic import BaseModel, Field, StrictBool
 from starlette.exceptions import HTTPException
 
@@ -90,7 +89,7 @@ async def start_run(
     """Issues every bill whose period closed by the date, and every correction due."""
     asked = asked or RunRequest()
     waits = "respond-async" not in prefer.lower()
-    waits = waits and (await run_in_threadpool(ledger.status, asked.date)).pending < MANY_CONTRACTS
+    waits = waits and (await service.read(ledger.status, asked.date)).pending < MANY_CONTRACTS
     day = day_or_today(asked.date)
 
     def work(job: Job[RunResult]) -> RunResult:
@@ -124,7 +123,7 @@ async def start_run(
     if not waits:
         return accepted
     await asyncio.wait([asyncio.wrap_future(run.finished)], timeout=WAIT_SECONDS)
-    return await run_in_threadpool(_answer, run)
+    return await service.read(_answer, run)
 
 
 @reader.get("/runs/{id}", responses=_ANSWERS)
