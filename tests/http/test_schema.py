@@ -91,7 +91,7 @@ def body_of(operation, schemas):
     schema = schemas[model[1]] if model and operation["operationId"] != "import_files" else {}
     body = {name: FIELDS[name] for name in schema.get("required", ())}
     fields = schema.get("properties", {})
-    return body | BESIDES.get(operation["operationId"], {}) if fields else None, fields
+    return body | BESIDES.get(operation["operationId"], {}), fields
 
 
 def hostile_requests(path, operation, schemas):
@@ -124,7 +124,8 @@ def test_nul_lone_surrogates_and_extremes_are_no_server_error(ledger, api_on_bot
         for path, operations in document["paths"].items()
         for method, operation in operations.items()
         for target, body in hostile_requests(path, operation, document["components"]["schemas"])
-        if api.request(method, target, content=body and json.dumps(body)).status_code >= 500
+        if api.request(method, target, content=json.dumps(body) if body else None).status_code
+        >= 500
     ]
     assert failed == []
 
