@@ -1,63 +1,60 @@
 """The commands put together, and how a failure becomes a message and an exit status."""
 
+import errno
+import logging
 import os
 import sys
 from typing import Annotated
 
 import typer
 
-from api.cli import (
-    arrears,
-    bank,
-    bills,
-    books,
-    care,
-    common,
-    demo,
-    invoices,
-    plans,
-    privacy,
-    recording,
-    running,
-    serving,
-)
-from kenshin import ArgumentError, KenshinError
+from api.cli import (recording, running, bills, plans, invoices, bank, transfers, arrears, books, closing, care, privacy, serving, access, demo,)
+from api.cli.commands import Commands, Settings
+from api.cli.language import reader, tr
+from api.cli.options import option
+from api.cli.output import prepare_streams, print_json, report
+from api.cli.usage import Section, complaint
+from kenshin import ArgumentError, InputError, KenshinError
 from kenshin.importing.sources import GIVEN_DIRECTLY
 from kenshin.results.refusals import Refusal
+from tariffs.text import Text
 
 _LEDGER_OPTIONS = ("--db", "--actor")
+_WHY_NOT_WRITTEN: dict[int | None, str] = {
+    errno.ENOENT: "フォルダーがありません",
+    errno.EACCES: "権限がありません",
+    errno.EPERM: "権限がありません",
+    errno.EISDIR: "同じ名前のフォルダーがあります",
+    errno.EEXIST: "同じ名前のファイルがあります",
+    errno.ENOTDIR: "フォルダーではありません",
+    errno.ENOSPC: "ディスクの空きがありません",
+    errno.EROFS: "読み取り専用です",
+    errno.ENAMETOOLONG: "名前が長すぎます",
+}
 
-app = typer.Typer(
-    help="Kenshin (検針): an event-sourced billing ledger for Japanese electricity retailers.",
+app = Commands(
+    Section.BOOKS,  # That of `export`, to which several modules add.
+    help=tr(
+        "Kenshin (検針): an event-sourced billing ledger for Japanese electricity retailers.",
+        "Kenshin（検針）: 小売電気事業者のための、履歴がすべて残る請求台帳です。",
+    ),
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
     context_settings={"help_option_names": ["--help", "-h"], "max_content_width": 120},
 )
-export = typer.Typer(
-    help="Write files for accounting, customers and the bank.", no_args_is_help=True
+export = app.group(
+    "export",
+    "Write files for accounting, customers and the bank.",
+    "仕訳、請求書、金融機関向けのファイルを出力します。",
 )
 
 # Each module has `commands`, and may have `exports` for the `export` group.
-for module in (
-    recording,
-    running,
-    bills,
-    plans,
-    books,
-    invoices,
-    bank,
-    arrears,
-    care,
-    privacy,
-    serving,
-    demo,
-):
+for module in (recording, running, bills, plans, invoices, bank, transfers, arrears, books, closing, care, privacy, serving, access, demo,):
     app.add_typer(module.commands)
     if exports := getattr(module, "exports", None):
         export.add_typer(exports)
-app.add_typer(export, name="export")
 
 
 def _print_version(asked: bool) -> None:
@@ -73,41 +70,69 @@ def _options(
     context: typer.Context,
     db: Annotated[
         str | None,
-        typer.Option(
+        option(
+            "A file, or a postgresql:// URL. Default: kenshin.db",
+            "台帳のファイルか postgresql:// の URL。省略すると kenshin.db",
             envvar="KENSHIN_DB",
             metavar="LEDGER",
-            help="A file, or a postgresql:// URL. Default: kenshin.db",
         ),
     ] = None,
     actor: Annotated[
         str | None,
-        typer.Option(
+        option(
+            "Whom events are recorded by. Default: the user.",
+            "記録に残す担当者の名前。省略するとログイン中のユーザー名。",
             envvar="KENSHIN_ACTOR",
             metavar="NAME",
-            help="Whom events are recorded by. Default: the user.",
         ),
     ] = None,
     version: Annotated[
         bool,
-        typer.Option("--version", help="Show the version.", callback=_print_version, is_eager=True),
+        option(
+            "Show the version.",
+            "バージョンを表示します。",
+            "--version",
+            callback=_print_version,
+            is_eager=True,
+        ),
     ] = False,
 ) -> None:
-    context.obj = common.Settings(db, actor)
+    context.obj = Settings(db, actor)
 
 
 def call(arguments: list[str]) -> None:
-    common.prepare_streams()
+    prepare_streams()
+    logging.getLogger("kenshin").addFilter(_announce_in_japanese)
     try:
-        app(_ledger_options_first(arguments), prog_name="kenshin")
+        status = app(_ledger_options_first(arguments), prog_name="kenshin", standalone_mode=False)
+    except typer.Abort:
+        report(tr("Aborted!", "中止しました。"))
+        status = 1
+    except typer.TyperException as error:
+        _report_wrong_call(error)
+        status = 2
     except KenshinError as error:
-        common.report(_worded(error, arguments))
+        report(_worded(error, arguments))
         if "--json" in arguments:
-            common.print_json(Refusal.of(error))
-        sys.exit(2 if isinstance(error, ArgumentError) else 1)
+            print_json(Refusal.of(error))
+        status = 2 if isinstance(error, ArgumentError) else 1
     except OSError as error:  # Of an output file: the ledger's own failures are KenshinErrors.
-        common.report(f"Cannot write {error.filename or 'the output'}: {error.strerror}.")
+        why = _WHY_NOT_WRITTEN.get(error.errno, error.strerror)
+        report(
+            tr(
+                f"Cannot write {error.filename or 'the output'}: {error.strerror}.",
+                f"{error.filename or '出力先'} に書き込めません: {why}。",
+            )
+        )
         os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # So that exiting does not try again.
-        sys.exit(1)
+        status = 1
+    sys.exit(status or 0)
+
+
+def _announce_in_japanese(record: logging.LogRecord) -> bool:
+    if reader.japanese and isinstance(record.msg, Text):
+        record.msg = record.msg.ja
+    return True
 
 
 def _ledger_options_first(arguments: list[str]) -> list[str]:
@@ -127,10 +152,20 @@ def _ledger_options_first(arguments: list[str]) -> list[str]:
     return first + rest
 
 
+def _report_wrong_call(error: typer.TyperException) -> None:
+    message, context = error.format_message(), getattr(error, "ctx", None)
+    if context and message == context.get_help():  # A group, called with nothing.
+        report(message)
+    else:
+        report(*complaint(message, context))
+
+
 def _worded(error: KenshinError, arguments: list[str]) -> str:
     """In the caller's terms: an option by its flag, and no row for a fact that a command made."""
+    lines = error.lines() if isinstance(error, InputError) else [error.text]
+    message = "\n".join(tr(*line) for line in lines)
     if isinstance(error, ArgumentError):
         flag = f"--{error.name.replace('_', '-')}"
         if any(word.partition("=")[0] == flag for word in arguments):
-            return flag + str(error).removeprefix(error.name)
-    return str(error).replace(f"{GIVEN_DIRECTLY}:1: ", "")
+            return flag + message.removeprefix(error.name)
+    return message.replace(f"{GIVEN_DIRECTLY}:1: ", "")

@@ -3,208 +3,217 @@
 from pathlib import Path
 from typing import Annotated
 
-import typer
-
 from api.cli.bank import print_doubts
-from api.cli.common import (
+from api.cli.commands import Commands
+from api.cli.language import tr
+from api.cli.options import (
     Contract,
     Date,
-    Json,
+    DryRun,
+    OnlyContract,
     Out,
-    check_date,
-    check_out,
+    Reason,
+    argument,
+    day_option,
+    option,
+    out_option,
+    wrong_call,
+)
+from api.cli.output import (
+    Answer,
+    columns,
     counted,
-    open_ledger,
-    print_json,
     print_table,
     say,
+    say_written,
+    warn,
     write_bytes,
 )
-from api.cli.transfers import Reason
+from api.cli.usage import Section
+from api.cli.words import word
+from kenshin import Ledger
 from kenshin.results.arrears import NoteView, NoticeView, Pauses
+from kenshin.results.base import Result
 
-commands, notice_commands = typer.Typer(), typer.Typer()
-commands.add_typer(notice_commands, name="notices")
-
-NoticeDate = Annotated[
-    str, typer.Option(metavar="YYYY-MM-DD", help="The notice's date.", callback=check_date)
-]
-OnlyContract = Annotated[str | None, typer.Option(help="Only this contract's.")]
-
-
-def _optional_day(words: str) -> typer.models.OptionInfo:
-    option: typer.models.OptionInfo = typer.Option(
-        metavar="YYYY-MM-DD", help=words, callback=check_date
-    )
-    return option
+commands = Commands(Section.COLLECTING)
+notices = commands.group(
+    "notices",
+    "Write the reminders (督促状) and notices of termination that are due.",
+    "送る時期が来た督促状と解除予告通知を作成します。",
+)
+NoticeDate = Annotated[str, day_option("The notice's date.", "通知の日付。")]
 
 
-@notice_commands.callback(invoke_without_command=True)
-def notices(
-    context: typer.Context,
+class WrittenLetters(Result):
+    file: Path
+
+
+@notices.alone
+def write_notices(
+    ledger: Ledger,
     date: Date = None,
-    out: Annotated[Path | None, typer.Option(metavar="FOLDER", help="For the PDFs.")] = None,
-    dry_run: Annotated[bool, typer.Option("--dry-run", help="Record and write nothing.")] = False,
-    as_json: Json = False,
-) -> None:
-    """Write the reminders (督促状) and notices of termination that are due."""
-    if context.invoked_subcommand:
-        return
+    out: Annotated[
+        Path | None, option("For the PDFs.", "PDF を入れるフォルダー。", metavar="FOLDER")
+    ] = None,
+    dry_run: DryRun = False,
+) -> Answer:
     if not (out or dry_run):
-        raise typer.BadParameter("give --out, the folder for the PDFs, or --dry-run")
-    result = open_ledger(context).arrears.notices(date, out=out, dry_run=dry_run)
-    if as_json:
-        print_json(result)
-        return
+        raise wrong_call(
+            "give --out, the folder for the PDFs, or --dry-run",
+            "PDF を入れるフォルダー（--out）か、--dry-run を指定してください",
+        )
+    result = ledger.arrears.notices(date, out=out, dry_run=dry_run)
     count = counted(len(result.items), "notice")
+    if not result.items:
+        say(tr("No notice is to go out.", "送る通知はありません。"))
+    elif dry_run:
+        say(tr(f"Would write {count}.", f"通知{count}を作成する予定です。"))
+    else:
+        say(tr(f"Wrote {count} to {out}.", f"通知{count}を {out} に作成しました。"))
     if result.items:
-        say(f"Would write {count}." if dry_run else f"Wrote {count} to {out}.")
-        _print_notices(result.items, as_json=False)
-    else:
-        say("No notice is to go out.")
+        _notices(result.items)
     print_doubts(result.left_out, result.warnings)
+    return result
 
 
-@notice_commands.command("list")
+@notices.add("List the notices on record.", "送った通知を一覧にします。", name="list")
 def list_notices(
-    context: typer.Context,
+    ledger: Ledger,
     contract: OnlyContract = None,
-    date: Annotated[str | None, _optional_day("Only this day's.")] = None,
-    as_json: Json = False,
-) -> None:
-    """List the notices on record."""
-    _print_notices(open_ledger(context).arrears.sent(contract, date), as_json)
+    date: Annotated[str | None, day_option("Only this day's.", "この日の分に絞ります。")] = None,
+) -> Answer:
+    return _notices(ledger.arrears.sent(contract, date))
 
 
-@notice_commands.command("print")
+@notices.add(
+    "Write a day's notices again, in one PDF.",
+    "ある日の通知を、1つの PDF に出力し直します。",
+    name="print",
+)
 def print_notices(
-    context: typer.Context,
+    ledger: Ledger,
     date: NoticeDate,
-    out: Annotated[Path, typer.Option(help="The PDF.", callback=check_out)],
+    out: Annotated[Path, out_option("The PDF.", "出力する PDF。")],
     contract: OnlyContract = None,
-) -> None:
-    """Write a day's notices again, in one PDF."""
-    write_bytes([open_ledger(context).arrears.letters(date, contract)], out)
-    say(f"Wrote {out}.")
+) -> Answer:
+    write_bytes([ledger.arrears.letters(date, contract)], out)
+    say_written(out)
+    return WrittenLetters(file=out)
 
 
-@notice_commands.command()
-def withdraw(
-    context: typer.Context,
-    contract: Contract,
-    date: NoticeDate,
-    reason: Reason,
-    as_json: Json = False,
-) -> None:
-    """Retract a notice that did not go out, or should not have."""
-    withdrawn = open_ledger(context).arrears.withdraw(contract, date, reason=reason)
-    if not as_json:
-        say("Withdrawn:")
-    _print_notices(withdrawn, as_json)
+@notices.add(
+    "Retract a notice that did not go out, or should not have.",
+    "送らなかった通知や、誤って送った通知を取り消します。",
+)
+def withdraw(ledger: Ledger, contract: Contract, date: NoticeDate, reason: Reason) -> Answer:
+    withdrawn = ledger.arrears.withdraw(contract, date, reason=reason)
+    say(tr("Withdrawn:", "次の通知を取り消しました。"))
+    return _notices(withdrawn)
 
 
-def _print_notices(found: list[NoticeView], as_json: bool) -> None:
-    if as_json:
-        print_json(*found)
-    elif not found:
-        say("No notice is on record.")
-    else:
-        print_table(
-            ["date", "contract", "name", "kind", "yen>", "ends"],
-            [(e.date, e.contract, e.name, e.kind, e.yen, e.end_date) for e in found],
-        )
+def _notices(found: list[NoticeView]) -> Answer:
+    print_table(
+        columns(
+            "date, contract, name, kind, yen>, ends",
+            "日付, 契約, 契約名義, 種類, 未払額, 解除予定日",
+        ),
+        ((e.date, e.contract, e.name, word(e.kind), e.yen, e.end_date) for e in found),
+        if_empty=tr("No notice is on record.", "送った通知はありません。"),
+    )
+    return found
 
 
-@commands.command()
-def overdue(
-    context: typer.Context, date: Date = None, out: Out = None, as_json: Json = False
-) -> None:
-    """List who is overdue, with notices and calls so far. --out writes it as a sheet."""
-    arrears = open_ledger(context).arrears
+@commands.add(
+    "List who is overdue, with notices and calls so far. --out writes it as a sheet.",
+    "延滞している契約を、これまでの通知・対応とともに一覧にします。--out で CSV に出力します。",
+)
+def overdue(ledger: Ledger, date: Date = None, out: Out = None) -> Answer:
+    found = ledger.arrears.overdue(date)
     if out:
-        write_bytes([arrears.overdue_sheet(date)], out)
-    if as_json:
-        print_json(*arrears.overdue(date))
-    elif out:
-        say(f"Wrote {out}.")
-    elif found := arrears.overdue(date):
-        print_table(
-            ["contract", "name", "phone", "overdue>", "days>", "notice", "called", "not to chase"],
-            [
-                (
-                    *(e.contract, e.name, e.phone, e.overdue, e.days_overdue),
-                    e.last_notice and f"{e.last_notice.kind} {e.last_notice.date}",
-                    e.last_note and e.last_note.date,
-                    e.stopped,
-                )
-                for e in found
-            ],
-        )
-    else:
-        say("Nobody is overdue.")
+        write_bytes([ledger.arrears.overdue_sheet(date)], out)
+        say_written(out)
+        return found
+    print_table(
+        columns(
+            "contract, name, phone, overdue>, days>, notice, called, not to chase",
+            "契約, 契約名義, 電話番号, 延滞額, 超過日数, 送った通知, 対応記録, 督促しない理由",
+        ),
+        (
+            (
+                *(e.contract, e.name, e.phone, e.overdue, e.days_overdue),
+                e.last_notice and f"{word(e.last_notice.kind)} {e.last_notice.date}",
+                e.last_note and e.last_note.date,
+                e.stopped,
+            )
+            for e in found
+        ),
+        if_empty=tr("Nobody is overdue.", "延滞はありません。"),
+    )
+    return found
 
 
-@commands.command()
+@commands.add("Note a call on a contract.", "電話などの対応記録を残します。")
 def note(
-    context: typer.Context,
+    ledger: Ledger,
     contract: Contract,
-    text: Annotated[str, typer.Argument(help="What was said.")],
+    text: Annotated[str, argument("What was said.", "対応の内容。")],
     date: Date = None,
-    promised_date: Annotated[str | None, _optional_day("When they promised to pay.")] = None,
-    as_json: Json = False,
-) -> None:
-    """Note a call on a contract."""
-    arrears = open_ledger(context).arrears
-    _print_notes([arrears.note(contract, text, date=date, promised_date=promised_date)], as_json)
+    promised_date: Annotated[
+        str | None, day_option("When they promised to pay.", "入金約束日。")
+    ] = None,
+) -> Answer:
+    return _notes([ledger.arrears.note(contract, text, date=date, promised_date=promised_date)])
 
 
-@commands.command()
-def notes(context: typer.Context, contract: Contract, as_json: Json = False) -> None:
-    """List the calls noted on a contract."""
-    _print_notes(open_ledger(context).arrears.notes(contract), as_json)
+@commands.add("List the calls noted on a contract.", "契約の対応記録を一覧にします。")
+def notes(ledger: Ledger, contract: Contract) -> Answer:
+    return _notes(ledger.arrears.notes(contract))
 
 
-def _print_notes(found: list[NoteView], as_json: bool) -> None:
-    if as_json:
-        print_json(*found)
-    elif not found:
-        say("No call is noted.")
-    else:
-        print_table(
-            ["date", "number>", "by", "promised", "note"],
-            [(e.date, e.number, e.by, e.promised_date, e.note or "(erased)") for e in found],
-        )
+def _notes(found: list[NoteView]) -> Answer:
+    erased = tr("(erased)", "（消去済み）")
+    print_table(
+        columns("date, number>, by, promised, note", "日付, 番号, 担当者, 入金約束日, 内容"),
+        ((e.date, e.number, e.by, e.promised_date, e.note or erased) for e in found),
+        if_empty=tr("No call is noted.", "対応記録はありません。"),
+    )
+    return found
 
 
-@commands.command()
+@commands.add(
+    "Stop a contract's debits, card requests and notices.",
+    "契約の回収（口座振替、カード請求、督促）を一時停止します。",
+)
 def pause(
-    context: typer.Context,
+    ledger: Ledger,
     contract: Contract,
     date: Date = None,
-    until: Annotated[str | None, _optional_day("The last day. Default: no end.")] = None,
-    reason: Annotated[str | None, typer.Option(help="Why, for the log.")] = None,
-    as_json: Json = False,
-) -> None:
-    """Stop a contract's debits, card requests and notices."""
-    arrears = open_ledger(context).arrears
-    _print_pauses(arrears.pause(contract, date=date, until=until, reason=reason), as_json)
+    until: Annotated[
+        str | None, day_option("The last day. Default: no end.", "停止の最終日。省略すると無期限。")
+    ] = None,
+    reason: Annotated[str | None, option("Why, for the log.", "記録に残す理由。")] = None,
+) -> Answer:
+    return _pauses(ledger.arrears.pause(contract, date=date, until=until, reason=reason))
 
 
-@commands.command()
-def resume(
-    context: typer.Context, contract: Contract, date: Date = None, as_json: Json = False
-) -> None:
-    """End a pause, so that collecting goes on from this day."""
-    _print_pauses(open_ledger(context).arrears.resume(contract, date=date), as_json)
+@commands.add(
+    "End a pause, so that collecting goes on from this day.", "一時停止していた回収を再開します。"
+)
+def resume(ledger: Ledger, contract: Contract, date: Date = None) -> Answer:
+    return _pauses(ledger.arrears.resume(contract, date=date))
 
 
-def _print_pauses(found: Pauses, as_json: bool) -> None:
-    if as_json:
-        print_json(found)
-        return
+def _pauses(found: Pauses) -> Answer:
+    whose = tr(f"Collection from {found.contract}", f"契約 {found.contract} の回収")
     for each in found.items:
-        until = f" through {each.until}" if each.until else ""
-        say(f"Collection from {found.contract} is paused from {each.date}{until}.")
+        until = tr(f" through {each.until}", f" {each.until} まで") if each.until else ""
+        say(
+            tr(
+                f"{whose} is paused from {each.date}{until}.",
+                f"{whose}は、{each.date} から{until}一時停止です。",
+            )
+        )
     if not found.items:
-        say(f"Collection from {found.contract} is not paused.")
-    print_doubts([], found.warnings)
+        say(tr(f"{whose} is not paused.", f"{whose}は停止していません。"))
+    warn(found.warnings)
+    return found

@@ -1,92 +1,82 @@
-"""bills, explain, replay, dispute and timeline."""
+"""Looking into bills and contracts: lists, explanations, disputes and timelines."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Annotated
 
-import typer
-
-from api.cli.common import (
+from api.cli.commands import Commands
+from api.cli.language import tr
+from api.cli.layout import describe, print_bill, print_bills, print_dispute, print_why
+from api.cli.options import (
+    AllRevisions,
     AsOf,
     Contract,
+    Csv,
     Json,
     Month,
-    MonthOption,
+    OnlyContract,
+    OnlyMonth,
     Out,
-    open_ledger,
+    WhatIf,
+    argument,
+    option,
+    wrong_call,
+)
+from api.cli.output import (
+    Answer,
+    columns,
     print_json,
     print_table,
     report,
     say,
     write_bytes,
 )
-from api.cli.layout import describe, print_bill, print_dispute
-from kenshin.batching import batches
+from api.cli.usage import Section
+from kenshin import Ledger
 from kenshin.results.bills import BillView
-from kenshin.results.insight import HALF_HOUR_HEADERS, BillChange
+from kenshin.results.insight import HALF_HOUR_HEADERS
 from tariffs.dates import month_in_japanese
 from tariffs.lines import LABELS
 
 # Newer kinds of line go last, so that a sheet's formulas keep their columns.
 _COLUMNS = sorted(LABELS, key=lambda kind: kind in ("market", "surcharge", "discount"))
 
-commands = typer.Typer()
-WhatIf = Annotated[
-    list[Path] | None,
-    typer.Option("--with", help="What-if facts; nothing is recorded.", readable=False),
-]
+commands = Commands(Section.ENQUIRIES)
 
 
-@commands.command()
+@commands.add(
+    "List the current bills, by contract and month.",
+    "請求（最新の版）を、契約・請求月の順に一覧にします。",
+)
 def bills(
-    context: typer.Context,
-    contract: Annotated[str | None, typer.Option(help="A contract, or its supply point.")] = None,
-    month: MonthOption = None,
+    ledger: Ledger,
+    contract: OnlyContract = None,
+    month: OnlyMonth = None,
     as_of: AsOf = None,
-    all_revisions: Annotated[
-        bool, typer.Option("--all-revisions", help="Superseded ones too.")
-    ] = False,
-    as_csv: Annotated[bool, typer.Option("--csv", help="Write CSV for Japanese Excel.")] = False,
+    all_revisions: AllRevisions = False,
+    as_csv: Csv = False,
     out: Out = None,
     as_json: Json = False,
 ) -> None:
-    """List the current bills, by contract and month."""
-    if as_csv and as_json:
-        raise typer.BadParameter("give --csv or --json, not both")
-    found = open_ledger(context).bills(contract, month, as_of=as_of, all_revisions=all_revisions)
+    _check_one_form(as_csv, as_json)
+    found = ledger.bills(contract, month, as_of=as_of, all_revisions=all_revisions)
     if as_json:
-        write_bytes((bill.model_dump_json().encode() + b"\n" for bill in found), out)
+        print_json(found, out)
     elif as_csv or out:
-        from kenshin.formats.sheets.sheets_out import csv_for_excel
-
-        write_bytes(csv_for_excel(_sheet(found)), out)
+        _write_sheet(_sheet(found), out)
     else:
         print_bills(found)
 
 
-def print_bills(found: Iterable[BillView]) -> None:
-    page: list[BillView] = []
-    for page in batches(found, 1000):
-        print_table(
-            ["bill>", "contract", "month", "rev>", "from", "to", "kWh>", "total>", "tax>", "due"],
-            [
-                (
-                    str(b.bill),
-                    b.contract,
-                    b.month,
-                    b.revision,
-                    b.from_date,
-                    b.to_date,
-                    b.kwh,
-                    b.total,
-                    b.tax,
-                    "withdrawn" if b.withdrawn else b.due_date or "with the next",
-                )
-                for b in page
-            ],
-        )
-    if not page:
-        say("No bills. `kenshin run` issues them, and `kenshin status` says what is held.")
+def _check_one_form(as_csv: bool, as_json: bool) -> None:
+    if as_csv and as_json:
+        raise wrong_call("give --csv or --json, not both", "--csv と --json は同時に指定できません")
+
+
+def _write_sheet(rows: Iterable[Sequence[object]], out: Path | None) -> None:
+    from kenshin.formats.sheets.sheets_out import csv_for_excel
+
+    write_bytes(csv_for_excel(rows), out)
 
 
 def _sheet(found: Iterable[BillView]) -> Iterator[list[object]]:
@@ -131,138 +121,134 @@ def _sheet(found: Iterable[BillView]) -> Iterator[list[object]]:
         ]
 
 
-@commands.command()
-def explain(
-    context: typer.Context,
-    contract: Contract,
-    month: Month,
-    as_of: AsOf = None,
-    as_json: Json = False,
-) -> None:
-    """Show each line's clause, arithmetic and source events."""
-    explanation = open_ledger(context).explain(contract, month, as_of=as_of)
-    (print_json if as_json else print_bill)(explanation)
+@commands.add(
+    "Show each line's clause, arithmetic and source events.",
+    "請求の明細ごとに、条項・計算式・元の記録を表示します。",
+)
+def explain(ledger: Ledger, contract: Contract, month: Month, as_of: AsOf = None) -> Answer:
+    found = ledger.explain(contract, month, as_of=as_of)
+    print_bill(found)
+    return found
 
 
-@commands.command()
+@commands.add(
+    "Explain any revision, or one-off charges, by number.",
+    "請求番号で、過去の版や臨時の請求の内訳を表示します。",
+)
 def bill(
-    context: typer.Context, number: Annotated[int, typer.Argument(min=1)], as_json: Json = False
-) -> None:
-    """Explain any revision, or one-off charges, by number."""
-    (print_json if as_json else print_bill)(open_ledger(context).bill(number))
+    ledger: Ledger, number: Annotated[int, argument("The bill's number.", "請求番号。", min=1)]
+) -> Answer:
+    found = ledger.bill(number)
+    print_bill(found)
+    return found
 
 
-@commands.command()
+@commands.add(
+    "Calculate a bill afresh, with any what-if facts. Writes nothing.",
+    "請求を計算し直します。--with で条件を変えて試算できます。何も記録しません。",
+)
 def replay(
-    context: typer.Context,
-    contract: Contract,
-    month: Month,
-    as_of: AsOf = None,
-    what_if: WhatIf = None,
-    as_json: Json = False,
-) -> None:
-    """Calculate a bill afresh, with any what-if facts. Writes nothing."""
-    bill = open_ledger(context).replay(contract, month, as_of=as_of, what_if=what_if or ())
-    (print_json if as_json else print_bill)(bill)
+    ledger: Ledger, contract: Contract, month: Month, as_of: AsOf = None, what_if: WhatIf = None
+) -> Answer:
+    found = ledger.replay(contract, month, as_of=as_of, what_if=what_if or ())
+    print_bill(found)
+    return found
 
 
-@commands.command()
-def dispute(
-    context: typer.Context, contract: Contract, month: Month, as_json: Json = False
-) -> None:
-    """Show a bill's revisions, and the yen that each fact moved."""
-    (print_json if as_json else print_dispute)(open_ledger(context).dispute(contract, month))
+@commands.add(
+    "Show a bill's revisions, and the yen that each fact moved.",
+    "請求の訂正の経緯と、原因ごとの差額を表示します。",
+)
+def dispute(ledger: Ledger, contract: Contract, month: Month) -> Answer:
+    found = ledger.dispute(contract, month)
+    print_dispute(found)
+    return found
 
 
-@commands.command()
-def why(
-    context: typer.Context,
-    contract: Contract,
-    month: Month,
-    as_of: AsOf = None,
-    as_json: Json = False,
-) -> None:
-    """Say why a bill differs from last month's and last year's."""
-    (print_json if as_json else print_why)(open_ledger(context).why(contract, month, as_of=as_of))
+@commands.add(
+    "Say why a bill differs from last month's and last year's.",
+    "請求額が前月・前年同月と違う理由を表示します。",
+)
+def why(ledger: Ledger, contract: Contract, month: Month, as_of: AsOf = None) -> Answer:
+    found = ledger.why(contract, month, as_of=as_of)
+    print_why(found)
+    return found
 
 
-def print_why(change: BillChange) -> None:
-    say(
-        f"{change.contract} {change.month}: {change.total:,} yen"
-        f" for {change.kwh:,} kWh in {change.days} days"
-    )
-    earlier = [each for each in (change.last_month, change.last_year) if each]
-    if not earlier:
-        say("There is no bill of the month before, or of a year before, to compare it with.")
-        return
-    rows: list[tuple[object, ...]] = [
-        ("yen", *(each.total for each in earlier)),
-        ("kWh", *(each.kwh for each in earlier)),
-        ("days", *(each.days for each in earlier)),
-    ]
-    for alike in zip(*(each.factors for each in earlier), strict=True):
-        rows.append((alike[0].label, *(f"{each.yen:+,}" if each.yen else "" for each in alike)))
-    rows.append(("change", *(f"{each.change:+,}" for each in earlier)))
-    print_table(["", *(f"against {each.month}>" for each in earlier)], rows)
-
-
-@commands.command("half-hours")
+@commands.add(
+    "List a bill's half hours, each with its band or its market price.",
+    "請求の30分値を、時間帯や市場価格とともに一覧にします。",
+)
 def half_hours(
-    context: typer.Context,
+    ledger: Ledger,
     contract: Contract,
     month: Month,
     as_of: AsOf = None,
-    as_csv: Annotated[bool, typer.Option("--csv", help="Write CSV for Japanese Excel.")] = False,
+    as_csv: Csv = False,
     out: Out = None,
     as_json: Json = False,
 ) -> None:
-    """List a bill's half hours, each with its band or its market price."""
-    if as_csv and as_json:
-        raise typer.BadParameter("give --csv or --json, not both")
-    found = open_ledger(context).half_hours(contract, month, as_of=as_of)
+    _check_one_form(as_csv, as_json)
+    found = ledger.half_hours(contract, month, as_of=as_of)
     if as_json:
-        write_bytes([found.model_dump_json().encode() + b"\n"], out)
+        print_json(found, out)
     elif as_csv or out:
-        from kenshin.formats.sheets.sheets_out import csv_for_excel
-
-        write_bytes(csv_for_excel([HALF_HOUR_HEADERS, *found.rows()]), out)
+        _write_sheet([HALF_HOUR_HEADERS, *found.rows()], out)
     elif found.half_hours:
-        print_table(["start", "kWh>", "band", "JEPX>", "unit>", "yen>"], found.rows())
+        headers = columns(
+            "start, kWh>, band, JEPX>, unit>, yen>",
+            "開始日時, 使用量(kWh), 時間帯, 市場価格, 単価, 金額",
+        )
+        print_table(headers, found.rows())
         say(*filter(None, [found.note]))
     else:
-        say(f"{found.contract} had no half hours for {found.month} when that bill was rated.")
-
-
-@commands.command()
-def timeline(
-    context: typer.Context, contract: Contract, as_of: AsOf = None, as_json: Json = False
-) -> None:
-    """List a contract's events. Each says when it took effect, and who recorded it when and why."""
-    events = open_ledger(context).timeline(contract, as_of=as_of)
-    if as_json:
-        print_json(*events)
-    else:
-        say(*map(describe, events))
-
-
-@commands.command()
-def contracts(
-    context: typer.Context,
-    search: Annotated[str, typer.Argument(help="Part of a name, kana, id or supply point.")] = "",
-    limit: Annotated[int, typer.Option(min=1, max=10_000_000)] = 100,
-    as_json: Json = False,
-) -> None:
-    """Find contracts."""
-    found = open_ledger(context).contracts(search, limit=limit + 1)
-    found, more = found[:limit], found[limit:]
-    if as_json:
-        print_json(*found)
-    elif not found:
-        say("No contract matches.")
-    else:
-        print_table(
-            ["contract", "name", "plan", "start", "end", "supply point"],
-            [(c.contract, c.name, c.plan, c.start_date, c.end_date, c.supply_point) for c in found],
+        say(
+            tr(
+                f"{found.contract} had no half hours for {found.month} when that bill was rated.",
+                f"契約 {found.contract} の {found.month} 分には、計算した時点で30分値がありませんでした。",
+            )
         )
+
+
+@commands.add(
+    "List a contract's events. Each says when it took effect, and who recorded it when and why.",
+    "契約の履歴を表示します。適用日と、記録した日時・担当者・理由がわかります。",
+)
+def timeline(ledger: Ledger, contract: Contract, as_of: AsOf = None) -> Answer:
+    events = ledger.timeline(contract, as_of=as_of)
+    say(*map(describe, events))
+    return events
+
+
+@commands.add("Find contracts.", "契約を検索します。")
+def contracts(
+    ledger: Ledger,
+    search: Annotated[
+        str,
+        argument(
+            "Part of a name, kana, id or supply point.",
+            "名義、カナ、契約番号、供給地点特定番号の一部。",
+        ),
+    ] = "",
+    limit: Annotated[
+        int, option("List only so many.", "表示する件数。", min=1, max=10_000_000)
+    ] = 100,
+) -> Answer:
+    found = ledger.contracts(search, limit=limit + 1)
+    found, more = found[:limit], found[limit:]
+    print_table(
+        columns(
+            "contract, name, plan, start, end, supply point",
+            "契約, 契約名義, 料金プラン, 開始日, 終了日, 供給地点特定番号",
+        ),
+        ((c.contract, c.name, c.plan, c.start_date, c.end_date, c.supply_point) for c in found),
+        if_empty=tr("No contract matches.", "該当する契約はありません。"),
+    )
     if more:
-        report(f"There are more than {limit:,}: narrow the search, or raise --limit.")
+        report(
+            tr(
+                f"There are more than {limit:,}: narrow the search, or raise --limit.",
+                f"{limit:,}件を超えています。条件を絞るか、--limit を増やしてください。",
+            )
+        )
+    return found

@@ -1,132 +1,148 @@
-"""status, verify, rebuild, upgrade, copy and mirror."""
+"""verify, rebuild, upgrade, copy and mirror."""
 
 from contextlib import nullcontext, suppress
 from typing import Annotated
 
 import typer
 
-from api.cli.common import (
-    Date,
-    Json,
-    WorkerCount,
-    counted,
-    open_ledger,
-    print_json,
-    progress_shown,
-    report,
-    say,
+from api.cli.commands import Commands
+from api.cli.language import tr
+from api.cli.options import Scheduler, Workers, argument, option
+from api.cli.output import Answer, answer, counted, report, say
+from api.cli.progress import progress_shown
+from api.cli.usage import Section
+from kenshin import Ledger
+
+commands = Commands(Section.CARE)
+
+
+@commands.add(
+    "Check the hash chain, every bill and the read models.",
+    "台帳を点検します。ハッシュの連鎖、すべての請求、集計表を確かめます。",
 )
-from api.cli.running import LISTED, print_holds
-
-commands = typer.Typer()
-
-
-@commands.command()
-def status(context: typer.Context, date: Date = None, as_json: Json = False) -> None:
-    """Show what is waiting, held and overdue."""
-    found = open_ledger(context).status(date)
-    if as_json:
-        print_json(found)
-        return
-    latest = f", the latest for {found.latest_month}" if found.latest_month else ""
-    say(
-        f"Position {found.position}, head {found.head}",
-        f"{counted(found.contracts, 'contract')}; {counted(found.bills, 'bill')}{latest}",
-        f"The next run will look at {counted(found.pending, 'contract')},"
-        f" {found.corrections_waiting:,} of them for a possible correction",
-    )
-    print_holds(found.held, found.missing)
-    say(*(f"Warning: {warning}" for warning in found.warnings))
-    if found.awaited:
-        say(f"{counted(found.overdue_readings, 'reading')} overdue:")
-        say(*(f"  {each.contract}, due {each.due_date}" for each in found.awaited[:LISTED]))
-        if found.overdue_readings > LISTED:
-            say(f"  ... and {found.overdue_readings - LISTED:,} more")
-
-
-@commands.command()
 def verify(
-    context: typer.Context,
+    ledger: Ledger,
     head: Annotated[
-        str | None, typer.Option(help="A head hash kept from an earlier status.")
+        str | None,
+        option("A head hash kept from an earlier status.", "以前に status で控えたハッシュ。"),
     ] = None,
     since: Annotated[
         str | None,
-        typer.Option(metavar="HEAD", help="Check only what came after an earlier verify's head."),
+        option(
+            "Check only what came after an earlier verify's head.",
+            "以前の点検で控えたハッシュより後だけを点検します。",
+            metavar="HEAD",
+        ),
     ] = None,
-    workers: WorkerCount = None,
-    scheduler: Annotated[str | None, typer.Option(help="A Dask scheduler's address.")] = None,
-    as_json: Json = False,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
 ) -> None:
-    """Check the hash chain, every bill and the read models."""
     with progress_shown() as progress:
-        found = open_ledger(context).verify(
+        found = ledger.verify(
             head=head, since=since, workers=workers, scheduler=scheduler, progress=progress
         )
-    if as_json:
-        print_json(found)
-    else:
-        say(*(f"Note: {each.message}" for each in found.differences))
-        say(*(f"Fault: {each.message}" for each in found.faults))
-        if found.ok:
-            events = counted(found.position - found.since, "event")
-            say(f"Verified {events} and {counted(found.bills, 'bill')}. Head {found.head}")
-        elif found.first_bad_position:
-            say(f"The first bad position is {found.first_bad_position}.")
-    if not found.ok:
-        if head is not None and len(head.strip()) != len(found.head):
-            report(f"A head hash has {len(found.head)} characters: check that --head is whole.")
-        raise typer.Exit(1)
+    answer(found)
+    say(*(tr(f"Note: {e.message.en}", f"参考: {e.message.ja}") for e in found.differences))
+    say(*(tr(f"Fault: {e.message.en}", f"問題: {e.message.ja}") for e in found.faults))
+    if found.ok:
+        events, bills = counted(found.position - found.since, "event"), counted(found.bills, "bill")
+        _say_done(
+            tr(
+                f"Verified {events} and {bills}.",
+                f"記録{events}と請求{bills}を点検し、問題はありませんでした。",
+            ),
+            found.head,
+        )
+        return
+    if bad := found.first_bad_position:
+        say(tr(f"The first bad position is {bad}.", f"最初に問題があるのは記録 No.{bad} です。"))
+    if head is not None and len(head.strip()) != (length := len(found.head)):
+        report(
+            tr(
+                f"A head hash has {length} characters: check that --head is whole.",
+                f"ハッシュは{length}文字です。--head の値が欠けていないか確かめてください。",
+            )
+        )
+    raise typer.Exit(1)
 
 
-@commands.command()
-def rebuild(context: typer.Context, as_json: Json = False) -> None:
-    """Build the read models again from the log. It issues nothing, and work goes on meanwhile."""
+def _say_done(what: str, head: str) -> None:
+    say(tr(f"{what} Head {head}", f"{what}ハッシュ {head}"))
+
+
+@commands.add(
+    "Build the read models again from the log. It issues nothing, and work goes on meanwhile.",
+    "記録から集計表を作り直します。請求は発行せず、その間も台帳を使えます。",
+)
+def rebuild(ledger: Ledger) -> Answer:
     with progress_shown() as progress:
-        head = open_ledger(context).rebuild(progress=progress)
-    if as_json:
-        print_json(head)
-    else:
-        say(f"Rebuilt from {counted(head.position, 'event')}. Head {head.head}")
+        head = ledger.rebuild(progress=progress)
+    events = counted(head.position, "event")
+    _say_done(tr(f"Rebuilt from {events}.", f"記録{events}から集計表を作り直しました。"), head.head)
+    return head
 
 
-@commands.command()
+@commands.add(
+    "Copy the ledger to a backup or another store. It may be in use meanwhile.",
+    "台帳をバックアップや別のデータベースにコピーします。その間も台帳を使えます。",
+)
 def copy(
-    context: typer.Context,
-    target: Annotated[str, typer.Argument(help="A new file, or an empty PostgreSQL database.")],
-    as_json: Json = False,
-) -> None:
-    """Copy the ledger to a backup or another store. It may be in use meanwhile."""
+    ledger: Ledger,
+    target: Annotated[
+        str,
+        argument(
+            "A new file, or an empty PostgreSQL database.",
+            "新しいファイルか、空の PostgreSQL データベース。",
+        ),
+    ],
+) -> Answer:
     with progress_shown() as progress:
-        head = open_ledger(context).copy(target, progress=progress)
-    if as_json:
-        print_json(head)
-    else:
-        say(f"Copied {counted(head.position, 'event')}. Head {head.head}")
+        head = ledger.copy(target, progress=progress)
+    events = counted(head.position, "event")
+    _say_done(tr(f"Copied {events}.", f"記録{events}をコピーしました。"), head.head)
+    return head
 
 
-@commands.command()
-def upgrade(context: typer.Context, as_json: Json = False) -> None:
-    """Bring a ledger of an earlier release up to this one's format, as its first use would."""
+@commands.add(
+    "Bring an earlier release's ledger up to this format. Its first use would do so too.",
+    "以前のリリースの台帳を今の形式に更新します。実行しなくても、最初に使うときに更新されます。",
+)
+def upgrade(ledger: Ledger) -> Answer:
     with progress_shown() as progress:
-        head = open_ledger(context).upgrade(progress=progress)
-    if as_json:
-        print_json(head)
-    else:
-        say(f"The ledger is up to date, with {counted(head.position, 'event')}. Head {head.head}")
+        head = ledger.upgrade(progress=progress)
+    events = counted(head.position, "event")
+    _say_done(
+        tr(f"The ledger is up to date, with {events}.", f"台帳は最新の形式です（記録{events}）。"),
+        head.head,
+    )
+    return head
 
 
-@commands.command()
+@commands.add(
+    "Keep plain tables of bills, lines and payments in another database.",
+    "請求・明細・入金の表（ミラー）を別のデータベースに作り、更新します。",
+)
 def mirror(
-    context: typer.Context,
-    target: Annotated[str, typer.Argument(help="Another file, or a PostgreSQL database.")],
-    follow: Annotated[bool, typer.Option("--follow", help="Go on until Ctrl-C.")] = False,
-    as_json: Json = False,
-) -> None:
-    """Keep plain tables of bills, lines and payments in another database."""
+    ledger: Ledger,
+    target: Annotated[
+        str,
+        argument(
+            "Another file, or a PostgreSQL database.", "別のファイルか、PostgreSQL データベース。"
+        ),
+    ],
+    follow: Annotated[
+        bool, option("Go on until Ctrl-C.", "Ctrl-C を押すまで更新を続けます。", "--follow")
+    ] = False,
+) -> Answer:
+    done = None
     with suppress(KeyboardInterrupt) if follow else nullcontext(), progress_shown() as progress:
-        done = open_ledger(context).mirror(target, follow=follow, progress=progress)
-        if as_json:
-            print_json(done)
-        else:
-            say(f"Mirrored {counted(done.events, 'event')}, up to position {done.position}.")
+        done = ledger.mirror(target, follow=follow, progress=progress)
+    if done:
+        events = counted(done.events, "event")
+        say(
+            tr(
+                f"Mirrored {events}, up to position {done.position}.",
+                f"記録{events}をミラーに反映しました（記録 No.{done.position} まで）。",
+            )
+        )
+    return done

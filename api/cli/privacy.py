@@ -2,48 +2,89 @@
 
 from typing import Annotated
 
-import typer
+from api.cli.commands import Commands
+from api.cli.language import tr
+from api.cli.options import Contract, Date, option
+from api.cli.output import Answer, columns, counted, print_table, say, warn
+from api.cli.usage import Section
+from api.cli.words import fact_type, word
+from kenshin import Ledger
+from tariffs.text import Text
 
-from api.cli.common import Contract, Date, Json, counted, open_ledger, print_json, print_table, say
+commands = Commands(Section.CARE)
+_EXTENTS = {
+    "contact": Text("bank and contact details", "口座と連絡先"),
+    "everything": Text("all personal details", "名前・住所を含むすべて"),
+}
 
-commands = typer.Typer()
-_EXTENTS = {"contact": "bank and contact details", "everything": "all personal details"}
 
-
-@commands.command()
+@commands.add(
+    "Erase a former customer's personal details. It cannot be undone.",
+    "契約が終わったお客さまの個人情報を消去します。元には戻せません。",
+)
 def erase(
-    context: typer.Context,
+    ledger: Ledger,
     contract: Contract,
-    reason: Annotated[str, typer.Option(help="It is kept for good, so name nobody in it.")],
+    reason: Annotated[
+        str,
+        option(
+            "It is kept for good, so name nobody in it.",
+            "理由。消去できないため、お名前は書かないでください。",
+        ),
+    ],
     before_retention: Annotated[
         bool,
-        typer.Option("--before-retention", help="Name and address too, though invoices need them."),
+        option(
+            "Name and address too, though invoices need them.",
+            "請求書の保存期間内でも、名前と住所を消去します。",
+            "--before-retention",
+        ),
     ] = False,
-    as_json: Json = False,
-) -> None:
-    """Erase a former customer's personal details. It cannot be undone."""
-    done = open_ledger(context).erase(contract, reason=reason, before_retention=before_retention)
-    if as_json:
-        print_json(done)
-        return
-    say(f"Erased {_EXTENTS[done.extent]} of {done.contract}, in {counted(done.erased, 'event')}.")
-    if done.names_kept_until:
-        say(f"Name and address stay with the invoices: erase again from {done.names_kept_until}.")
+) -> Answer:
+    done = ledger.erase(contract, reason=reason, before_retention=before_retention)
+    extent, events = tr(*_EXTENTS[done.extent]), counted(done.erased, "event")
+    say(
+        tr(
+            f"Erased {extent} of {done.contract}, in {events}.",
+            f"契約 {done.contract} の{extent}を、記録{events}から消去しました。",
+        )
+    )
+    if until := done.names_kept_until:
+        say(
+            tr(
+                f"Name and address stay with the invoices: erase again from {until}.",
+                f"名前と住所は請求書とともに残ります。{until} 以降にもう一度消去してください。",
+            )
+        )
     if done.stays:
-        say("This text is hashed, or is another contract's, so it stays:")
-        rows = [(each.position, each.type, each.contract, each.where) for each in done.stays]
-        print_table(("position>", "event", "contract", "in its"), rows)
-    say(*(f"Warning: {warning}" for warning in done.warnings))
+        say(
+            tr(
+                "This text is hashed, or is another contract's, so it stays:",
+                "次の文字は、ハッシュの対象か別の契約のものであるため、消去できません。",
+            )
+        )
+        print_table(
+            columns("position>, event, contract, in its", "記録 No., 種類, 契約, 場所"),
+            ((e.position, fact_type(e.type), e.contract, word(e.where)) for e in done.stays),
+        )
+    warn(done.warnings)
+    return done
 
 
-@commands.command("erasable")
-def list_erasable(context: typer.Context, date: Date = None, as_json: Json = False) -> None:
-    """List the former customers whose personal details are due to be erased."""
-    due = open_ledger(context).due_for_erasure(date)
-    if as_json:
-        print_json(*due)
-    elif due:
-        rows = [(e.contract, e.end_date, _EXTENTS[e.extent], e.names_kept_until) for e in due]
-        print_table(("contract", "ended", "due", "names kept until"), rows)
-    else:
-        say("Nobody's details are due to be erased.")
+@commands.add(
+    "List the former customers who are due to be erased.",
+    "個人情報を消去できる契約を一覧にします。",
+)
+def erasable(ledger: Ledger, date: Date = None) -> Answer:
+    due = ledger.due_for_erasure(date)
+    print_table(
+        columns(
+            "contract, ended, due, names kept until",
+            "契約, 終了日, 消去できるもの, 名前・住所の保存期限",
+        ),
+        ((e.contract, e.end_date, _EXTENTS[e.extent], e.names_kept_until) for e in due),
+        if_empty=tr(
+            "Nobody's details are due to be erased.", "個人情報を消去できる契約はありません。"
+        ),
+    )
+    return due

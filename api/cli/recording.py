@@ -3,130 +3,191 @@
 from pathlib import Path
 from typing import Annotated
 
-import typer
-
-from api.cli.common import (
+from api.cli.commands import Commands
+from api.cli.language import tr
+from api.cli.options import (
     Json,
     Out,
+    argument,
+    option,
+    wrong_call,
+)
+from api.cli.output import (
+    Answer,
+    columns,
     counted,
-    open_ledger,
-    print_json,
     print_table,
-    progress_shown,
     say,
+    warn,
     write_bytes,
 )
-from kenshin import ConflictError
+from api.cli.progress import progress_shown
+from api.cli.usage import Section
+from api.cli.words import fact_type
+from api.console.wording import column_title, encoding
+from kenshin import ConflictError, Ledger
 from kenshin.results.base import Result
 from kenshin.results.imports import FileView, ImportResult
 from tariffs.text import Text
 
-commands = typer.Typer()
-headers = typer.Typer(
-    help="Say once what your own sheets' headers stand for.", no_args_is_help=True
+commands = Commands(Section.RECORDING)
+headers = commands.group(
+    "headers",
+    "Say once what your own sheets' headers stand for.",
+    "自社のシートの見出しが、どの項目にあたるかを登録します。",
 )
-commands.add_typer(headers, name="headers")
 
 
-@commands.command("import")
+@commands.add(
+    "Record the facts in files, all or none. Creates the ledger if there is none.",
+    "ファイルの内容を記録します。エラーが1件でもあれば何も記録しません。台帳がなければ作ります。",
+    name="import",
+)
 def import_(
-    context: typer.Context,
+    ledger: Ledger,
     files: Annotated[
-        list[Path], typer.Argument(help="Each is told by its content.", readable=False)
+        list[Path],
+        argument(
+            "Each is told by its content.",
+            "取り込むファイル。種類は内容から判別します。",
+            readable=False,
+        ),
     ],
-    reason: Annotated[str | None, typer.Option(help="For corrections that give none.")] = None,
+    reason: Annotated[
+        str | None,
+        option(
+            "For corrections that give none.", "訂正の理由。ファイルに理由がない訂正に使います。"
+        ),
+    ] = None,
     dry_run: Annotated[
-        bool, typer.Option("--dry-run", help="Show how they were understood.")
+        bool,
+        option(
+            "Show how they were understood, and write nothing.",
+            "どう読み取ったかを表示するだけで、何も記録しません。",
+            "--dry-run",
+        ),
     ] = False,
-    as_json: Json = False,
-) -> None:
-    """Record the facts in files, all or none. Creates the ledger if there is none."""
+) -> Answer:
     with progress_shown() as progress:
-        result = open_ledger(context).import_files(
-            *files, reason=reason, dry_run=dry_run, progress=progress
-        )
-    if as_json:
-        print_json(result)
-    else:
-        print_import(result)
+        result = ledger.import_files(*files, reason=reason, dry_run=dry_run, progress=progress)
+    return _imported(result)
 
 
-def print_import(result: ImportResult) -> None:
+def _imported(result: ImportResult) -> Answer:
     for file in result.files if result.dry_run else ():
         _print_understanding(file)
-    say(*(f"Warning: {warning}" for warning in result.warnings))
-    say(*(each.message.en for each in result.replaced))
+    warn(result.warnings)
+    say(*(each.message for each in result.replaced))
     if more := result.replaced_count - len(result.replaced):
-        say(f"{counted(more, 'more fact')} replaced.")
-    facts, skipped = counted(result.recorded, "fact"), f"{result.skipped:,} already known"
+        say(tr(f"{counted(more, 'more fact')} replaced.", f"ほかに{more:,}件を置き換えます。"))
+    facts, known = counted(result.recorded, "fact"), result.skipped
     if result.dry_run:
-        say(f"Would record {facts} and skip {skipped}. Nothing was written.")
+        say(
+            tr(
+                f"Would record {facts} and skip {known:,} already known. Nothing was written.",
+                f"{facts}を記録する予定です（記録済み{known:,}件を除く）。まだ何も記録していません。",
+            )
+        )
     else:
-        say(f"Recorded {facts} and skipped {skipped}. The log is at position {result.position}.")
+        say(
+            tr(
+                f"Recorded {facts} and skipped {known:,} already known. The log is at position {result.position}.",
+                f"{facts}を記録しました（記録済み{known:,}件を除く）。最新の記録は No.{result.position} です。",
+            )
+        )
+    return result
 
 
 def _print_understanding(file: FileView) -> None:
-    say(f"{file.file}: {file.format}" + (f", {file.encoding}" if file.encoding else ""))
-    say(*(f"  column {header} -> {field}" for header, field in file.columns.items()))
-    say(*(f"  column {header} is ignored" for header in file.ignored_columns))
-    say(*(f"  row {row} is a total or a note, and is skipped" for row in file.skipped_rows))
-    say(*(f"  {count:,} {kind}" for kind, count in file.facts.items()))
+    coded = tr(f", {file.encoding}", f"、{encoding(file.encoding)}") if file.encoding else ""
+    say(f"{file.file}: {tr(*file.format)}{coded}")
+    for header, field in file.columns.items():
+        say(
+            tr(
+                f"  column {header} -> {field}",
+                f"  列「{header}」→ {column_title(field, file.facts)}",
+            )
+        )
+    for header in file.ignored_columns:
+        say(tr(f"  column {header} is ignored", f"  列「{header}」は読みません"))
+    for row in file.skipped_rows:
+        say(
+            tr(
+                f"  row {row} is a total or a note, and is skipped",
+                f"  {row}行目は合計か注記のため、読みません",
+            )
+        )
+    for kind, count in file.facts.items():
+        say(tr(f"  {count:,} {kind}", f"  {fact_type(kind)} {count:,}件"))
 
 
-@headers.command("map")
+@headers.add(
+    "Remember what headers stand for, in every later import.",
+    "見出しと項目の対応を登録し、以後の取込に使います。",
+    name="map",
+)
 def map_headers(
-    context: typer.Context,
+    ledger: Ledger,
     pairs: Annotated[
         list[str],
-        typer.Argument(
-            metavar="HEADER=FIELD...", help="As ご利用量=kwh, 収納日=入金日 or 担当=ignore."
+        argument(
+            "As ご利用量=kwh, 収納日=入金日 or 担当=ignore.",
+            "見出しと項目。例: ご利用量=kwh、収納日=入金日、読まない列は 担当=ignore",
+            metavar="HEADER=FIELD...",
         ),
     ],
-    as_json: Json = False,
-) -> None:
-    """Remember what headers stand for, in every later import."""
+) -> Answer:
     parted = [pair.replace("＝", "=").rpartition("=") for pair in pairs]
     if not all(header and means for header, _, means in parted):
-        raise typer.BadParameter("expected a header, = and a field, as ご利用量=kwh")
-    result = open_ledger(context).headers.map({header: means for header, _, means in parted})
-    (print_json if as_json else print_import)(result)
+        raise wrong_call(
+            "expected a header, = and a field, as ご利用量=kwh",
+            "ご利用量=kwh のように、見出し=項目 の形で指定してください",
+        )
+    return _imported(ledger.headers.map({header: means for header, _, means in parted}))
 
 
-@headers.command("list")
-def list_headers(context: typer.Context, as_json: Json = False) -> None:
-    """List the headers that are mapped."""
-    mapped = open_ledger(context).headers.all()
-    if as_json:
-        print_json(*mapped)
-    else:
-        print_table(["header", "means"], [(each.header, each.means) for each in mapped])
+@headers.add("List the headers that are mapped.", "登録した見出しを一覧にします。", name="list")
+def list_headers(ledger: Ledger) -> Answer:
+    mapped = ledger.headers.all()
+    print_table(columns("header, means", "見出し, 項目"), ((e.header, e.means) for e in mapped))
+    return mapped
 
 
-@headers.command("forget")
-def forget_header(context: typer.Context, header: str, as_json: Json = False) -> None:
-    """Read a header as if it had never been mapped."""
-    (print_json if as_json else print_import)(open_ledger(context).headers.forget(header))
+@headers.add("Read a header as if it had never been mapped.", "見出しの登録を取り消します。")
+def forget(
+    ledger: Ledger, header: Annotated[str, argument("As the sheet has it.", "シートの見出し。")]
+) -> Answer:
+    return _imported(ledger.headers.forget(header))
 
 
-@commands.command()
+@commands.add(
+    "Write a sheet to fill in, or a tariff file to edit.",
+    "記入用のシートや、料金表のひな形を出力します。",
+)
 def template(
     kind: Annotated[
         str | None,
-        typer.Argument(metavar="TYPE", help="A type of fact, or `tariff`. Leave out to list them."),
+        argument(
+            "A type of fact, or `tariff`. Leave out to list them.",
+            "記録の種類か `tariff`。省略すると種類を一覧にします。",
+            metavar="TYPE",
+        ),
     ] = None,
     like: Annotated[
-        str, typer.Option(help="For a tariff: a packaged one, or an example such as time-of-use.")
+        str,
+        option(
+            "For a tariff: a packaged one, or an example such as time-of-use.",
+            "ひな形にする料金表。同梱のものか、`time-of-use` などの見本。",
+        ),
     ] = "ft-hokuriku",
     out: Out = None,
     as_json: Json = False,
-) -> None:
-    """Write a sheet to fill in, or a tariff file to edit."""
+) -> Answer:
     from kenshin.formats.facts import templates
     from kenshin.formats.facts.tariff_file import packaged_file
 
     if kind is None:
-        _print_types(as_json)
-        return
+        return _types()
     content = packaged_file(like).encode() if kind == "tariff" else templates.template(kind)
     if out and out.is_file() and out.read_bytes() not in (b"", content):
         raise ConflictError(
@@ -137,20 +198,22 @@ def template(
         )
     if out or not as_json:
         write_bytes([content], out)
-    if as_json:
-        print_json(Template(type=kind, content=content.decode("utf-8-sig")))
-    elif out:
-        say(f"Wrote {out}. Fill it in, then `kenshin import` it.")
+    if out:
+        say(
+            tr(
+                f"Wrote {out}. Fill it in, then `kenshin import` it.",
+                f"{out} を作成しました。記入して `kenshin import` で取り込んでください。",
+            )
+        )
+    return Template(type=kind, content=content.decode("utf-8-sig"))
 
 
-def _print_types(as_json: bool) -> None:
+def _types() -> Answer:
     from kenshin.formats.facts.templates import template_titles
 
     titles = template_titles() | {"tariff": "料金表"}
-    if as_json:
-        print_json(*(TemplateType(type=name, title=title) for name, title in titles.items()))
-    else:
-        print_table(["type", "title"], titles.items())
+    print_table(columns("type, title", "種類, 名前"), titles.items())
+    return [TemplateType(type=name, title=title) for name, title in titles.items()]
 
 
 class TemplateType(Result):

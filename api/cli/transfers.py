@@ -3,151 +3,178 @@
 import re
 from typing import Annotated
 
-import typer
-
-from api.cli.common import Contract, Json, open_ledger, print_json, print_table, say
+from api.cli.commands import Commands
+from api.cli.language import tr
+from api.cli.options import Contract, Reason, argument, option, wrong_call
+from api.cli.output import Answer, columns, print_table, say, warn
+from api.cli.usage import Section
+from api.cli.words import word
+from kenshin import Ledger
 from kenshin.results.bank import PayerView, Share, StorePaymentView, TransferView
 
-commands, transfer_commands, store_commands = typer.Typer(), typer.Typer(), typer.Typer()
-commands.add_typer(transfer_commands, name="transfers")
-commands.add_typer(store_commands, name="stores")
+commands = Commands(Section.COLLECTING)
+transfers = commands.group(
+    "transfers",
+    "List the transfers received that wait for a contract.",
+    "入金先が未確定の振込を一覧にします。",
+)
+stores = commands.group(
+    "stores",
+    "List the convenience-store payments that are not final, or lack a contract.",
+    "速報のままか、契約が不明のコンビニ収納を一覧にします。",
+)
 
-TransferId = Annotated[str, typer.Argument(metavar="ID", help="As `kenshin transfers` lists it.")]
-Reason = Annotated[str, typer.Option(help="Why, for the log.")]
-ReasonToChange = Annotated[str | None, typer.Option(help="Needed to change a decision.")]
-Remember = Annotated[bool, typer.Option(help="Assign this payer's later transfers without asking.")]
-Everything = Annotated[bool, typer.Option("--all", help="Settled ones too.")]
+TransferId = Annotated[
+    str,
+    argument(
+        "As `kenshin transfers` lists it.", "`kenshin transfers` が表示する ID。", metavar="ID"
+    ),
+]
+ReasonToChange = Annotated[
+    str | None, option("Needed to change a decision.", "理由。決定を変えるときに必要です。")
+]
+Remember = Annotated[
+    bool,
+    option(
+        "Assign this payer's later transfers without asking.",
+        "振込名義を覚えて、次回から自動で入金にします。",
+    ),
+]
+Everything = Annotated[bool, option("Settled ones too.", "処理済みのものも表示します。", "--all")]
 
 
-@transfer_commands.callback(invoke_without_command=True)
-def transfers(
-    context: typer.Context,
-    everything: Everything = False,
-    as_json: Json = False,
-) -> None:
-    """List the transfers received that wait for a contract."""
-    if not context.invoked_subcommand:
-        _print_transfers(open_ledger(context).bank.transfers(everything=everything), as_json)
+@transfers.alone
+def list_transfers(ledger: Ledger, everything: Everything = False) -> Answer:
+    return _transfers(ledger.bank.transfers(everything=everything))
 
 
-@transfer_commands.command()
+@transfers.add("Record a transfer as a contract's payment.", "振込を契約の入金にします。")
 def assign(
-    context: typer.Context,
+    ledger: Ledger,
     transfer: TransferId,
     contract: Contract,
     reason: ReasonToChange = None,
     remember: Remember = True,
-    as_json: Json = False,
-) -> None:
-    """Record a transfer as a contract's payment."""
-    bank = open_ledger(context).bank
-    _print_transfers([bank.assign(transfer, contract, reason=reason, remember=remember)], as_json)
+) -> Answer:
+    return _transfers([ledger.bank.assign(transfer, contract, reason=reason, remember=remember)])
 
 
-@transfer_commands.command()
+@transfers.add(
+    "Pay in transfers as proposed, by a unique name and the exact amount.",
+    "名義と金額が一致する振込を、候補のとおり入金にします。",
+)
 def confirm(
-    context: typer.Context,
-    ids: Annotated[list[str] | None, typer.Argument(metavar="[ID]...")] = None,
-    everything: Annotated[bool, typer.Option("--all", help="Every proposed match.")] = False,
+    ledger: Ledger,
+    ids: Annotated[
+        list[str] | None, argument("The transfers.", "振込の ID。", metavar="[ID]...")
+    ] = None,
+    everything: Annotated[
+        bool, option("Every proposed match.", "候補があるものすべて。", "--all")
+    ] = False,
     remember: Remember = True,
-    as_json: Json = False,
-) -> None:
-    """Pay in transfers as proposed, by a unique name and the exact amount."""
+) -> Answer:
     if bool(ids) == everything:
-        raise typer.BadParameter("name the transfers, or give --all")
-    confirmed = open_ledger(context).bank.confirm(ids or None, remember=remember)
-    if confirmed or as_json:
-        _print_transfers(confirmed, as_json)
-    else:
-        say("No match is proposed.")
+        raise wrong_call(
+            "name the transfers, or give --all", "振込の ID か --all のどちらかを指定してください"
+        )
+    if confirmed := ledger.bank.confirm(ids or None, remember=remember):
+        return _transfers(confirmed)
+    say(tr("No match is proposed.", "入金先の候補がある振込はありません。"))
+    return None
 
 
-@transfer_commands.command()
+@transfers.add("Share a transfer among contracts.", "振込を複数の契約に分けて入金にします。")
 def split(
-    context: typer.Context,
+    ledger: Ledger,
     transfer: TransferId,
-    parts: Annotated[list[str], typer.Argument(metavar="CONTRACT=YEN...")],
+    parts: Annotated[
+        list[str], argument("As C1=5000.", "契約と金額（例: C1=5000）。", metavar="CONTRACT=YEN...")
+    ],
     reason: ReasonToChange = None,
-    as_json: Json = False,
-) -> None:
-    """Share a transfer among contracts."""
+) -> Answer:
     shares: dict[str, int] = {}
     for part in parts:
         contract, _, yen = part.rpartition("=")
         if not (contract and re.fullmatch(r"\d{1,12}", yen := yen.replace(",", ""))):
-            raise typer.BadParameter(f"expected a share such as C1=5000, found {part!r}")
+            raise wrong_call(
+                f"expected a share such as C1=5000, found {part!r}",
+                f"{part!r} は、C1=5000 の形で指定してください",
+            )
         shares[contract] = shares.get(contract, 0) + int(yen)
-    _print_transfers([open_ledger(context).bank.split(transfer, shares, reason=reason)], as_json)
+    return _transfers([ledger.bank.split(transfer, shares, reason=reason)])
 
 
-@transfer_commands.command()
-def payers(context: typer.Context, contract: Contract, as_json: Json = False) -> None:
-    """List the payers that are remembered for a contract."""
-    _print_payers(open_ledger(context).bank.payers(contract), as_json)
+@transfers.add(
+    "List the payers that are remembered for a contract.",
+    "契約について覚えている振込名義を一覧にします。",
+)
+def payers(ledger: Ledger, contract: Contract) -> Answer:
+    return _payers(ledger.bank.payers(contract))
 
 
-@transfer_commands.command()
-def forget(
-    context: typer.Context, contract: Contract, reason: Reason, as_json: Json = False
-) -> None:
-    """Forget a contract's payers, so that their transfers wait again."""
-    _print_payers(open_ledger(context).bank.forget_payers(contract, reason=reason), as_json)
+@transfers.add(
+    "Forget a contract's payers, so that their transfers wait again.",
+    "契約の振込名義を忘れます。次の振込は未確定になります。",
+)
+def forget(ledger: Ledger, contract: Contract, reason: Reason) -> Answer:
+    return _payers(ledger.bank.forget_payers(contract, reason=reason))
 
 
-def _print_payers(found: list[PayerView], as_json: bool) -> None:
-    if as_json:
-        print_json(*found)
-    elif not found:
-        say("No payer is remembered for it.")
-    else:
-        print_table(["payer", "confirmed on"], [(e.payer, e.transfer) for e in found])
+def _payers(found: list[PayerView]) -> Answer:
+    print_table(
+        columns("payer, confirmed on", "振込名義, 確認した振込"),
+        ((e.payer, e.transfer) for e in found),
+        if_empty=tr("No payer is remembered for it.", "覚えている振込名義はありません。"),
+    )
+    return found
 
 
-@transfer_commands.command()
-def dismiss(
-    context: typer.Context, transfer: TransferId, reason: Reason, as_json: Json = False
-) -> None:
-    """Take off the list a transfer that is no customer's payment."""
-    _print_transfers([open_ledger(context).bank.dismiss(transfer, reason=reason)], as_json)
+@transfers.add(
+    "Take off the list a transfer that is no customer's payment.",
+    "お客さまからの入金ではない振込を対象外にします。",
+)
+def dismiss(ledger: Ledger, transfer: TransferId, reason: Reason) -> Answer:
+    return _transfers([ledger.bank.dismiss(transfer, reason=reason)])
 
 
-@transfer_commands.command()
-def reopen(
-    context: typer.Context, transfer: TransferId, reason: Reason, as_json: Json = False
-) -> None:
-    """Undo an assignment or a dismissal. The transfer waits again."""
-    _print_transfers([open_ledger(context).bank.reopen(transfer, reason=reason)], as_json)
+@transfers.add(
+    "Undo an assignment or a dismissal. The transfer waits again.",
+    "入金や対象外の決定を取り消し、未確定に戻します。",
+)
+def reopen(ledger: Ledger, transfer: TransferId, reason: Reason) -> Answer:
+    return _transfers([ledger.bank.reopen(transfer, reason=reason)])
 
 
-def _print_transfers(found: list[TransferView], as_json: bool) -> None:
-    if as_json:
-        print_json(*found)
-    elif not found:
-        say("No transfer is waiting.")
-    else:
-        print_table(
-            ["id", "date", "yen>", "payer", "status", "contract", "why"],
-            [
-                (
-                    e.id,
-                    e.date,
-                    e.yen,
-                    " ".join(filter(None, (e.payer_code, e.payer or e.memo))),
-                    e.status,
-                    _whose(e),
-                    e.reason,
-                )
-                for e in found
-            ],
+def _transfers(found: list[TransferView]) -> Answer:
+    print_table(
+        columns(
+            "id, date, yen>, payer, status, contract, why",
+            "ID, 振込日, 金額, 振込依頼人, 状態, 入金先, 理由",
+        ),
+        (
+            (
+                *(e.id, e.date, e.yen, " ".join(filter(None, (e.payer_code, e.payer or e.memo)))),
+                *(word(e.status), _whose(e), e.reason),
+            )
+            for e in found
+        ),
+        if_empty=tr("No transfer is waiting.", "未確定の振込はありません。"),
+    )
+    warn(warning for each in found for warning in each.warnings)
+    if proposed := sum(bool(each.proposed) for each in found):
+        say(
+            "",
+            tr(
+                f"Proposed: {proposed:,}. `kenshin transfers confirm --all` pays them in.",
+                f"入金先の候補がある振込が{proposed:,}件あります。`kenshin transfers confirm --all` で入金にします。",
+            ),
         )
-        say(*(f"Warning: {warning}" for each in found for warning in each.warnings))
-        if proposed := sum(bool(each.proposed) for each in found):
-            say("", f"Proposed: {proposed:,}. `kenshin transfers confirm --all` pays them in.")
+    return found
 
 
 def _whose(transfer: TransferView) -> str:
     if transfer.proposed:
-        return f"{_shares(transfer.proposed)} (proposed)"
+        return _shares(transfer.proposed) + tr(" (proposed)", "（候補）")
     return _shares(transfer.shares) or " ".join(f"{e.contract}?" for e in transfer.suggestions)
 
 
@@ -155,35 +182,34 @@ def _shares(shares: list[Share]) -> str:
     return " ".join(e.contract + f"={e.yen}" * (len(shares) > 1) for e in shares)
 
 
-@store_commands.callback(invoke_without_command=True)
-def stores(context: typer.Context, everything: Everything = False, as_json: Json = False) -> None:
-    """List the convenience-store payments that are not final, or lack a contract."""
-    if not context.invoked_subcommand:
-        _print_store_payments(
-            open_ledger(context).bank.store_payments(everything=everything), as_json
-        )
+@stores.alone
+def list_store_payments(ledger: Ledger, everything: Everything = False) -> Answer:
+    return _store_payments(ledger.bank.store_payments(everything=everything))
 
 
-@store_commands.command("assign")
+@stores.add(
+    "Record a store payment on another system's slip as a contract's, or move one.",
+    "他のシステムの払込票による収納を契約の入金にします。入金先の変更もできます。",
+    name="assign",
+)
 def assign_store_payment(
-    context: typer.Context,
-    payment: Annotated[str, typer.Argument(metavar="ID", help="As `kenshin stores` lists it.")],
+    ledger: Ledger,
+    payment: Annotated[
+        str,
+        argument("As `kenshin stores` lists it.", "`kenshin stores` が表示する ID。", metavar="ID"),
+    ],
     contract: Contract,
     reason: ReasonToChange = None,
-    as_json: Json = False,
-) -> None:
-    """Record a store payment on another system's slip as a contract's, or move one."""
-    bank = open_ledger(context).bank
-    _print_store_payments([bank.assign_store_payment(payment, contract, reason=reason)], as_json)
+) -> Answer:
+    return _store_payments([ledger.bank.assign_store_payment(payment, contract, reason=reason)])
 
 
-def _print_store_payments(found: list[StorePaymentView], as_json: bool) -> None:
-    if as_json:
-        print_json(*found)
-    elif not found:
-        say("No store payment is waiting.")
-    else:
-        print_table(
-            ["id", "date", "yen>", "status", "contract", "bill>"],
-            [(e.id, e.date, e.yen, e.status, e.contract, e.bill and str(e.bill)) for e in found],
-        )
+def _store_payments(found: list[StorePaymentView]) -> Answer:
+    print_table(
+        columns(
+            "id, date, yen>, status, contract, bill>", "ID, 収納日, 金額, 状態, 契約, 請求番号"
+        ),
+        ((e.id, e.date, e.yen, word(e.status), e.contract, e.bill and str(e.bill)) for e in found),
+        if_empty=tr("No store payment is waiting.", "入金になっていない収納はありません。"),
+    )
+    return found
