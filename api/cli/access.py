@@ -107,7 +107,7 @@ def create(
         option(
             "Only an operator records; accounting sees no customer.",
             "権限。順に経理、閲覧、担当者です。"
-"記録できるのは担当者だけで、経理には個人情報が見えません。",
+            "記録できるのは担当者だけで、経理には個人情報が見えません。",
         ),
     ],
     name: Annotated[

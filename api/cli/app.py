@@ -8,7 +8,23 @@ from typing import Annotated
 
 import typer
 
-from api.cli import (recording, running, bills, plans, invoices, bank, transfers, arrears, books, closing, care, privacy, serving, access, demo,)
+from api.cli import (
+    access,
+    arrears,
+    bank,
+    bills,
+    books,
+    care,
+    closing,
+    demo,
+    invoices,
+    plans,
+    privacy,
+    recording,
+    running,
+    serving,
+    transfers,
+)
 from api.cli.commands import Commands, Settings
 from api.cli.language import reader, tr
 from api.cli.options import option
@@ -51,7 +67,23 @@ export = app.group(
 )
 
 # Each module has `commands`, and may have `exports` for the `export` group.
-for module in (recording, running, bills, plans, invoices, bank, transfers, arrears, books, closing, care, privacy, serving, access, demo,):
+for module in (
+    recording,
+    running,
+    bills,
+    plans,
+    invoices,
+    bank,
+    transfers,
+    arrears,
+    books,
+    closing,
+    care,
+    privacy,
+    serving,
+    access,
+    demo,
+):
     app.add_typer(module.commands)
     if exports := getattr(module, "exports", None):
         export.add_typer(exports)

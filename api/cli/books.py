@@ -14,7 +14,6 @@ from api.cli.options import (
     Out,
     argument,
     day_option,
-    month_argument,
     month_option,
     option,
     wrong_call,

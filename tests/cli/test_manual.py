@@ -23,7 +23,15 @@ def blocks(page, language):
 
 @pytest.mark.parametrize(
     "page",
-    ["README.md", "README.ja.md", "docs/routine.md", "docs/corrections.md", "docs/invoices.md"],
+    [
+        "README.md",
+        "README.ja.md",
+        "docs/routine.md",
+        "docs/corrections.md",
+        "docs/invoices.md",
+        "docs/review.md",
+        "docs/closing.md",
+    ],
 )
 def test_the_commands_shown_print_the_lines_shown(page, kenshin, capsys):
     shutil.copytree(ROOT / "examples/month", Path(), dirs_exist_ok=True)
