@@ -54,24 +54,10 @@ class Serving(Result):
 
 def serve_ledger(ledger: Ledger, host: str, port: int) -> None:
     """Until it is interrupted."""
-    import logging
-
-    import uvicorn
-
+    from api.http import server
     from api.http.app import create_app
 
     app = create_app(ledger)
-    logging.basicConfig(format="%(asctime)s %(message)s")
-    logging.getLogger("kenshin").setLevel(logging.INFO)
-    config = uvicorn.Config(
-        app,
-        access_log=False,  # It would print queries, and they hold customers' names.
-        log_config=None,
-        server_header=False,
-        ws="none",
-        timeout_keep_alive=75,  # Longer than a client's or a proxy's, so that theirs ends first.
-        timeout_graceful_shutdown=30,
-    )
     with _listen(host, port) as listener:
         address = f"[{host}]" if ":" in host else host
         url = f"http://{address}:{listener.getsockname()[1]}"
@@ -91,7 +77,7 @@ def serve_ledger(ledger: Ledger, host: str, port: int) -> None:
         )
         answer(Serving(url=url, welcome_url=welcome))
         with suppress(KeyboardInterrupt):
-            uvicorn.Server(config).run([listener])
+            server.serve(app, listener)
 
 
 def _create_if_missing(ledger: Ledger) -> None:
