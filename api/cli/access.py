@@ -120,7 +120,8 @@ def create(
         report(
             tr(
                 f"Token {created.id}, {created.name} ({role}). Keep it now: it is shown only once.",
-                f"トークン {created.id}、{created.name}（{word(role)}）です。表示は一度だけですので、いま控えてください。",
+                f"トークン {created.id}、{created.name}（{word(role)}）です。"
+                "表示は一度だけですので、いま控えてください。",
             )
         )
     say(created.token)

@@ -34,8 +34,8 @@ class Group(TyperGroup):
 
 
 _NAME_WIDTH = 26
-# What a line is not broken within: a word, or a character with the punctuation that closes it.
-_UNBROKEN = re.compile(r"[（「]?(?:[!-~]+|.)[、。）」ー]* ?")
+# What a line is not broken within: a note, a word, or a character with its closing punctuation.
+_UNBROKEN = re.compile(r"[（「]?(?:\[[^]]+]|[!-~]+|ます|.)[、。）」ー]* ?")
 _FIRST_SENTENCE = re.compile(r".*?(?:。|\.(?= |$)|$)")
 # The parser's words, with their Japanese. Each is applied in turn.
 _COMPLAINTS = {
@@ -53,17 +53,16 @@ _COMPLAINTS = {
     r"^Invalid value for (.+?): ": r"\1 の値が正しくありません: ",
     r"^Invalid value: ": "",
     r" is not one of (.+)\.$": r" は指定できません。次から選べます: \1",
-    r" is not a valid int.*": " は整数ではありません。",
     r"Input should be a valid integer.*": "整数で指定してください。",
     r"Input should be greater than or equal to (\d+).*": r"\1 以上にしてください。",
     r"Input should be less than or equal to (\d+).*": r"\1 以下にしてください。",
-    r" is not in the range (.+)\.$": r" は範囲（\1）の外です。",
     r"\w+ ('.*') is not readable\.$": r"\1 を読み取れません。",
 }
 
 
 def complaint(message: str, context: Any) -> Iterator[str]:
     """What to say of a wrong call."""
+    message = message.replace("Value error, ", "")
     if context:
         helping = f"{context.command_path} --help"
         yield _usage(context)

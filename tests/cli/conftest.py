@@ -5,7 +5,9 @@ from typing import NamedTuple
 
 import pytest
 
+import api.cli.app  # noqa: F401  Its help is worded as it loads: in English, for all tests.
 from api.cli import main
+from api.cli.language import reader
 from tests.support import CASES
 
 
@@ -29,6 +31,7 @@ def kenshin(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     monkeypatch.delenv("KENSHIN_DB", raising=False)
     monkeypatch.setattr(sys, "excepthook", sys.excepthook)  # The command sets its own.
+    monkeypatch.setattr(reader, "japanese", False)  # And chooses its language.
     threshold = gc.get_threshold()
 
     def call(*arguments):

@@ -250,7 +250,10 @@ def test_the_demo_bills_the_published_spike_in_a_ledger_of_its_own(kenshin, monk
 @pytest.mark.parametrize(
     ("edit", "first_bad"),
     [
-        ("UPDATE stored_events SET state = replace(state, '455', '456')", 3),  # Leaves text.
+        (
+            "UPDATE stored_events SET state = replace(state, '455', '456') WHERE rowid = 3",
+            3,
+        ),  # Leaves text.
         ("UPDATE stored_events SET state = 5 WHERE rowid = 14", 14),
         ("UPDATE stored_events SET state = NULL WHERE rowid = 14", 14),
         ("UPDATE stored_events SET state = CAST(x'ff00' AS TEXT) WHERE rowid = 3", 3),

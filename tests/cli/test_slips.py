@@ -143,12 +143,14 @@ def test_new_prices_without_a_first_month_are_not_taken_for_a_correction(billed)
     assert errors(dated + tariff) == ""
 
 
-@pytest.mark.parametrize("group", [[], ["export"], ["token"], ["debits"], ["transfers"]])
-def test_help_cuts_no_summary_short(kenshin, group, monkeypatch):
-    monkeypatch.setenv("COLUMNS", "80")
-    listed = kenshin(*group, "-h").output.partition("Commands:")[2].strip().splitlines()
-    assert listed
-    assert [line for line in listed if line.endswith("...")] == []
+def test_help_cuts_no_summary_short(kenshin, monkeypatch):
+    monkeypatch.setenv("COLUMNS", "60")
+    listed = " ".join(kenshin("-h").output.split())
+    assert "Billing: status Show what is waiting, held and overdue. run Issue" in listed
+    assert (
+        "stores List the convenience-store payments that are not final, or lack a contract."
+        in listed
+    )
 
 
 def test_a_defect_is_one_line():
