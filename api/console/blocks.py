@@ -130,6 +130,7 @@ class Table:
     empty: str | None = "ありません"  # None leaves the table out when it has no rows.
     text: str = ""
     links: Sequence[Link] = ()
+    counted: bool = True  # False where the number of rows means nothing.
     total: object = None  # A last row, of which the columns of figures are shown.
     form: Form | None = None  # Acts on the rows that are ticked, which it is sent as `chosen`.
     key: Callable[[Any], object] = str  # What is sent for a row. None if it cannot be ticked.

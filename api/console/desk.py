@@ -42,6 +42,7 @@ class Errand(NamedTuple):
     under: str
     show: Callable[..., Any]
     once: Hashable
+    taken: Callable[[], None] | None
 
 
 @dataclass

@@ -6,6 +6,7 @@ from pathlib import Path
 from shutil import make_archive, rmtree
 from typing import Any, TypeVar
 
+from starlette.background import BackgroundTask
 from starlette.responses import FileResponse, Response
 
 from api.background import Job, Lane
@@ -29,8 +30,12 @@ def start(
     *,
     lane: Lane,
     once: Hashable = None,
+    taken: Callable[[], None] | None = None,
 ) -> Response:
-    """A button pressed twice does the work once, if both presses give the same `once`."""
+    """A button pressed twice does the work once, if both presses give the same `once`.
+
+    `taken` is called when the first of the files that it offers has been downloaded.
+    """
     desk, route = visit.desk, visit.route
     with desk.lock:
         earlier = (job for job, each in desk.errands.items() if once and each.once == once)
@@ -38,7 +43,14 @@ def start(
         if job is None:
             job = desk.jobs.start(_KIND, work, lane=lane)
             desk.errands[job] = Errand(
-                title, route.acting_takes, visit.here(), route.section, route.under, show, once
+                title,
+                route.acting_takes,
+                visit.here(),
+                route.section,
+                route.under,
+                show,
+                once,
+                taken,
             )
     job.wait(PATIENCE_SECONDS)
     return redirect(f"/work/{job.id}")
@@ -104,11 +116,13 @@ def downloads(visit: Visit) -> list[Link]:
 
 
 def file(visit: Visit) -> Response:
-    job, _ = found(visit, visit.asked("job"))
-    for path in _files(job):
+    job, errand = found(visit, visit.asked("job"))
+    for number, path in enumerate(_files(job)):
         if path.name == visit.asked("name"):
             media_type = guess_type(path.name)[0] or "application/octet-stream"
-            return FileResponse(path, filename=path.name, headers={"Content-Type": media_type})
+            after = BackgroundTask(errand.taken) if errand.taken and not number else None
+            headers = {"Content-Type": media_type}
+            return FileResponse(path, filename=path.name, headers=headers, background=after)
     raise RefusedError(404, "このファイルはありません。もう一度作成してください。")
 
 

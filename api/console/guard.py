@@ -126,6 +126,10 @@ def _act(visit: Visit) -> Response:
         return action(visit)
     except UnconfirmedError as unconfirmed:
         return unconfirmed.page
+    except NotReadyError:
+        visit.refused = RefusedError(
+            409, "集計しています。少し待ってから、もう一度お試しください。"
+        )
     except (RefusedError, KenshinError) as error:
         if visit.route.page is None:
             raise

@@ -10,17 +10,21 @@ from api.console.desk import RefusedError
 from api.console.visit import Visit
 from kenshin.formats.facts.fields import fields_of
 from kenshin.formats.facts.inference import IN_ROWS
+from tariffs.text import Text
 
 MOST_ASKED = 40
 _IGNORE = "ignore"
 
 
-def asking(visit: Visit, unknown: Sequence[str], *, folded: bool = False) -> Form | None:
-    """For the page of an upload whose files are still kept."""
+def asking(
+    visit: Visit, unknown: Sequence[str], formats: Sequence[Text], *, folded: bool = False
+) -> Form | None:
+    """For the page of an upload whose files are still kept, and were taken for these formats."""
     if not unknown:
         return None
     choices: dict[str, str | Sequence[str]] = {"": "選んでください", _IGNORE: "読まない"}
-    for topic in IN_ROWS:
+    taken_for = " ".join(each.ja for each in formats)
+    for topic in sorted(IN_ROWS, key=lambda topic: wording.type_title(topic) not in taken_for):
         choices[wording.type_title(topic)] = [field.title for field in fields_of(topic).values()]
     asks = [hidden("kept", visit.asked("job"))]
     for number, header in enumerate(list(dict.fromkeys(unknown))[:MOST_ASKED]):

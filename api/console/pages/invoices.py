@@ -1,5 +1,8 @@
 """Finding the invoices that were issued, and taking them out in bulk."""
 
+from functools import partial
+from pathlib import Path
+
 from starlette.responses import Response
 
 from api.background import Job
@@ -41,7 +44,8 @@ def page(visit: Visit) -> Response:
     return visit.report(
         "請求書",
         _exporting(new[0]) if new else None,
-        _exporting_again(visit) if visit.status.bills else None,
+        _exporting_again(next(reversed(taken))) if taken else None,
+        _exporting_a_month(visit) if visit.status.bills else None,
         Form({"show": "検索"}, asks),
         _found(visit),
         Table("出力の記録", list(taken.values())[::-1], history, empty=None),
@@ -92,7 +96,13 @@ def _exporting(new: range) -> Form:
     return Form(buttons, asks, "まだ出力していない請求書", text)
 
 
-def _exporting_again(visit: Visit) -> Form:
+def _exporting_again(last_taken: str) -> Form:
+    first, last = last_taken.split("-")
+    asks = [Ask("from", "最初の No.", first), Ask("to", "最後の No.", last), *_how()]
+    return Form({"export": "この番号の分を出力"}, asks, "番号を指定して出力し直す", folded=True)
+
+
+def _exporting_a_month(visit: Visit) -> Form:
     asks = [Ask("month", "請求月", wording.day(visit.status.latest_month or "")), *_how()]
     text = "その月の最新の版を、すべて出力します。"
     return Form(
@@ -116,7 +126,7 @@ def pass_over(visit: Visit) -> Response:
     confirm(
         visit,
         f"No.{span[0]}〜{span[-1]} を出力済みにしますか",
-        text="ファイルは作りません。必要になったときは、請求月を指定して出力し直せます。",
+        text="ファイルは作りません。必要になったときは、番号を指定して出力し直せます。",
         button="出力済みにする",
     )
     _note_taken(visit.ledger, span)
@@ -136,13 +146,14 @@ def export(visit: Visit) -> Response:
         write = ledger.invoices.mailing if as_files else ledger.invoices.print_file
         target = job.folder / name if as_files else errands.offered(job, f"{name}.pdf")
         made = write(numbers, target, paper_only=paper_only, workers=None, progress=job.progress)
-        if as_files:
+        if isinstance(made, PrintFile):
+            Path(made.sheet).rename(errands.offered(job, f"{name}_宛先一覧.csv"))
+        else:
             errands.offer_zipped(job, name, target)
-        if not month:
-            _note_taken(ledger, span)
         return made
 
-    return errands.start(visit, "請求書の出力", work, _exported, lane="export")
+    taken = None if month else partial(_note_taken, ledger, span)
+    return errands.start(visit, "請求書の出力", work, _exported, lane="export", taken=taken)
 
 
 def _exported(visit: Visit, made: _Exported) -> Response:

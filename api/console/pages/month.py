@@ -11,7 +11,7 @@ from api.console.pages import arrears, closing, invoices, requests, running, tra
 from api.console.steps import State, Step
 from api.console.surveys import NotReadyError
 from api.console.templating import url
-from api.console.visit import Visit, redirect
+from api.console.visit import Visit
 from kenshin import KenshinError
 from kenshin.arguments import today
 from kenshin.results.runs import Preview
@@ -22,8 +22,6 @@ Finding = tuple[State, str]
 
 
 def page(visit: Visit) -> Response:
-    if not visit.may("reader"):
-        return redirect("/close")
     status = visit.status
     if not status.contracts:
         setting_up = [Link("初期設定へ", "/setup", primary=True)] * visit.may_write
@@ -44,16 +42,17 @@ def page(visit: Visit) -> Response:
         Figure("請求済み", totals.bills),
     ]
     figures += [Figure("使用量", totals.kwh, "kWh"), Figure("発行した訂正", totals.revisions)]
+    steps = _STEPS if visit.may("reader") else _STEPS[-2:]  # Accounting's part is the books.
     working = errands.under_way(visit)
     return visit.report(
         "今月の仕事",
         Note("実行中の処理があります。", links=working) if working else None,
-        warned(status.warnings),
+        warned(status.warnings) if visit.may("reader") else None,
         Figures(figures) if status.bills else None,
         lead=f"{wording.day(today())} 現在・契約 {status.contracts:,}件",
         links=links if status.bills else (),
         template="month",
-        steps=_in_turn([_step(visit, *each) for each in _STEPS]),
+        steps=_in_turn([_step(visit, *each) for each in steps]),
     )
 
 
@@ -200,6 +199,6 @@ _STEPS = (
     ("振替・カードの依頼", _requests, Link("依頼へ", "/requests")),
     ("入金", _receipts, Link("取り込む", "/record"), Link("振込の確認", "/transfers")),
     ("督促", _notices, Link("督促へ", "/notices"), Link("延滞の一覧", "/overdue")),
-    ("締め", _close, Link("締めへ", "/close")),
-    ("仕訳の出力", _exports, Link("出力する", "/journal")),
+    ("締め", _close, Link("締めへ", "/close"), Link("未検針売上", "/unbilled")),
+    ("仕訳の出力", _exports, Link("出力する", "/journal"), Link("報告の数字", "/returns")),
 )

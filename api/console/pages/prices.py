@@ -88,8 +88,11 @@ def tariff(visit: Visit) -> Response:
     return visit.report(
         content["name"],
         *_quoted(visit, {f"{name}/{key}": plan["name"] for key, plan in content["plans"].items()}),
-        *(Table(plan["name"], terms_of(plan), terms) for plan in content["plans"].values()),
-        Table("各プランに共通の定め", terms_of(content), terms),
+        *(
+            Table(plan["name"], terms_of(plan), terms, counted=False)
+            for plan in content["plans"].values()
+        ),
+        Table("各プランに共通の定め", terms_of(content), terms, counted=False),
         Table("版", _versions(visit, name), columns, empty=None),
         lead=f"{name}・{keyword_in_japanese(content['area'])}エリア",
         links=[Link("改定する・写して作る", url("/tariff/edit", like=name))] * visit.may_write,
@@ -127,7 +130,7 @@ def _quoted(visit: Visit, plans: dict[str, str]) -> Iterator[Block]:
         Column("計算式", "arithmetic"),
         Column("金額", "amount", "yen"),
     ]
-    yield Table(f"試算 {wording.figure(quote.total)}円", quote.lines, columns)
+    yield Table(f"試算 {wording.figure(quote.total)}円", quote.lines, columns, counted=False)
 
 
 def _text_of(visit: Visit, tariff: str) -> str:

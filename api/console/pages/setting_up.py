@@ -20,7 +20,7 @@ class Setting(NamedTuple):
     required: bool = False
 
 
-_ELSEWHERE = ("month_closed", "header_named")  # These have pages of their own.
+_ELSEWHERE = ("month_closed", "header_named", "usage_accrued")  # These have pages of their own.
 _SETTINGS = (
     Setting("issuer", "請求書に載せる事業者名と登録番号です。", required=True),
     Setting("collection_account", "口座振替を使うときに登録します。"),

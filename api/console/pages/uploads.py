@@ -154,22 +154,24 @@ def _outcome(visit: Visit, outcome: Outcome) -> Response:
     assert outcome.result
     title = "取り込む内容の確認" if outcome.kept else "取り込みました"
     unread = [name for file in outcome.result.files for name in file.ignored_columns]
-    naming = headers.asking(visit, unread, folded=True) if outcome.kept else None
+    formats = [file.format for file in outcome.result.files]
+    naming = headers.asking(visit, unread, formats, folded=True) if outcome.kept else None
     return _page(visit, title, [*_understood(outcome, outcome.result), naming], outcome)
 
 
 def _refused(visit: Visit, refusal: InputError) -> list[Block | None]:
     taken_for = [f"{each.file} は「{each.format.ja}」として読みました。" for each in refusal.files]
+    unknown = [name for file in refusal.files for name in file.unknown_headers]
     columns = [
-        Column("ファイル", lambda each: each.first[0].place.file),
+        Column("ファイル", lambda each: each.first[0].place.file, "code"),
         Column("項目", lambda each: wording.problem_column(each.first[0].field)),
         Column("内容と対処", _repeated, "prose"),
         Column("件数", "count", "number"),
     ]
     return [
         Note(f"{refusal.text.ja}ファイルを直して、もう一度取り込んでください。", taken_for, "bad"),
-        Table("エラー", refusal.groups, columns),
-        headers.asking(visit, [name for file in refusal.files for name in file.unknown_headers]),
+        Table("エラー", refusal.groups, columns, counted=False),
+        headers.asking(visit, unknown, [file.format for file in refusal.files]),
     ]
 
 

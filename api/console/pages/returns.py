@@ -1,0 +1,154 @@
+"""The month's returns (電力取引報, the levy and the subsidy), and its unbilled usage."""
+
+from starlette.responses import Response
+
+from api.background import Job
+from api.console import errands, wording
+from api.console.blocks import Ask, Column, Figure, Figures, Form, Link, Table, hidden, warned
+from api.console.pages.closing import choosing, month_in_hand
+from api.console.sessions import Notice
+from api.console.templating import url
+from api.console.visit import CSV, Visit
+from api.downloads import download
+from kenshin.accounting.sheets import METHOD_NAMES
+from kenshin.results.closing import Accrual, ReturnCorrection, Sales
+from projections.returns import SUPPLY_NAMES
+from tariffs.areas import AREA_NAMES
+from tariffs.money import whole
+
+
+def returns(visit: Visit) -> Response:
+    books, month = visit.ledger.books, month_in_hand(visit)
+    found = visit.survey(("returns", month), lambda _: books.returns(month))
+    figures = [
+        Figure("再エネ賦課金の納付額（税抜）", found.levy_payable, "円"),
+        Figure("国の値引き（税込）", found.subsidy, "円"),
+        Figure("国の値引き（税抜）", found.subsidy_without_tax, "円"),
+    ]
+    sheet = url("/returns/file", month=month, as_of=found.position)
+    return visit.report(
+        f"{wording.month(month)}分の報告",
+        choosing(month),
+        warned(found.warnings),
+        Figures(figures),
+        _sales("電力取引報", found.sales, "この月の請求はありません"),
+        _corrections("過去の月の訂正", found.corrections, "上の数字には含まれていません。"),
+        _corrections(
+            "後の月で報告する訂正", found.later_corrections, "締めた後に発行したものです。"
+        ),
+        _sales("訂正後の電力取引報", found.amended.sales if found.later_corrections else [], None),
+        lead="締め済みなので、数字は変わりません。"
+        if found.closed
+        else "締めるまでは、数字が変わることがあります。",
+        links=[Link("もとになった請求の一覧（CSV）", sheet)],
+    )
+
+
+def _sales(title: str, sales: list[Sales], empty: str | None) -> Table:
+    columns = [
+        Column("エリア", lambda row: AREA_NAMES[row.area]),
+        Column("種別", lambda row: SUPPLY_NAMES[row.supply]),
+        Column("契約数", "contracts", "number"),
+        Column("販売量(kWh)", "kwh", "number"),
+        Column("販売額", "yen", "yen"),
+        Column("販売量(千kWh)", lambda row: whole(row.kwh, over=1000), "number"),
+        Column("販売額(千円)", lambda row: whole(row.yen, over=1000), "number"),
+    ]
+    return Table(
+        title, sales, columns, empty=empty, text="販売額に、消費税と再エネ賦課金は含みません。"
+    )
+
+
+def _corrections(title: str, corrections: list[ReturnCorrection], text: str) -> Table:
+    rows = [(each, row) for each in corrections for row in each.sales or [None]]
+
+    def of_the_month(name: str) -> Column:
+        """On the month's first row alone, since it is not parted by area."""
+        titles = {"levy_payable": "賦課金の納付額", "subsidy": "国の値引き（税込）"}
+        return Column(
+            titles[name],
+            lambda pair: getattr(pair[0], name) if pair[1] in (None, *pair[0].sales[:1]) else None,
+            "change",
+        )
+
+    columns = [
+        Column("請求月", lambda pair: pair[0].month, "month"),
+        Column("報告する月", lambda pair: pair[0].reported_in, "month"),
+        Column("エリア", lambda pair: pair[1] and AREA_NAMES[pair[1].area]),
+        Column("種別", lambda pair: pair[1] and SUPPLY_NAMES[pair[1].supply]),
+        Column("契約数", lambda pair: pair[1] and pair[1].contracts, "number"),
+        Column("販売量(kWh)", lambda pair: pair[1] and pair[1].kwh, "number"),
+        Column("販売額", lambda pair: pair[1] and pair[1].yen, "change"),
+        *map(of_the_month, ("levy_payable", "subsidy")),
+    ]
+    return Table(title, rows, columns, empty=None, text=text)
+
+
+def returns_sheet(visit: Visit) -> Response:
+    month = visit.month("month")
+    content = visit.ledger.books.returns_sheet(month, as_of=visit.number("as_of") or None)
+    return download(f"報告の明細_{month}.csv", CSV, [content])
+
+
+def unbilled(visit: Visit) -> Response:
+    books, month = visit.ledger.books, month_in_hand(visit)
+    found = visit.survey(
+        ("unbilled", month), lambda job: books.unbilled(month, progress=job.progress)
+    )
+    figures = [Figure("見積額（税抜）", found.yen, "円"), Figure("使用量", found.kwh, "kWh")]
+    figures.append(Figure("計上済み", "なし" if found.accrued is None else found.accrued, "円"))
+    columns = [Column("契約", "contract", "contract"), Column("初日", "from_date", "day")]
+    columns += [
+        Column("日数", "days", "number"),
+        Column("見積りの方法", lambda each: METHOD_NAMES[each.method]),
+    ]
+    columns += [Column("使用量(kWh)", "kwh", "number"), Column("金額（税抜）", "yen", "yen")]
+    is_open = month > (books.settings().closed_through or "")
+    return visit.report(
+        f"{wording.month(month)}末の未検針売上",
+        choosing(month),
+        warned(found.warnings),
+        Figures(figures),
+        _accruing(found) if is_open else None,
+        Table("契約ごとの見積り", found.items, columns, empty="未請求の使用量はありません"),
+        lead="月末までに供給して、まだ請求していない分の見積りです。計上するなら、締める前に行います。",
+    )
+
+
+def _accruing(found: Accrual) -> Form | None:
+    month = hidden("month", found.month)
+    if found.accrued is not None:
+        buttons = {"accrue": "現在の見積額に訂正する", "withdraw": "計上を取り消す"}
+        return Form(buttons, [month, Ask("reason", "理由")], "計上の訂正・取消", folded=True)
+    text = f"{wording.day(found.date)} に計上し、{wording.day(found.reversal_date)} に戻します。"
+    again = Ask("reason", "理由", hint="取り消した後に計上し直すときだけ", optional=True)
+    return Form({"accrue": "計上する"}, [month, again], "仕訳に計上", text) if found.yen else None
+
+
+def accrue(visit: Visit) -> Response:
+    books, month, reason = visit.ledger.books, visit.month("month"), visit.asked("reason")
+
+    def work(job: Job[Accrual]) -> Accrual:
+        return books.accrue(month, reason=reason, progress=job.progress)
+
+    return errands.start(visit, "未検針売上の計上", work, _accrued, lane="import")
+
+
+def withdraw(visit: Visit) -> Response:
+    books, month, reason = visit.ledger.books, visit.month("month"), visit.asked("reason")
+
+    def work(_: object) -> Accrual:
+        return books.withdraw_accrual(month, reason=reason)
+
+    return errands.start(visit, "計上の取消", work, _accrued, lane="import")
+
+
+def _accrued(visit: Visit, found: Accrual) -> Response:
+    text = (
+        "計上を取り消しました。"
+        if found.accrued is None
+        else f"{found.accrued:,}円を計上しました。"
+    )
+    warnings = tuple(each.ja for each in found.warnings)
+    notice = Notice(text if found.posted else "計上額は変わっていません。", warnings)
+    return visit.done(notice, url("/unbilled", month=found.month))
