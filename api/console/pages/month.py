@@ -7,7 +7,7 @@ from starlette.responses import Response
 from api.console import errands, wording
 from api.console.blocks import Figure, Figures, Link, Note, warned
 from api.console.guard import explained
-from api.console.pages import arrears, closing, invoices, requests, running, transfers
+from api.console.pages import arrears, closing, invoices, requests, review, transfers
 from api.console.steps import State, Step
 from api.console.surveys import NotReadyError
 from api.console.templating import url
@@ -84,7 +84,7 @@ def _counts(**counts: int) -> str:
 def _preview(visit: Visit) -> Preview | None:
     if visit.status.pending > MOST_PREVIEWED_UNASKED:
         return None
-    return running.previewed(visit, today())
+    return review.previewed(visit, today())
 
 
 def _files(visit: Visit) -> Finding:

@@ -1,5 +1,8 @@
 """The month's returns (電力取引報, the levy and the subsidy), and its unbilled usage."""
 
+from itertools import zip_longest
+from typing import NamedTuple
+
 from starlette.responses import Response
 
 from api.background import Job
@@ -59,27 +62,28 @@ def _sales(title: str, sales: list[Sales], empty: str | None) -> Table:
     )
 
 
+class _Corrected(NamedTuple):
+    correction: ReturnCorrection
+    sales: Sales | None
+    first: bool  # The levy and the subsidy are not parted by area, so they go on this row alone.
+
+
 def _corrections(title: str, corrections: list[ReturnCorrection], text: str) -> Table:
-    rows = [(each, row) for each in corrections for row in each.sales or [None]]
-
-    def of_the_month(name: str) -> Column:
-        """On the month's first row alone, since it is not parted by area."""
-        titles = {"levy_payable": "賦課金の納付額", "subsidy": "国の値引き（税込）"}
-        return Column(
-            titles[name],
-            lambda pair: getattr(pair[0], name) if pair[1] in (None, *pair[0].sales[:1]) else None,
-            "change",
-        )
-
+    rows = [
+        _Corrected(each, sales, not number)
+        for each in corrections
+        for number, sales in zip_longest(range(len(each.sales) or 1), each.sales)
+    ]
     columns = [
-        Column("請求月", lambda pair: pair[0].month, "month"),
-        Column("報告する月", lambda pair: pair[0].reported_in, "month"),
-        Column("エリア", lambda pair: pair[1] and AREA_NAMES[pair[1].area]),
-        Column("種別", lambda pair: pair[1] and SUPPLY_NAMES[pair[1].supply]),
-        Column("契約数", lambda pair: pair[1] and pair[1].contracts, "number"),
-        Column("販売量(kWh)", lambda pair: pair[1] and pair[1].kwh, "number"),
-        Column("販売額", lambda pair: pair[1] and pair[1].yen, "change"),
-        *map(of_the_month, ("levy_payable", "subsidy")),
+        Column("請求月", "correction.month", "month"),
+        Column("報告する月", "correction.reported_in", "month"),
+        Column("エリア", lambda row: row.sales and AREA_NAMES[row.sales.area]),
+        Column("種別", lambda row: row.sales and SUPPLY_NAMES[row.sales.supply]),
+        Column("契約数", lambda row: row.sales and row.sales.contracts, "number"),
+        Column("販売量(kWh)", lambda row: row.sales and row.sales.kwh, "number"),
+        Column("販売額", lambda row: row.sales and row.sales.yen, "change"),
+        Column("賦課金", lambda row: row.correction.levy_payable if row.first else None, "change"),
+        Column("国の値引き", lambda row: row.correction.subsidy if row.first else None, "change"),
     ]
     return Table(title, rows, columns, empty=None, text=text)
 

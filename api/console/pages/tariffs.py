@@ -1,9 +1,7 @@
-"""Our tariffs, and the indices on record."""
+"""Our tariffs: their terms, a quote on them, and writing one."""
 
 import tomllib
 from collections.abc import Iterator
-from decimal import Decimal
-from functools import partial
 from importlib.resources import files
 from typing import Any
 
@@ -11,19 +9,17 @@ import tomli_w
 from starlette.responses import Response
 
 from api.console import forms, wording
-from api.console.blocks import Ask, Block, Column, Form, Link, Note, Pairs, Table, Tag, hidden
+from api.console.blocks import Ask, Block, Column, Form, Link, Note, Pairs, Table, hidden
 from api.console.desk import RefusedError
 from api.console.guard import explained
 from api.console.pages import uploads
-from api.console.particulars import Glossary, value_in_japanese
 from api.console.tariff_terms import keys_in, terms_of
 from api.console.templating import url
 from api.console.visit import Visit
 from domain.market import tariff_id
-from domain.meter import figures
 from kenshin import KenshinError, Upload
 from kenshin.arguments import today
-from kenshin.formats.facts.fields import Field, keyword_in_japanese
+from kenshin.formats.facts.fields import keyword_in_japanese
 from kenshin.formats.facts.tariff_file import (
     example_files,
     packaged_file,
@@ -36,7 +32,7 @@ from tariffs.dates import month_of
 _FIRST = "first-tariff"  # The plainest kind, commented in Japanese.
 
 
-def tariffs(visit: Visit) -> Response:
+def page(visit: Visit) -> Response:
     columns = [
         Column("料金プラン", lambda plan: Link(plan.name, url("/tariff", id=tariff_id(plan.plan)))),
         Column("ID", "plan"),
@@ -75,7 +71,7 @@ def _content(visit: Visit, tariff: str) -> dict[str, Any]:
     return content
 
 
-def tariff(visit: Visit) -> Response:
+def one(visit: Visit) -> Response:
     name = visit.asked("id")
     content = _content(visit, name)
     columns = [
@@ -172,47 +168,3 @@ def check_tariff(visit: Visit) -> Response:
     file = Upload("料金表.toml", visit.asked("text").replace("\r\n", "\n").encode(errors="replace"))
     visit.ledger.import_files(file, reason=visit.asked("reason"), dry_run=True)
     return uploads.begin(visit, [file], reason=visit.asked("reason"), check_only=True)
-
-
-def indices(visit: Visit) -> Response:
-    topics = {topic: wording.type_title(topic) for topic in forms.menu()["単価・指標"]}
-    topic = visit.asked("type") if visit.asked("type") in topics else "fuel_unit_price"
-    rows = forms.standing(visit.ledger.published(topic))
-    rows.sort(key=lambda each: forms.identity(each)[::-1], reverse=True)
-    glossary = visit.glossary()
-    columns = [
-        Column(
-            field.title + (f"({unit})" if (unit := wording.unit_of(field)) else ""),
-            partial(_cell, field, glossary),
-            "number" if field.kind == "number" else "text",
-        )
-        for field in forms.inputs_of(topic)
-    ]
-    columns += [Column("記録日時", "recorded_at", "moment"), Column("担当者", "actor")]
-    columns += [Column("操作", _amending, "link")] * visit.may_write
-    return visit.report(
-        "単価・指標",
-        Table(topics[topic], rows, columns, empty="まだ記録していません"),
-        template="indices",
-        links=[Link(f"{topics[topic]}を入力", f"/record/{topic}", True)] * visit.may_write,
-        topics=topics,
-        topic=topic,
-    )
-
-
-def _cell(field: Field, glossary: Glossary, event: EventView) -> object:
-    value = event.data.get(field.name)
-    if field.name == "all_day" and "half_hours" in event.data:
-        prices = [yen for yen in figures(event.data["half_hours"]) if yen is not None]
-        return round(sum(prices) / len(prices), 2) if prices else None
-    if value is None:
-        return None
-    if field.kind == "month":
-        return wording.day(value)
-    return Decimal(value) if field.kind == "number" else value_in_japanese(field, value, glossary)
-
-
-def _amending(event: EventView) -> Link | Tag:
-    if not forms.is_amendable(event):
-        return Tag("30分ごと")
-    return Link("訂正する", url(f"/record/{event.type}", amend=event.position))
