@@ -23,10 +23,9 @@ from tariffs.charges.rounding import TotalRounding
 from tariffs.charges.spot import Spot
 from tariffs.charges.standing_discounts import LoadFactor, OutageDiscount, PowerFactor
 from tariffs.charges.surcharges import Surcharge
-from tariffs.fields import Count, Percent, Positive, PositiveInteger, Words, expected
+from tariffs.fields import Count, Percent, Positive, PositiveInteger, Words
 from tariffs.proration import Proration
-from tariffs.sections import Cause as Cause
-from tariffs.sections import Rule, Section, Slug, Unit, check_one_of, wrong
+from tariffs.sections import Cause, Rule, Section, Slug, Unit, check_one_of, wrong
 
 
 class Capacity(Rule):
@@ -81,16 +80,20 @@ class Plan(Section):
         if not (self.energy or self.spot):
             raise wrong("energy", "give energy, or spot", "energy か spot を指定してください")
         if (self.basic and not unit) or (self.minimum_charge and unit):
-            raise expected(
+            raise wrong(
+                "capacity" if unit else "basic",
                 "give capacity with basic, or minimum_charge alone, or neither charge",
                 "basic には capacity が必要です。minimum_charge は単独で指定してください",
             )
         if self.basic and not self.basic.steps and bool(self.basic.by_amperes) != (unit == "A"):
-            raise expected(
-                'by_amperes and unit = "A" go together', 'by_amperes は unit = "A" と組で使います'
+            raise wrong(
+                "basic",
+                'by_amperes and unit = "A" go together',
+                'by_amperes は unit = "A" と組で使います',
             )
         if self.by_demand and unit not in ("kVA", "kW"):
-            raise expected(
+            raise wrong(
+                "capacity",
                 "ratchet, demand_based, load_factor and up_to_per_kw need a unit of kVA or kW",
                 "ratchet・demand_based・load_factor・up_to_per_kw は kVA か kW のプラン用です",
             )
@@ -109,7 +112,8 @@ class Plan(Section):
                 "含まれる kWh は yen = 0 の第1段階で表します",
             )
         if energy.tiers and (up_to := energy.tiers[0].up_to) and up_to <= block.kwh:
-            raise expected(
+            raise wrong(
+                "energy.tiers.0.up_to",
                 "the first tier must end above the minimum charge's kWh",
                 "第1段階の上限は最低料金の kWh より大きくしてください",
             )

@@ -38,9 +38,15 @@ def wrong(key: str, en: str, ja: str) -> ValidationError:
     )
 
 
-def check_rising(limits: Sequence[Decimal | int], name: str) -> None:
-    if any(lower >= upper for lower, upper in pairwise(limits)):
-        raise expected(f"list the {name} from the lowest up", f"{name} は昇順に並べてください")
+def check_rising(limits: Sequence[Decimal | int], key: str) -> None:
+    """`limits` has one for each item of the list at this key."""
+    for index, (lower, upper) in enumerate(pairwise(limits), start=1):
+        if lower >= upper:
+            raise wrong(
+                f"{key}.{index}",
+                f"list these from the lowest up; {upper} follows {lower}",
+                f"昇順に並べてください。{lower} の次が {upper} になっています",
+            )
 
 
 def check_one_of(section: Section, *keys: str) -> None:

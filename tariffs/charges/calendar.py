@@ -5,7 +5,7 @@ from datetime import date
 from functools import cache
 from typing import Annotated, Any, Self
 
-from pydantic import AfterValidator, Field, StringConstraints, model_validator
+from pydantic import BeforeValidator, Field, StringConstraints, model_validator
 
 from tariffs.fields import LAST_YEAR, Name, PositiveInteger, Words, Year, expected
 from tariffs.indices import UnpricedError
@@ -18,7 +18,8 @@ _FIRST_YEAR_KEPT = 2000
 _A_LEAP_YEAR = 2000
 
 
-def _holiday(text: str) -> str:
+def _holiday(given: object) -> str:
+    text = str(given)  # One day may be written as a TOML date.
     if text == NATIONAL or text in WEEKDAYS:
         return text
     try:
@@ -33,7 +34,7 @@ def _holiday(text: str) -> str:
     return text
 
 
-Holiday = Annotated[str, AfterValidator(_holiday)]
+Holiday = Annotated[str, BeforeValidator(_holiday)]
 MonthNumber = Annotated[PositiveInteger, Field(le=12)]
 DaysOfAYear = Annotated[str, StringConstraints(pattern=r"^([0-9]{2}-[0-9]{2} ?)*$")]
 

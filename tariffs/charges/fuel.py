@@ -10,7 +10,7 @@ from tariffs.areas import AREA_NAMES, Area
 from tariffs.charges.procurement import month_means
 from tariffs.charges.spot import spot_area
 from tariffs.dates import Month, add_months
-from tariffs.fields import Name, Quantity, Words, YearMonth, expected
+from tariffs.fields import Name, Quantity, Words, YearMonth
 from tariffs.indices import ImportPrices, Indices, UnitPrice, lacking
 from tariffs.lines import Line
 from tariffs.money import ROUNDING_NAMES, ROUNDINGS, YEN, Rounding, half_up, to_sen, whole
@@ -54,9 +54,13 @@ class FuelFormula(Section):
 
     @model_validator(mode="after")
     def _delta_covers_every_mean(self) -> Self:
-        check_rising([band.at_least for band in self.delta], "delta bands")
+        check_rising([band.at_least for band in self.delta], "delta")
         if self.delta and self.delta[0].at_least:
-            raise expected("start the delta bands at 0", "delta は at_least = 0 から始めてください")
+            raise wrong(
+                "delta.0.at_least",
+                "start the delta bands at 0",
+                "delta は at_least = 0 から始めてください",
+            )
         return self
 
 
@@ -83,7 +87,11 @@ class Fuel(Rule):
             return
         own = f"fuel.formula.constants.{area}"
         if area not in self.formula.constants:
-            raise expected(f"add {own}, the tariff's own area", f"{own} を追加してください")
+            raise wrong(
+                "fuel.formula.constants",
+                f"add {own}, the tariff's own area",
+                f"{own} を追加してください",
+            )
         baselines = {own: self.formula.constants[area], "fuel.formula.island": self.formula.island}
         for key, each in baselines.items() if self.first_block and has_blocks else ():
             if each and each.first_block_unit is None:

@@ -10,7 +10,7 @@ from pydantic import Field, model_validator
 from tariffs.areas import SPOT_AREA_NAMES, Area, SpotArea
 from tariffs.charges.spot import Loss, SpotPrice, spot_area
 from tariffs.dates import ONE_DAY, SLOTS_A_DAY, Month, Period, add_months, nominal_date
-from tariffs.fields import Count, Positive, Quantity, ReadingDay, YearMonth, expected
+from tariffs.fields import Count, Positive, Quantity, ReadingDay, YearMonth
 from tariffs.indices import Indices, Mean, SpotMeans, lacking
 from tariffs.lines import LABELS, Line
 from tariffs.money import YEN, ZERO, cut, half_up, plain
@@ -40,7 +40,8 @@ class Procurement(Rule):
     @model_validator(mode="after")
     def _parts_fit(self) -> Self:
         if self.refund_below > self.charge_above:
-            raise expected(
+            raise wrong(
+                "refund_below",
                 "refund_below must not be above charge_above",
                 "refund_below は charge_above 以下にしてください",
             )

@@ -46,7 +46,8 @@ def check_tiers(tiers: Tiers) -> None:
     fixed = [tier.up_to for tier in bounded if tier.up_to]
     scaled = [tier.up_to_per_kw for tier in bounded if tier.up_to_per_kw]
     if sorted((len(fixed), len(scaled))) != [0, len(bounded)] or last.up_to or last.up_to_per_kw:
-        raise expected(
+        raise wrong(
+            "tiers",
             "give every tier but the last an up_to, or every one but the last an up_to_per_kw",
             "最後以外のすべての段階に up_to か up_to_per_kw の一方を指定してください",
         )

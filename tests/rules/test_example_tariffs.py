@@ -49,7 +49,13 @@ BAD = {
         ),
         ('"01-03"', '"02-30"', "calendar.holidays.4", "02-30", "12-31"),
         ("[12, 1, 2]", "[9, 1, 2]", "calendar.seasons.winter", "[9, 1", "already in summer"),
-        ("up_to = 6,", "up_to = 16,", "plans.smart.basic", "smart.basic]", "lowest up"),
+        ("up_to = 6,", "up_to = 16,", "plans.smart.basic.steps.1", "steps = ", "10 follows 16"),
+        ("up_to = 230", "up_to = 80", "plans.night.energy.bands.1.tiers.1", "= 80", "lowest up"),
+        ("up_to = 6,", "", "plans.smart.basic.steps.0.up_to", "steps = ", "required"),
+    ],
+    "market-adjustment": [
+        ('"6.00"', '"12"', "procurement.refund_below", "refund_below", "not be above"),
+        ('unit = "A"', 'unit = "kVA"', "plans.home.basic", "by_amperes", "go together"),
     ],
     "discounts": [
         ('["basic", "energy"]', '["basic", "enrgy"]', f"{HOME}.2.of.1", "enrgy", "'energy'"),

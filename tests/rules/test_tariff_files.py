@@ -144,7 +144,7 @@ def test_a_revision_that_drops_a_price_holds_its_contracts(dropped, why):
         ('"1180.96"', '"-1"', "plans.home.basic.by_amperes.40", '"-1"'),
         ("month_days", "month_day", "proration.month_day", "month_day"),
         ('area = "tokyo"', 'area = "kanto"', "area", "kanto"),
-        ("up_to = 300", "up_to = 100", "plans.home.energy", "[plans.home.energy]"),
+        ("up_to = 300", "up_to = 100", "plans.home.energy.tiers.1", "up_to = 100"),
         ('refund_below = "7.00"', "", "procurement.refund_below", "[procurement]"),
         ('tax = "added"', "tax = added", None, "tax = added"),
     ],

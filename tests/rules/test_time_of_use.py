@@ -53,6 +53,12 @@ def test_a_bank_holiday_is_no_national_holiday():
     assert by_band(billed) == {"peak": 10, "day": 0, "night": 1}
 
 
+def test_one_day_off_may_be_a_toml_date():
+    one_more = example("time-of-use", ('"01-02"', "2024-05-16")), free_fuel()
+    noons = used(*JUNE, {"2024-05-16 12:00": "1", "2024-05-17 12:00": "10"})
+    assert by_band(bill(one_more, SMART[1], noons)) == {"peak": 0, "day": 10, "night": 1}
+
+
 def test_a_month_of_half_hours():
     assert_bill(
         bill(SMART, half_hours(*JUNE, "0.25")),

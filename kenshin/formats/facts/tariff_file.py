@@ -14,6 +14,7 @@ from pydantic import ValidationError
 from domain.publications import TariffPublished
 from kenshin.errors import NotFoundError, Place
 from kenshin.formats.entries import Entry, Findings, Understanding
+from kenshin.formats.facts.toml_lines import TomlLines
 from kenshin.validation import faults, unknown
 from tariffs.model import Tariff
 from tariffs.text import Text
@@ -24,7 +25,6 @@ _TOO_LOW = Text(
     "move this line to the top of the file, above any [table]",
     "この行はファイルの先頭（どの [表] よりも上）に移してください",
 )
-_HEADER = re.compile(r"\s*\[\[?\s*([^\]]+?)\s*\]")
 _SIGN = re.compile(r"^\s*(id|applies_from|area)\s*=|^\s*\[(plans|proration)\b", re.MULTILINE)
 
 
@@ -45,43 +45,18 @@ def read_tariff(name: str, text: str, findings: Findings) -> Iterator[Entry]:
         findings.problems.add(Place(name, int(line[1]) if line else None), None, why)
         return
     values: dict[str, object] = {key: content.pop(key) for key in _OF_THE_FACT if key in content}
+    lines = TomlLines(text)
     try:
         tariff = Tariff.model_validate(content)
     except ValidationError as error:
         for path, why in faults(error, Tariff.model_fields):
             key = ".".join(str(step) for step in path if step != "[key]")
             too_low = len(path) > 1 and path[-1] in _OF_THE_FACT
-            place = Place(name, _line_of(key, text))
+            place = Place(name, lines.of(path))
             findings.problems.add(place, key or None, _TOO_LOW if too_low else why)
         return
-    place = Place(name, _line_of("applies_from", text) if "applies_from" in values else None)
+    place = Place(name, lines.of(["applies_from"]) if "applies_from" in values else None)
     yield Entry(place, {"type": "tariff", "tariff": tariff.id, "content": tariff, **values})
-
-
-def _line_of(key: str, text: str) -> int:
-    """The line that sets a dotted key, or else the nearest that sets a table holding it.
-
-    tomllib keeps no positions, so this follows the headers and assignments itself.
-    """
-    wanted, table, best = key.split("."), [], (0, 1)
-    repeats: dict[str, int] = {}
-    lines = text.split("\n")
-    for number, line in enumerate(lines, start=1):
-        if header := _HEADER.match(line):
-            path = table = [step.strip(" \"'") for step in header[1].split(".")]
-            if line.lstrip().startswith("[["):
-                repeats[header[1]] = repeats.get(header[1], -1) + 1
-                table.append(str(repeats[header[1]]))
-        else:
-            path = table + [step.strip(" \t\"'") for step in line.partition("=")[0].split(".")]
-        if path == wanted[: len(path)] and len(path) > best[0]:
-            best = len(path), number
-    depth, number = best
-    in_a_list = depth < len(wanted) and wanted[depth].isdigit()
-    if in_a_list and lines[number - 1].rstrip().endswith("["):  # One item a line.
-        items = [n for n in range(number, len(lines)) if lines[n].lstrip().startswith("{")]
-        return items[int(wanted[depth])] + 1 if len(items) > int(wanted[depth]) else number
-    return number
 
 
 def _texts(folder: Traversable) -> dict[str, str]:
