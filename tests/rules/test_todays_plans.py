@@ -250,6 +250,14 @@ def test_a_revision_on_a_day_opens_a_part_and_adds_no_days():
     )
 
 
+def test_a_revision_adds_nothing_to_the_block_that_bears_the_levy():
+    """Each half of the period has a block of 8 kWh, from 7.5."""
+    start = contract("first-block/a", on_reading_day=True)
+    read = reading("2024-05-15", "2024-06-14", 3)
+    billed = bill(FIRST_BLOCK, revision("2024-05-30"), KANSAI, levy("3.49"), start, read)
+    assert charged(billed, "levy") == worked("52")  # 15 × 3.49
+
+
 @pytest.mark.parametrize(
     ("by_day", "minimum_charges"),
     [
