@@ -1,12 +1,19 @@
 """Facts from the meter: readings (検針), half hours, agreed usage and outages."""
 
+import re
 from decimal import Decimal
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, StringConstraints, model_validator
+from pydantic import (
+    Field,
+    StringConstraints,
+    ValidatorFunctionWrapHandler,
+    WrapValidator,
+    model_validator,
+)
 
 from domain.facts import ContractFact, Fact
-from tariffs.dates import Period
+from tariffs.dates import SLOTS_A_DAY, Period
 from tariffs.fields import (
     Count,
     Day,
@@ -20,13 +27,26 @@ from tariffs.fields import (
 )
 from tariffs.money import exact, whole
 
-SLOTS_A_DAY = 48
 REGISTERS = ("previous_register", "current_register")  # 指示数
 # The one spelling of a number in a series, so that equal series are equal text.
 _FIGURE = r"(?:(?:0|[1-9][0-9]{0,5})(?:\.[0-9]{0,19}[1-9])?)?"
 SERIES = rf"^{_FIGURE}(?:,{_FIGURE})*$"
+_PADDED = re.compile(r" *([0-9]+)(?:(\.[0-9]*[1-9])0*|\.0+)? *")
+
+
+def _in_one_spelling(given: object, read: ValidatorFunctionWrapHandler) -> object:
+    """Spaces and trailing zeros are dropped, so that 0.50 is 0.5."""
+    try:
+        return read(given)
+    except ValueError:
+        if not isinstance(given, str):
+            raise
+    found = ((_PADDED.fullmatch(text), text) for text in given.split(","))
+    return read(",".join(each.expand(r"\1\2") if each else text.strip() for each, text in found))
+
+
 # Half-hourly figures as one text, which is compact and quick to compare. A blank is missing.
-Series = Annotated[str, StringConstraints(pattern=SERIES)]
+Series = Annotated[str, StringConstraints(pattern=SERIES), WrapValidator(_in_one_spelling)]
 
 _whole = exact(whole)
 

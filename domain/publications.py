@@ -7,10 +7,10 @@ from typing import Annotated, Self
 from pydantic import Field, model_validator
 
 from domain.facts import Fact
-from domain.meter import SLOTS_A_DAY, Series, figures
+from domain.meter import Series, figures
 from tariffs.areas import Area, SpotArea
 from tariffs.charges.procurement import means_of
-from tariffs.dates import Month, Period, add_months, days_in, month_of, nominal_date
+from tariffs.dates import SLOTS_A_DAY, Month, Period, add_months, days_in, month_of, nominal_date
 from tariffs.fields import (
     Day,
     MonthOrDay,

@@ -42,8 +42,8 @@ _REMEDIES = {
 _PATTERNS = {
     PRINTABLE: _NOT_TEXT,
     SERIES: Text(
-        "expected figures of 0 or more joined by commas, without trailing zeros: 0.2,0,,1.25",
-        "0以上の数値を、末尾の0を付けずにカンマでつないでください: 0.2,0,,1.25",
+        "expected figures of 0 or more joined by commas: 0.2,0,,1.25",
+        "0以上の数値をカンマでつないでください: 0.2,0,,1.25",
     ),
 }
 _NOT_AN_ID = Text(

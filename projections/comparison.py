@@ -17,9 +17,10 @@ from tariffs.charges.capacity_fee import NOTHING
 from tariffs.dates import ONE_DAY, Month, Period, add_months, month_read_after, nominal_date
 from tariffs.fees import cancellation_fee, tax_percent
 from tariffs.lines import Line, total_of
-from tariffs.model import Cause, Plan
+from tariffs.model import Plan
 from tariffs.money import exact
 from tariffs.rating import Rating
+from tariffs.sections import Cause
 from tariffs.text import Text
 from tariffs.usage import Leaving, Usage
 
@@ -76,7 +77,7 @@ def on_plan(market: Market, plan_id: str, usage: Usage) -> tuple[Usage, list[Off
     if [each.start_date for each in stretches] != [each.period.start_date for each in parts]:
         parts = cut_into_parts(period, stretches, usage.stoppages, measured)
     if measured.plan != plan_id:  # A band of the same name may have other hours.
-        measured = replace(measured, bands_kwh=None)
+        measured = replace(measured, plan="", bands_kwh=None)
     return replace(usage, parts=parts, measured=measured), [each.offer for each in stretches]
 
 

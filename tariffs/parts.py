@@ -63,7 +63,7 @@ def _share_use(versions: Sequence[Version], usage: Usage) -> tuple[list[Used], L
     at_spot = any(plan.spot for _, plan in versions)
     if banded and usage.measured.bands_kwh is not None and not usage.is_estimated:
         return energy.as_read(rules, usage), load_of(usage) if at_spot else None
-    load = load_of(usage, or_bands=not at_spot)
+    load = load_of(usage, or_bands=bool(usage.measured.plan) and not at_spot)
     return energy.as_measured(rules, [tariff.days for tariff, _ in versions], usage, load), load
 
 

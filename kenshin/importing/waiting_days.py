@@ -13,12 +13,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from domain.half_hours import WattHours, from_series, series_of
-from domain.meter import SLOTS_A_DAY, HalfHours
+from domain.meter import HalfHours
 from kenshin.errors import Place
 from kenshin.formats.days import Days, Owner
 from kenshin.formats.entries import Entry, Findings
 from kenshin.importing.scratch import Scratch
 from kenshin.recording.incoming import Incoming, validated
+from tariffs.dates import SLOTS_A_DAY
 
 BLANK_DAY = "," * (SLOTS_A_DAY - 1)
 OWNER, DELIVERY, ORDINAL, ROW = range(4)  # The columns of the index.

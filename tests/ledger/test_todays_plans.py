@@ -164,6 +164,13 @@ def test_without_half_hours_another_plans_bands_are_not_guessed(billed):
     ranked = billed.compare_plans("C1", RUN).plans
     assert [each.name for each in ranked if each.total] == ["見本 スマート", "見本 スタンダード"]
     assert all("is missing" in str(each.reason) for each in ranked if not each.total)
+    assert not any("bands_kwh" in str(each.reason) for each in ranked)  # They would not help.
+
+
+def test_trailing_zeros_and_spaces_change_no_half_hour(billed):
+    day = fact("half_hours", contract="T", date="2024-07-15", kwh=",".join(["10", "0.5", "0"] * 16))
+    padded = day | {"kwh": ", ".join(["10.00", "0.50", "0.0"] * 16)}
+    assert [record(billed, each).recorded for each in (padded, day)] == [1, 0]
 
 
 def test_a_quote_takes_bands_and_options_or_spreads_the_kwh(billed):

@@ -4,7 +4,6 @@ from calendar import monthrange
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
-from domain.meter import SLOTS_A_DAY
 from kenshin.errors import Place
 from kenshin.formats.entries import Entry
 from kenshin.formats.facts.headers import name_and_unit
@@ -13,6 +12,7 @@ from kenshin.formats.sheets.cells import Remembered
 from kenshin.formats.sheets.tables import Table
 from kenshin.formats.source import Source, UnreadableError
 from tariffs.areas import SPOT_AREA_NAMES, SpotArea
+from tariffs.dates import SLOTS_A_DAY
 
 _FIELDS = {
     "受渡日": "date",

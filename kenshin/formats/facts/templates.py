@@ -1,7 +1,6 @@
 """Sheets to fill in: the Japanese headers of a type of fact, and a note on each column."""
 
 from domain.catalogue import FACT_TYPES
-from domain.meter import SLOTS_A_DAY
 from kenshin.errors import NotFoundError
 from kenshin.formats.facts import registers
 from kenshin.formats.facts.fields import TYPE, Field, fields_of, keyword_in_japanese, topics_by_name
@@ -12,6 +11,7 @@ from kenshin.formats.sheets.date_cells import label_of
 from kenshin.formats.sheets.sheets_out import csv_for_excel
 from kenshin.formats.source import UnreadableError
 from kenshin.validation import shown
+from tariffs.dates import SLOTS_A_DAY
 from tariffs.text import Text
 
 TYPED_ROWS = 20

@@ -7,13 +7,13 @@ from contextlib import suppress
 from itertools import islice
 from typing import Literal
 
-from domain.meter import SLOTS_A_DAY
 from kenshin.formats.facts.headers import Column
 from kenshin.formats.meter.labels import moment_in, time_in
 from kenshin.formats.sheets import cells, date_cells
 from kenshin.formats.sheets.cells import Remembered
 from kenshin.formats.sheets.date_cells import Time
 from kenshin.formats.source import Source, UnreadableError, unexpected
+from tariffs.dates import SLOTS_A_DAY
 
 Label = str | tuple[str, str]  # A date with its time, or the two apart.
 Edge = Literal["start", "end"]

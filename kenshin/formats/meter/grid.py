@@ -13,7 +13,6 @@ from typing import Any
 import numpy as np
 
 from domain.half_hours import MISSING, WattHours, as_array, kwh_of
-from domain.meter import SLOTS_A_DAY
 from kenshin.batching import batches
 from kenshin.errors import Place
 from kenshin.formats.days import DAILY_EDITION, MONTHLY_EDITION, ONE_SLOT_EDITION, Days
@@ -25,6 +24,7 @@ from kenshin.formats.sheets import cells, date_cells
 from kenshin.formats.sheets.cells import Remembered
 from kenshin.formats.source import Source, UnreadableError
 from kenshin.formats.xml_records import Record, read_records
+from tariffs.dates import SLOTS_A_DAY
 from tariffs.money import exact, whole
 from tariffs.text import Text
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Iterator
 from functools import cache
 
-from domain.meter import SLOTS_A_DAY
+from tariffs.dates import SLOTS_A_DAY
 from tariffs.text import Text
 
 MESSAGE, MESSAGE_KIND = "JPTRM", "JP00002"

@@ -4,12 +4,12 @@ import re
 from collections import defaultdict
 from collections.abc import Sequence
 
-from domain.meter import SLOTS_A_DAY
 from kenshin.formats.sheets import date_cells
 from kenshin.formats.sheets.cells import key_of, narrow
 from kenshin.formats.sheets.date_cells import Time, time_of
 from kenshin.formats.sheets.header import meaning_of
 from kenshin.formats.source import UnreadableError, unexpected
+from tariffs.dates import SLOTS_A_DAY
 
 LEAST_TIME_COLUMNS = 12
 _BRACKETS = re.compile(r"[(\[【].*")

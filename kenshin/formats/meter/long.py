@@ -9,7 +9,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from domain.half_hours import MISSING, WattHours, as_array
-from domain.meter import SLOTS_A_DAY
 from kenshin.formats.entries import Entry
 from kenshin.formats.facts.headers import Column
 from kenshin.formats.meter.clock import Clock
@@ -18,6 +17,7 @@ from kenshin.formats.meter.rows import Check, Rows, cells_in, numbers
 from kenshin.formats.meter.wide import warn_if_hourly
 from kenshin.formats.sheets.tables import Block
 from kenshin.formats.source import UnreadableError
+from tariffs.dates import SLOTS_A_DAY
 
 ROWS_LOOKED_AHEAD = 2_000
 OPEN_DAYS = 8_192

@@ -4,7 +4,6 @@ import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 
-from domain.meter import SLOTS_A_DAY
 from kenshin.formats.days import OWNER_FIELDS
 from kenshin.formats.entries import Entry
 from kenshin.formats.facts.headers import (
@@ -26,6 +25,7 @@ from kenshin.formats.sheets.date_cells import time_of
 from kenshin.formats.sheets.tables import Row, Table
 from kenshin.formats.source import UnreadableError
 from kenshin.validation import shown
+from tariffs.dates import SLOTS_A_DAY
 from tariffs.text import Text
 
 _ENDS = {

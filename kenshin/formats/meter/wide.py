@@ -7,7 +7,6 @@ from itertools import chain
 import numpy as np
 
 from domain.half_hours import MISSING, WattHours, as_array, kwh_of
-from domain.meter import SLOTS_A_DAY
 from kenshin.formats.entries import Entry
 from kenshin.formats.facts.headers import Column, name_and_unit
 from kenshin.formats.meter.figures import in_wh
@@ -17,6 +16,7 @@ from kenshin.formats.sheets.cells import Remembered
 from kenshin.formats.sheets.tables import Block
 from kenshin.formats.source import Source, UnreadableError
 from kenshin.formats.unsplit import Figures, Unsplit
+from tariffs.dates import SLOTS_A_DAY
 
 ROUNDING_WH = 1000  # A day's total may be in whole kWh.
 _TOTAL = re.compile(

@@ -8,10 +8,9 @@ from datetime import datetime, timedelta
 from decimal import Decimal
 from typing import NamedTuple
 
-from domain.meter import SLOTS_A_DAY
 from kenshin.formats.sheets.cells import narrow
 from kenshin.formats.source import UnreadableError, unexpected
-from tariffs.dates import ONE_DAY, month_of
+from tariffs.dates import ONE_DAY, SLOTS_A_DAY, month_of
 from tariffs.fields import FIRST_YEAR, LAST_YEAR
 
 JAPAN_OFFSET = timedelta(hours=9)
