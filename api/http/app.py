@@ -28,10 +28,11 @@ from api.http.routes import (
 from api.http.service import Service
 from kenshin import Ledger
 
-# `contracts` comes last: its /contracts/{contract} would take the others' paths for ids.
+# They are tried in order. `bills` is asked for most, and `contracts` must come last, since its
+# /contracts/{contract} would take the others' paths for ids.
 ROUTERS = [
     router
-    for subject in (facts, runs, bills, books, closing, bank, arrears, invoices, log, contracts)
+    for subject in (bills, facts, runs, books, closing, bank, arrears, invoices, log, contracts)
     for role in ("operator", "accounting", "reader")
     if (router := getattr(subject, role, None))
 ]
