@@ -14,7 +14,8 @@ from msgspec.structs import replace
 from numpy.typing import NDArray
 
 from domain.events import Event, Retraction, stream_name, stream_of
-from domain.meter import SLOTS_A_DAY, HalfHours
+from domain.meter import HalfHours
+from tariffs.dates import SLOTS_A_DAY
 from tariffs.money import plain
 
 # A row a day and 48 columns. Integers; or, if any figure is finer than a Wh, objects among which

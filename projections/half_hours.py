@@ -20,8 +20,8 @@ from domain.half_hours import (
     from_series,
     in_whole_units,
 )
-from domain.meter import SLOTS_A_DAY, HalfHours
-from tariffs.dates import Period
+from domain.meter import HalfHours
+from tariffs.dates import SLOTS_A_DAY, Period, half_hour_of
 from tariffs.money import plain
 
 _FIRST, _POSITION = attrgetter("first"), attrgetter("position")
@@ -143,9 +143,7 @@ class HalfHourData:
     def first_missing(self, period: Period) -> str | None:
         if (missing := self.span(period).missing) is None:
             return None
-        days, slot = divmod(int(missing.argmax()), SLOTS_A_DAY)
-        day = date.fromordinal(period.start_date.toordinal() + days)
-        return f"{day} {slot // 2:02}:{slot % 2 * 30:02}"
+        return half_hour_of(period.start_date, int(missing.argmax()))
 
     def demand(self, period: Period) -> Decimal:
         """kW: twice the highest half hour."""

@@ -30,7 +30,7 @@ class Measured(Struct, frozen=True, gc=False):
     """What the meter says of when a period's kWh were used."""
 
     kwh: int | None = None  # The figure that this belongs to. None if the meter's was set aside.
-    plan: str = ""  # The plan whose bands a reading would give.
+    plan: str = ""  # The plan whose bands a reading would give. Empty on trying another.
     bands_kwh: Mapping[str, int] | None = None
     half_hours: NDArray[np.int64] | None = None  # A row a day, if none is missing,
     places: int = 0  # in units of 10**-places kWh.
