@@ -149,7 +149,8 @@ class PackedDays(Struct, frozen=True, kw_only=True, omit_defaults=True, gc=False
         planes = np.frombuffer(zlib.decompress(self.figures), np.uint8)
         planes = planes.reshape(-1, self.days, SLOTS_A_DAY)
         if len(planes) == 1 and self.places <= WH_PLACES:  # As most homes' are.
-            return _wh_by_byte(self.places).take(planes[0])
+            small: WattHours = _wh_by_byte(self.places).take(planes[0])
+            return small
         kind = np.int64 if self.places <= WH_PLACES else object
         units: WattHours = planes[0].astype(kind)
         for index in range(1, len(planes)):
