@@ -1,6 +1,5 @@
 """The commands put together, and how a failure becomes a message and an exit status."""
 
-import errno
 import logging
 import os
 import sys
@@ -30,23 +29,12 @@ from api.cli.language import reader, tr
 from api.cli.options import option
 from api.cli.output import prepare_streams, print_json, report
 from api.cli.usage import Section, complaint
+from api.cli.words import system_error, without_place
 from kenshin import ArgumentError, InputError, KenshinError
-from kenshin.importing.sources import GIVEN_DIRECTLY
 from kenshin.results.refusals import Refusal
 from tariffs.text import Text
 
 _LEDGER_OPTIONS = ("--db", "--actor")
-_WHY_NOT_WRITTEN: dict[int | None, str] = {
-    errno.ENOENT: "フォルダーがありません",
-    errno.EACCES: "権限がありません",
-    errno.EPERM: "権限がありません",
-    errno.EISDIR: "同じ名前のフォルダーがあります",
-    errno.EEXIST: "同じ名前のファイルがあります",
-    errno.ENOTDIR: "フォルダーではありません",
-    errno.ENOSPC: "ディスクの空きがありません",
-    errno.EROFS: "読み取り専用です",
-    errno.ENAMETOOLONG: "名前が長すぎます",
-}
 
 app = Commands(
     Section.BOOKS,  # That of `export`, to which several modules add.
@@ -149,10 +137,10 @@ def call(arguments: list[str]) -> None:
             print_json(Refusal.of(error))
         status = 2 if isinstance(error, ArgumentError) else 1
     except OSError as error:  # Of an output file: the ledger's own failures are KenshinErrors.
-        why = _WHY_NOT_WRITTEN.get(error.errno, error.strerror)
+        why = system_error(error, error.strerror)
         report(
             tr(
-                f"Cannot write {error.filename or 'the output'}: {error.strerror}.",
+                f"Cannot write {error.filename or 'the output'}: {why}.",
                 f"{error.filename or '出力先'} に書き込めません: {why}。",
             )
         )
@@ -200,4 +188,4 @@ def _worded(error: KenshinError, arguments: list[str]) -> str:
         flag = f"--{error.name.replace('_', '-')}"
         if any(word.partition("=")[0] == flag for word in arguments):
             return flag + message.removeprefix(error.name)
-    return message.replace(f"{GIVEN_DIRECTLY}:1: ", "")
+    return without_place(message)

@@ -159,10 +159,12 @@ def _state_of(accrual: Accrual) -> str:
         return tr("The accrual is withdrawn.", "計上を取り消しました。")
     if accrual.accrued is None:
         return tr("Nothing is accrued.", "計上はしていません。")
-    en, ja = ("Accrued", "計上しました") if accrual.posted else ("Already accrued:", "計上済みです")
+    state = (
+        tr("Accrued", "計上しました") if accrual.posted else tr("Already accrued:", "計上済みです")
+    )
     return tr(
-        f"{en} {accrual.accrued:,} yen, reversed on {accrual.reversal_date}.",
-        f"{accrual.accrued:,}円を{ja}（戻入は {accrual.reversal_date}）。",
+        f"{state} {accrual.accrued:,} yen, reversed on {accrual.reversal_date}.",
+        f"{accrual.accrued:,}円を{state}（戻入は {accrual.reversal_date}）。",
     )
 
 

@@ -23,7 +23,7 @@ from api.cli.output import (
 )
 from api.cli.progress import progress_shown
 from api.cli.usage import Section
-from api.cli.words import fact_type
+from api.cli.words import fact_type, without_place
 from api.console.wording import column_title, encoding
 from kenshin import ConflictError, Ledger
 from kenshin.results.base import Result
@@ -77,7 +77,7 @@ def _imported(result: ImportResult) -> Answer:
     for file in result.files if result.dry_run else ():
         _print_understanding(file)
     warn(result.warnings)
-    say(*(each.message for each in result.replaced))
+    say(*(without_place(tr(*each.message)) for each in result.replaced))
     if more := result.replaced_count - len(result.replaced):
         say(tr(f"{counted(more, 'more fact')} replaced.", f"ほかに{more:,}件を置き換えます。"))
     facts, known = counted(result.recorded, "fact"), result.skipped
@@ -132,7 +132,7 @@ def map_headers(
         list[str],
         argument(
             "As ご利用量=kwh, 収納日=入金日 or 担当=ignore.",
-            "見出しと項目。例: ご利用量=kwh、収納日=入金日、読まない列は 担当=ignore",
+            "見出しと項目。例: ご利用量=kwh、収納日=入金日、読まない列は 担当=無視",
             metavar="HEADER=FIELD...",
         ),
     ],

@@ -14,6 +14,7 @@ from api.cli.output import (
     report,
 )
 from api.cli.usage import Section
+from api.cli.words import system_error
 from kenshin import KenshinError, Ledger, NotFoundError
 from kenshin.results.base import Result
 from tariffs.text import Text
@@ -104,7 +105,8 @@ def _listen(host: str, port: int) -> "socket":
         raise KenshinError(
             Text(
                 f"Cannot listen on {host}:{port}: {cause}. Choose another --host or --port.",
-                f"{host}:{port} で待ち受けできません（{cause}）。--host か --port を変えてください。",
+                f"{host}:{port} で待ち受けできません（{system_error(error, cause)}）。"
+                "--host か --port を変えてください。",
             )
         ) from None
     # asyncio sets this only on its own sockets. Without it each answer waits 40 ms for an ACK.

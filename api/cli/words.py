@@ -1,7 +1,11 @@
 """The ledger's keywords as a person reads them. In English each stands as --json gives it."""
 
+import errno
+import re
+
 from api.cli.language import tr
-from api.console.wording import ROLES, type_title
+from api.console.wording import ROLES, column_title, type_title
+from kenshin.importing.sources import GIVEN_DIRECTLY
 
 _JAPANESE = {
     # Requests, debits and refunds.
@@ -30,10 +34,36 @@ _JAPANESE = {
     "data": "記録の内容",
     **ROLES,
 }
+_SYSTEM_ERRORS: dict[int | None, str] = {
+    errno.ENOENT: "フォルダーがありません",
+    errno.EACCES: "権限がありません",
+    errno.EPERM: "権限がありません",
+    errno.EISDIR: "同じ名前のフォルダーがあります",
+    errno.EEXIST: "同じ名前のファイルがあります",
+    errno.ENOTDIR: "フォルダーではありません",
+    errno.ENOSPC: "ディスクの空きがありません",
+    errno.EROFS: "読み取り専用です",
+    errno.ENAMETOOLONG: "名前が長すぎます",
+    errno.EADDRINUSE: "すでに使われています",
+    errno.EADDRNOTAVAIL: "このコンピューターのアドレスではありません",
+}
+_GIVEN_BY_COMMAND = re.compile(rf"{re.escape(GIVEN_DIRECTLY)}:1: (\w+(?=: ))?")
 
 
 def word(keyword: str) -> str:
     return tr(keyword, _JAPANESE.get(keyword, keyword))
+
+
+def system_error(error: Exception, english: str | None) -> str:
+    """The C library's own Japanese needs the locale to be installed."""
+    return tr(str(english), _SYSTEM_ERRORS.get(getattr(error, "errno", None), str(english)))
+
+
+def without_place(message: str) -> str:
+    """A fact that a command made has no file and no row."""
+    return _GIVEN_BY_COMMAND.sub(
+        lambda found: tr(found[1], column_title(found[1], {})) if found[1] else "", message
+    )
 
 
 def fact_type(topic: str) -> str:
