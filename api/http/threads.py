@@ -26,8 +26,8 @@ class Readers(ThreadPoolExecutor):
 
     Threads that run at once hand the interpreter to each other at every call to the database,
     which costs more than a short read does. Once a read has taken more than a moment, the loop
-    goes on and the rest get a thread each, so a slow read holds up no other. Across a network
-    a read is mostly waiting, so there they are not made `in_turn`.
+    goes on, and each moment in which none is begun adds a thread: a slow read holds up no other.
+    Across a network a read is mostly waiting, so there they are not made `in_turn`.
     """
 
     def __init__(self, threads: int, name: str, *, in_turn: bool) -> None:
@@ -45,12 +45,22 @@ class Readers(ThreadPoolExecutor):
 
     def _serve(self) -> None:
         reads, self._arrived = self._arrived, deque()
-        if self._in_turn:
-            left, thread = len(reads), self.submit(_make, reads)
-            while not wait([thread], _MOMENT).done and len(reads) < left:
-                left = len(reads)
-        for _ in range(len(reads)):
-            self.submit(_make, reads)
+        if not self._in_turn:
+            for _ in range(len(reads)):
+                self.submit(_make, reads)
+            return
+        left, thread = len(reads), self.submit(_make, reads)
+        while not wait([thread], _MOMENT).done and len(reads) < left:
+            left = len(reads)
+        self._watch(reads, left, spare=left)
+
+    def _watch(self, reads: deque[_Read], left_before: int, spare: int) -> None:
+        """`spare` is how many more threads these reads could use."""
+        if spare and (left := len(reads)):
+            if left == left_before:
+                self.submit(_make, reads)
+                spare -= 1
+            asyncio.get_running_loop().call_later(_MOMENT, self._watch, reads, left, spare)
 
 
 def _make(reads: deque[_Read]) -> None:

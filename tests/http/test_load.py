@@ -12,6 +12,7 @@ from threading import Event
 import pytest
 from eventsourcing.system import Follower
 
+from api.http.threads import Readers
 from kenshin import Ledger
 from kenshin.following import LedgerApplication
 from tests.http.serving import RUN, billable, follow, outcome, payment, until
@@ -135,3 +136,15 @@ def test_a_bill_that_was_just_read_shows_its_revision_at_once(sqlite_ledger, bil
     sqlite_ledger.record([reading("2024-05-15", "2024-06-15", 206), levy], reason="訂正")
     sqlite_ledger.run(RUN["date"])
     assert read() == (2, 206, ["3.98"])
+
+
+def test_a_read_gets_past_slow_ones_that_arrived_with_it():
+    released = Event()
+
+    async def together(read):
+        return await asyncio.gather(
+            *(read(released.wait, 30) for _ in range(3)), read(released.set)
+        )
+
+    with Readers(4, "read", in_turn=True) as read:
+        assert asyncio.run(together(read)) == [True, True, True, None]
