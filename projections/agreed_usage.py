@@ -2,10 +2,11 @@
 
 from decimal import Decimal
 
+from domain.contract import Contract
 from domain.course import Stretch
 from domain.market import Offer
 from domain.meter import UsageAgreed
-from projections.outlook import Outlook
+from projections.outlook import before_billing, outlook
 from projections.periods import Metered
 from tariffs.capacity import in_kw
 from tariffs.dates import add_months, month_of
@@ -21,9 +22,10 @@ _EARLIER_MONTHS = {
 
 
 @exact
-def agree(fact: UsageAgreed, outlook: Outlook) -> tuple[int, str] | Text:
+def agree(fact: UsageAgreed, contract: Contract) -> tuple[int, str] | Text:
     """The agreed kWh and its working, or why the method cannot be used."""
-    own = next((each for each in outlook.periods if each[0].period == fact.period), None)
+    periods = outlook(contract).periods
+    own = next((each for each in periods if each[0].period == fact.period), None)
     if own is None:
         return Text(
             f"{fact.period} is not among the days that this contract is billed for; check the dates",
@@ -31,7 +33,7 @@ def agree(fact: UsageAgreed, outlook: Outlook) -> tuple[int, str] | Text:
         )
     metered, offer, _ = own
     if fact.method in _EARLIER_MONTHS:
-        found = _from_earlier_months(fact, metered, outlook)
+        found = _from_earlier_months(fact, metered, before_billing(contract) + periods)
     elif fact.method == "meter_error":
         found = _from_meter_error(fact, metered)
     else:
@@ -55,10 +57,10 @@ def _kw_days(metered: Metered, offer: Offer, stretches: list[Stretch]) -> Decima
 
 
 def _from_earlier_months(
-    fact: UsageAgreed, metered: Metered, outlook: Outlook
+    fact: UsageAgreed, metered: Metered, periods: list[tuple[Metered, Offer, list[Stretch]]]
 ) -> tuple[int, str] | Text:
     name, steps = _EARLIER_MONTHS[fact.method]
-    by_month = {each[0].month: each for each in outlook.periods if not each[0].fault}
+    by_month = {each[0].month: each for each in periods if not each[0].fault}
     months = [add_months(metered.month, step) for step in steps]
     if lacking := ", ".join(month for month in months if month not in by_month):
         return Text(
@@ -69,7 +71,7 @@ def _from_earlier_months(
     kwh = sum(each[0].kwh for each in earlier)
     days, own_days = sum(each[0].period.days for each in earlier), fact.period.days
     weight = sum(_kw_days(*each) for each in earlier)
-    own_weight = next(_kw_days(*each) for each in outlook.periods if each[0] is metered)
+    own_weight = next(_kw_days(*each) for each in periods if each[0] is metered)
     if weight * own_days == own_weight * days:
         return whole(kwh * own_days, over=days), f"{name}の {kwh}kWh ÷ {days}日 × {own_days}日"
     ratio = f"{plain(Decimal(weight))} × {plain(own_weight)}（日数 × 契約容量の比）"

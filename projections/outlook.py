@@ -9,10 +9,11 @@ from domain.contract import Contract, Objection
 from domain.course import Course, Standing, Stretch
 from domain.lifecycle import objections
 from domain.market import Offer
+from domain.meter import Reading
 from domain.terms import CapacityChanged, DatedTermsFact, PlanChanged, TermsChanged
 from projections.periods import Metered, bill_month, expected_periods, schedule
 from tariffs.dates import ONE_DAY
-from tariffs.money import exact
+from tariffs.money import exact, whole
 
 
 class Outlook(Struct, frozen=True):
@@ -37,6 +38,25 @@ def outlook(contract: Contract, *, until: date = date.max) -> Outlook:
     end = max(min(contract.end_date, until), start + ONE_DAY)
     pass_through(course, cursor, end, _last_change(contract))
     return Outlook(periods, objections(contract) + course.objections, course.standing)
+
+
+@exact
+def before_billing(contract: Contract) -> list[tuple[Metered, Offer, list[Stretch]]]:
+    """The periods that an earlier system billed, as far as their readings are on record."""
+    course, cursor, periods = Course(contract), contract.terms.start_date, []
+    for event in contract.facts(Reading):
+        reading, period = event.body, event.body.period
+        if period.start_date < cursor or period.end_date > contract.billing_from:
+            continue
+        month = reading.month or bill_month(contract, period)
+        pass_through(course, cursor, period.start_date)
+        if opened := course.open(period, month):
+            kwh = whole(reading.kwh)
+            metered = Metered(period=period, month=month, cycle=period, kwh=kwh, sources=())
+            periods.append((metered, *opened))
+            close_period(course, metered, opened[0])
+        cursor = period.end_date
+    return periods
 
 
 def objections_ahead(course: Course) -> list[Objection]:

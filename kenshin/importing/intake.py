@@ -33,7 +33,6 @@ from kenshin.store.dossiers import dossiers
 from kenshin.store.log import Log
 from kenshin.store.store import Store, empty_store
 from projections.agreed_usage import agree
-from projections.outlook import outlook
 from tariffs.text import Text
 
 
@@ -166,7 +165,7 @@ class Import:
             )
             if not (contract := dossier.as_of(self._recorder.market)):
                 return  # Already refused, as a fact of an unknown contract.
-            agreed = agree(fact, outlook(contract))
+            agreed = agree(fact, contract)
             if not isinstance(agreed, Text) and fact.kwh not in (None, agreed[0]):
                 agreed = Text(
                     f"the method gives {agreed[0]} kWh, not {fact.kwh}; leave kwh out",

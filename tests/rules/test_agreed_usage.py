@@ -85,3 +85,12 @@ def test_a_method_that_does_not_apply_is_refused(sqlite_ledger, agreement, why):
     refused = refusal(sqlite_ledger, on("ft-hokuriku/b", "2024-06-15"), MISREAD, agreement)
     assert why in refused
     assert refused.endswith("(別表6)")
+
+
+@pytest.mark.parametrize(
+    ("method", "kwh"), [("previous_month", 300), ("same_month_last_year", 255)]
+)
+def test_usage_from_before_billing_began_serves_too(sqlite_ledger, method, kwh):
+    moved_in = on("fpower-kansai/b", "2023-06-15", billing_from="2024-06-15")
+    record(sqlite_ledger, quiet_market("2023-07", 13), moved_in, YEAR, agreed(method))
+    assert july_bill(sqlite_ledger).kwh == kwh
