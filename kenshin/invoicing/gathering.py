@@ -21,14 +21,14 @@ from domain.ways_to_pay import BilledTogether, VirtualAccount, in_force
 from kenshin.invoicing.invoice import Invoice, Payer, Slip
 from kenshin.invoicing.reasons import reasons_for, sources_of
 from kenshin.invoicing.under_way import UnderWay, under_way
+from kenshin.invoicing.usage import past_readings, usage_by_month
 from kenshin.store.log import Log, shelf
 from kenshin.store.readmodels.bank import billed_together
 from kenshin.store.store import Store
 from projections.demands import Demand, brought_forward, demand_of
 from projections.recipients import recipient_of
-from tariffs.dates import Month, add_months, month_read_after, nominal_date
+from tariffs.dates import add_months, month_read_after, nominal_date
 
-CHART_MONTHS = 13
 _SHELVES: tuple[Shelf, ...] = ("bill", "money", "person", "terms")  # Meter data is fetched singly.
 
 
@@ -59,6 +59,7 @@ class Gathering:
         self.bills = [found[number] for number in numbers]
         self._events = {event.position: event for event in store.market(log).history}
         self._fetch_sources(self.bills)
+        self._past = past_readings(log, self.bills, self._dossiers)
 
     def fetch(self, contracts: Iterable[str]) -> None:
         wanted = [each for each in contracts if each not in self._dossiers]
@@ -97,7 +98,7 @@ class Gathering:
             brought=brought,
             under_way=self._under_way(bill.contract, bill.rated_at),
             slip=_slip(bill, demand, office.agent) if payer.method == "convenience_store" else None,
-            usage=_usage(bill, demand),
+            usage=usage_by_month(bill, demand.bills, known, self._past[bill.contract]),
             reading=_reading(bill, sources),
             next_reading_date=_next_reading_date(bill, known),
             charge_dates={each.position: each.body.date for each in of_type(known, MoneyFact)},
@@ -165,14 +166,6 @@ def _slip(bill: Bill, demand: Demand, agent: CollectionAgent | None) -> Slip | N
         if digits := barcode(agent, bill, yen=yen, due_date=due_date):
             return Slip(agent, digits, yen, agent.last_day(due_date))
     return None
-
-
-def _usage(bill: Bill, demand: Demand) -> dict[Month, int | None]:
-    if bill.month is None:
-        return {}
-    kwh = {b.month: b.supply.kwh if b.supply and not b.withdrawn else None for b in demand.bills}
-    months = (add_months(bill.month, back) for back in range(1 - CHART_MONTHS, 1))
-    return {month: kwh.get(month) for month in months}
 
 
 def _reading(bill: Bill, sources: list[Event[object]]) -> Reading | None:

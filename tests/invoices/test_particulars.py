@@ -9,6 +9,7 @@ from kenshin import InputError
 from tests.invoices.making import ISSUER, assert_says, billed, next_month, reread, text_of
 from tests.support import CASES, reading, step
 
+MOVED_OVER = {"start_date": "2023-05-15", "billing_from": "2024-05-15"}
 WHEELING = {"type": "wheeling_reference", "area": "hokuriku", "average_yen_per_kwh": "9.27"}
 
 
@@ -20,6 +21,14 @@ def test_the_reading_days_and_the_registers(sqlite_ledger):
         "検針日 2024年6月14日（次回予定 2024年7月15日）",
         "メーター指示数 前回 1200 今回 1450",
     )
+
+
+def test_the_chart_has_the_usage_from_before_billing_began_as_it_was_known(sqlite_ledger):
+    past = reading("2024-04-15", "2024-05-15", 777)
+    billed(sqlite_ledger, 250, also=[ISSUER, past], **MOVED_OVER)
+    sqlite_ledger.record([past | {"kwh": 888}], reason="誤記")
+    chart = text_of(sqlite_ledger, 1).partition("ご使用量の推移")[2]
+    assert ("777" in chart, "888" in chart) == (True, False)
 
 
 def test_a_final_bill_names_no_next_reading(sqlite_ledger):
