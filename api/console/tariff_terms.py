@@ -8,6 +8,14 @@ from api.console.tariff_words import NAMES, PHRASES
 from kenshin.formats.facts.fields import keyword_in_japanese
 
 _NOT_TERMS = ("id", "name", "area", "supply", "plans", "clause")
+# Where NAMES has none, or has the word's meaning as a value.
+_AS_KEYS = {
+    "id": "料金表の ID",
+    "name": "名前",
+    "area": "エリア",
+    "supply": "電灯（lighting）か動力（power）",
+    "clause": "約款の条項",
+}
 
 
 class Term(NamedTuple):
@@ -27,10 +35,11 @@ def terms_of(section: Mapping[str, Any]) -> list[Term]:
 
 def keys_in(text: str) -> dict[str, str]:
     """What each key of a tariff file means."""
+    meanings = NAMES | _AS_KEYS
     return {
-        key: NAMES[key]
+        key: meanings[key]
         for key in sorted(re.findall("[a-z_]+", text))
-        if key in NAMES and f"{key} =" in text
+        if key in meanings and f"{key} =" in text
     }
 
 

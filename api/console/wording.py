@@ -31,12 +31,25 @@ _UNITS = {
 _DATED_LABEL = re.compile(r"(.+)（(\d{4}-\d\d-\d\d)〜(\d{4}-\d\d-\d\d)）")
 # Not within a contract's id or a file's name, nor in what was typed and is being quoted.
 _DAY_OR_MONTH = re.compile(r"(?<![!-~])(?<!契約 )\d{4}-\d\d(-\d\d)?(?![!-~])", re.ASCII)
-# Columns of half-hour sheets, which are no fact's fields.
+# Columns of half-hour sheets and of banks' and agents' files, which are no fact's fields.
 _OTHER_COLUMNS = {
     "start": "開始日時",
     "time": "時刻",
     "time_code": "時刻コード",
     "type": TYPE.title,
+    "reference": "取引番号",
+    "result": "結果",
+    "code": "エラーコード",
+    "received": "入金額",
+    "paid": "出金額",
+    "signed": "入出金額",
+    "amount": "取引金額",
+    "summary": "摘要",
+}
+_OTHER_TYPES = {
+    "personal_details": "個人情報",
+    "details_erased": "個人情報の消去",
+    "bill_issued": "請求書",
 }
 
 
@@ -112,12 +125,12 @@ def origin(event: EventView) -> str:
 
 
 def type_title(topic: str) -> str:
-    return FACT_TYPES[topic].title if topic in FACT_TYPES else topic
+    return FACT_TYPES[topic].title if topic in FACT_TYPES else _OTHER_TYPES.get(topic, topic)
 
 
 def column_title(name: str, topics: Mapping[str, int]) -> str:
     """The field that a file's column was taken for, given the types of fact that it held."""
-    for topic in [*topics, *FACT_TYPES]:
+    for topic in [*topics, *([] if name in _OTHER_COLUMNS else FACT_TYPES)]:
         if topic in FACT_TYPES and (field := fields_of(topic).get(name)):
             return field.title
     return _OTHER_COLUMNS.get(name, name)

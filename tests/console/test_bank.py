@@ -53,6 +53,7 @@ def test_a_request_is_made_only_as_shown_and_once(ledger, clerk):
     assert f"1件、{total(ledger):,}円を依頼します" in shown
     made, _ = (clerk.press(shown, "ask") for _ in range(2))
     assert clerk.download(made) == ledger.bank.debit_file(1)
+    assert "結果はまだ届いていません" in clerk.open("/contract", id="C1")
     question = clerk.press(made, "cancel", reason="送信前")
     assert [each.status for each in ledger.bank.debit_requests()] == ["open"]
     assert clerk.agree(question).links("/file") == []

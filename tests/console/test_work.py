@@ -205,6 +205,19 @@ def test_an_offices_own_headers_are_named_once(ledger, clerk):
     assert ledger.headers.all() == []
 
 
+def test_unknown_headers_come_before_the_many_errors_they_cause_and_are_asked_once(clerk):
+    rows = "".join(f"C{n},2024/5/15,2024/6/15,260,岡田\n" for n in range(2, 14))
+    refused = clerk.upload("a.csv", f"契約番号,前回検針日,今回検針日,使用量,受持\n{rows}".encode())
+    assert refused.text.index("見出しの意味を教える") < refused.text.index("内容と対処")
+    unanswered = clerk.press(refused, "name_headers")
+    assert "見出しの意味を教える" not in clerk.press(unanswered, "name_headers", means0="ignore")
+
+
+def test_the_review_tells_of_contracts_whose_reading_has_not_come(ledger, clerk):
+    ledger.run("2024-06-20")
+    assert "検針が届いていない契約が、今日の時点で 1件" in clerk.preview("2024/6/20")
+
+
 def test_a_day_of_half_hours_is_pasted_from_excel(ledger, clerk):
     typed = {"contract": "C1", "date": "2024/5/15"}
     assert clerk.fill_in("half_hours", typed, kwh="0.1\tたくさん").invalid == ["kwh"]

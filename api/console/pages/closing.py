@@ -118,11 +118,12 @@ def close(visit: Visit) -> Response:
 def confirm_closing(visit: Visit, month: Month) -> None:
     status = visit.status
     trial = visit.ledger.books.trial_balance(first_date=month, last_date=month)
+    waiting = status.corrections_waiting
     loose_ends = {
         "この月には仕訳がありません。月をお確かめください": not trial.debit,
         "この月はまだ終わっていません": month >= month_of(today()),
         f"保留中の契約が {len(status.held):,}件あります": status.held,
-        f"訂正待ちの契約が {status.corrections_waiting:,}件あります": status.corrections_waiting,
+        f"次の請求処理で訂正されるかもしれない契約が {waiting:,}件あります": waiting,
         "入金先が未確定の振込があります": visit.ledger.bank.transfers(limit=1),
     }
     found = [text for text, is_so in loose_ends.items() if is_so]

@@ -83,6 +83,7 @@ def _erased(visit: Visit, erasure: Erasure) -> Response:
             erasure.stays,
             columns,
             empty=None,
-            text="訂正理由などは、改ざんを防ぐ仕組みに含まれるため残ります。",
+            text="訂正理由などは、改ざんを防ぐ仕組みに含まれるため残ります。"
+            "「個人情報」は、同じ住所や名義などを持つ、ほかの契約のものです。",
         ),
     )

@@ -6,7 +6,6 @@ from starlette.responses import Response
 
 from api.console import wording
 from api.console.blocks import Ask, Column, Form, Table, hidden
-from api.console.desk import RefusedError
 from api.console.visit import Visit
 from kenshin.formats.facts.fields import fields_of
 from kenshin.formats.facts.inference import IN_ROWS
@@ -20,12 +19,17 @@ def asking(
     visit: Visit, unknown: Sequence[str], formats: Sequence[Text], *, folded: bool = False
 ) -> Form | None:
     """For the page of an upload whose files are still kept, and were taken for these formats."""
-    if not unknown:
+    named = {each.header for each in visit.ledger.headers.all()}
+    if not (unknown := [header for header in unknown if header not in named]):
         return None
     choices: dict[str, str | Sequence[str]] = {"": "選んでください", _IGNORE: "読まない"}
     taken_for = " ".join(each.ja for each in formats)
+    offered = set[str]()
     for topic in sorted(IN_ROWS, key=lambda topic: wording.type_title(topic) not in taken_for):
-        choices[wording.type_title(topic)] = [field.title for field in fields_of(topic).values()]
+        titles = [field.title for field in fields_of(topic).values()]
+        if new := [title for title in titles if title not in offered]:
+            choices[wording.type_title(topic)] = new
+            offered.update(new)
     asks = [hidden("kept", visit.asked("job"))]
     for number, header in enumerate(list(dict.fromkeys(unknown))[:MOST_ASKED]):
         asks += [hidden(f"header{number}", header), Ask(f"means{number}", header, choices=choices)]
@@ -33,7 +37,7 @@ def asking(
         {"name_headers": "覚えて、読み直す"},
         asks,
         "わからない見出しの意味を教える",
-        "それぞれの列が何かを選んでください。次回からは、同じ見出しを自動で読み取ります。",
+        "それぞれの列が何かを選んでください。わかるものだけでかまいません。次回からは、同じ見出しを自動で読み取ります。",
         folded,
         to="/record",
     )
@@ -41,9 +45,8 @@ def asking(
 
 def remember(visit: Visit) -> None:
     named = ((visit.asked(f"header{n}"), visit.asked(f"means{n}")) for n in range(MOST_ASKED))
-    if not (meanings := {header: means for header, means in named if header and means}):
-        raise RefusedError(422, "見出しの意味を、1つ以上選んでください。")
-    visit.ledger.headers.map(meanings)
+    if meanings := {header: means for header, means in named if header and means}:
+        visit.ledger.headers.map(meanings)
 
 
 def page(visit: Visit) -> Response:

@@ -85,7 +85,7 @@ def _how() -> list[Ask]:
     forms = {"print": "印刷用（1つの PDF）", "files": "1件ずつの PDF（zip）"}
     return [
         Ask("as", "形式", choices=forms, hint="どちらにも、宛先の一覧が付きます。"),
-        Ask("paper_only", "明細郵送のお客さまだけ", kind="flag"),
+        Ask("paper_only", "明細郵送とコンビニ払いのお客さまだけ", kind="flag"),
     ]
 
 
@@ -167,8 +167,12 @@ def _exported(visit: Visit, made: _Exported) -> Response:
         ]
     return visit.report(
         "請求書を出力しました",
-        Note("ダウンロードして、印刷または送付してください。", links=errands.downloads(visit)),
-        Figures([*figures, Figure("郵送しないもの", made.left_out)]),
+        Note(
+            "ダウンロードして、印刷または送付してください。",
+            ["明細郵送もメールも登録のないお客さまは、宛先の一覧に「郵送なし」と出ます。"],
+            links=errands.downloads(visit),
+        ),
+        Figures([*figures, Figure("出力から除いたもの", made.left_out)]),
         warned(made.warnings),
         links=[Link("今月の仕事へ", "/")],
     )

@@ -148,8 +148,10 @@ def _receipts(visit: Visit) -> Finding:
         return "to do" if first < today() else "waiting", text
     if not visit.status.bills:
         return "waiting", "振替の結果と入金明細が届いたら、取り込みます。"
-    if (balance := arrears.ageing(visit).total.balance) > 0:
-        return "waiting", f"未入金は {balance:,}円です。入金明細が届いたら、取り込みます。"
+    total = arrears.ageing(visit).total
+    if total.balance > 0 or total.overdue:
+        owed = f"売掛金の残高は {wording.figure(total.balance)}円（お預かりを差引き）です。"
+        return "waiting", f"{owed}入金明細が届いたら、取り込みます。"
     return "done", "未入金はありません。"
 
 
@@ -171,7 +173,7 @@ def _close(visit: Visit) -> Finding:
     trial = closing.trial_balance(visit, month)
     if trial.closed_through and month <= trial.closed_through:
         return "done", f"{wording.month(trial.closed_through)}まで締めました。"
-    if not trial.accounts or month >= month_of(today()):
+    if not (trial.accounts and visit.status.bills) or month >= month_of(today()):
         return "waiting", "月が終わったら、帳簿を締めます。"
     return "to do", f"{wording.month(month)}をまだ締めていません。"
 

@@ -15,6 +15,7 @@ from api.console.blocks import (
     Figures,
     Form,
     Link,
+    Note,
     Table,
     Tag,
     hidden,
@@ -55,6 +56,7 @@ def page(visit: Visit) -> Response:
         warned(preview.warnings),
         _flags(visit, preview, holding),
         missing_table(visit, preview.missing),
+        _unread(visit),
         _issuing(preview, holding),
         held_table(whole.held),
         _entries(whole),
@@ -125,6 +127,14 @@ def _mending(visit: Visit, flag: FlagView) -> Link | None:
                 form = url("/record/reading", contract=flag.contract, amend=each.position)
                 return Link("検針を訂正", form)
     return None
+
+
+def _unread(visit: Visit) -> Note | None:
+    """They are neither billed nor held, so nothing else on the page would show them."""
+    if not (count := visit.status.overdue_readings):
+        return None
+    text = f"予定日を過ぎても検針が届いていない契約が、今日の時点で {count:,}件あります。"
+    return Note(text, tone="warn", links=[Link("未着の検針", "/awaited")])
 
 
 def _issuing(preview: Preview, holding: bool) -> Form:

@@ -31,6 +31,7 @@ _SETTINGS = (
     ),
     Setting("wheeling_reference", "登録すると、請求書に託送料金相当額を参考として載せます。"),
     Setting("invoice_message", "請求書に載せる、お客さまへのお知らせです。"),
+    Setting("next_month_settlement", "少額の訂正を、次の請求書で精算するときに登録します。"),
     Setting("tax_category_named", "会計ソフトの税区分の名前が標準と違うときに登録します。"),
     Setting(
         "account_named", "会計ソフトの科目名が標準と違うときに、最初の請求処理の前に登録します。"
@@ -90,6 +91,7 @@ def _customers(visit: Visit) -> Step:
             "お客さま", "done", f"{count:,}件の契約があります。", _sheet("contract_started")
         )
     text = "お手元の顧客台帳（Excel・CSV）を、そのまま取り込めます。振替口座や連絡先の列も読み取ります。"
+    text += "請求書を郵送するお客さまは、「明細郵送」を「はい」にします。"
     text += "ほかのシステムから移すときは、先に下の「請求を引き継ぐ日」をお読みください。"
     return Step("お客さま", "to do", text, _sheet("contract_started"))
 
@@ -126,7 +128,7 @@ def _moving(visit: Visit) -> list[Step]:
             "過去の使用量",
             "optional",
             "請求開始日より前の検針を、いつもの検針と同じ形で取り込みます。請求はせず、"
-            "誤検針の発見と、使用量のグラフに使います。",
+            "誤検針の発見、使用量のグラフ、検針できない月の協定に使います。",
             _sheet("reading"),
         ),
     ]

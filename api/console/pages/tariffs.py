@@ -139,7 +139,8 @@ def _text_of(visit: Visit, tariff: str) -> str:
 
 def editor(visit: Visit) -> Response:
     starts = {_FIRST: "見本: 従量電灯"} | {
-        name: f"見本: {tomllib.loads(text)['name']}" for name, text in example_files().items()
+        name: f"見本: {tomllib.loads(text)['name']}（{name}）"
+        for name, text in example_files().items()
     }
     starts |= {tariff_id(plan.plan): plan.tariff_name for plan in visit.plans}
     like = visit.asked("like") or _FIRST

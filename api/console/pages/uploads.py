@@ -25,6 +25,7 @@ from kenshin.formats.reader import read_file
 from kenshin.results.imports import FileView, ImportResult
 
 MOST_FILES_DESCRIBED = 20
+FEW_ERRORS = 10
 
 
 @dataclass
@@ -168,10 +169,16 @@ def _refused(visit: Visit, refusal: InputError) -> list[Block | None]:
         Column("内容と対処", _repeated, "prose"),
         Column("件数", "count", "number"),
     ]
+    # One unknown header can make every row wrong, though nothing in the file needs mending.
+    naming = headers.asking(visit, unknown, [file.format for file in refusal.files])
+    advice = "ファイルを直して、もう一度取り込んでください。"
+    if naming:
+        advice = f"わからない見出しが原因なら、下で意味を選ぶと読み取れます。それ以外は、{advice}"
+    errors = Table("エラー", refusal.groups, columns, counted=False)
+    few = sum(group.count for group in refusal.groups) <= FEW_ERRORS
     return [
-        Note(f"{refusal.text.ja}ファイルを直して、もう一度取り込んでください。", taken_for, "bad"),
-        Table("エラー", refusal.groups, columns, counted=False),
-        headers.asking(visit, unknown, [file.format for file in refusal.files]),
+        Note(refusal.text.ja + advice, taken_for, "bad"),
+        *([errors, naming] if few else [naming, errors]),
     ]
 
 
