@@ -6,6 +6,7 @@ from datetime import date
 from domain.dossier import Dossier
 from domain.events import Event, of_type
 from domain.market import Market
+from domain.money import Refund
 from domain.people import PersonalDetails
 from kenshin.accounting.statement import no_bill_to_come
 from kenshin.batching import batches
@@ -45,6 +46,12 @@ def obstacle(dossier: Dossier, market: Market, today: date) -> Text | None:
         )
     if ours := account.credit + account.deposit:
         return Text(f"we owe the customer {ours:,} yen", f"お返しする金額が{ours:,}円あります")
+    refunds = of_type(dossier.money(market.position), Refund)
+    if days := [each.body.date for each in refunds if each.body.date > today]:
+        return Text(
+            f"its refund of {max(days)} is still to be sent",
+            f"{max(days)} の返金が、まだ振り込まれていません",
+        )
     if catch_up(dossier, market, today).bills:
         return Text(
             "a correction or a charge waits for the next run",

@@ -159,3 +159,12 @@ def test_a_follower_is_given_details_only_on_request(former, db):
     assert [text for text in NAMES + CONTACT if text in all_it_says()] == []
     asked = all_it_says(KENSHIN_PERSONAL_DETAILS="yes")
     assert all(value in asked for value in PERSON.values())
+
+
+def test_the_account_stays_until_the_day_of_its_refund(former, monkeypatch):
+    former.record([step("payment", "2024-09-01", id="P9", yen=500)])
+    former.record([step("refund", "2026-01-06", id="R1", yen=500)])
+    with pytest.raises(ConflictError, match="refund of 2026-01-06 is still to be sent"):
+        former.erase("C1", reason="解約")
+    monkeypatch.setattr(erasing, "today", lambda: date(2026, 1, 6))
+    assert former.erase("C1", reason="解約").extent == "contact"
