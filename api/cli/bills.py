@@ -220,6 +220,24 @@ def timeline(ledger: Ledger, contract: Contract, as_of: AsOf = None) -> Answer:
     return events
 
 
+@commands.add(
+    "List the recorded indices of a type, with their corrections.",
+    "記録した単価や指標を、訂正も含めて種類ごとに一覧にします。",
+)
+def published(
+    ledger: Ledger,
+    kind: Annotated[
+        str,
+        argument(
+            "As `kenshin template` lists it.", "`kenshin template` が表示する種類。", metavar="TYPE"
+        ),
+    ],
+) -> Answer:
+    events = ledger.published(kind)
+    say(*map(describe, events) if events else [tr("None is recorded.", "記録はありません。")])
+    return events
+
+
 @commands.add("Find contracts.", "契約を検索します。")
 def contracts(
     ledger: Ledger,

@@ -90,8 +90,8 @@ def _help(context: Any, width: int) -> Iterator[str]:
         rows = [(each.get_help_record(context)[0], _described(each)) for each in own]
         yield from _listing(title, rows, width)
     children = getattr(command, "commands", {})
-    titles = {each.name: tr(*each.value) for each in Section}
-    for section, title in {**titles, None: tr("Commands", "コマンド")}.items():
+    titles = [(each.name, tr(*each.value)) for each in Section]
+    for section, title in [*titles, (None, tr("Commands", "コマンド"))]:
         rows = [
             (name, _FIRST_SENTENCE.findall(child.help)[0])
             for name, child in children.items()

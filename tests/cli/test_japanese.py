@@ -41,6 +41,7 @@ import bad.csv  # 1
 run --date 2021-02-18
 status --date 2021-06-01
 import indices.jsonl
+published levy
 run --date 2021-02-18 --dry-run
 accept 7067e7b4b9 --date 2021-02-18 --reason 照合済み
 acceptances
