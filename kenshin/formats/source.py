@@ -49,6 +49,11 @@ class Source:
         self.understood = Understanding(name, kind, encoding)
         self._warnings = 0
 
+    def describe(self, en: str, ja: str) -> None:
+        """Adds what the file holds to what kind of file it is."""
+        kind = self.understood.format
+        self.understood.format = Text(f"{kind.en}: {en}", f"{kind.ja}: {ja}")
+
     def refuse(
         self, error: UnreadableError, row: int | None = None, field: str | None = None
     ) -> None:

@@ -21,6 +21,9 @@ from tariffs.text import Text
 HALF_SECOND = timedelta(milliseconds=500)
 LAST_SERIAL = 2_900_000  # Near the year 9999. A number past it is no date, whatever its format.
 ENCRYPTED_XLSX = "EncryptedPackage".encode("utf-16-le")  # Its wrapper looks like an .xls.
+# A program that cannot calculate gives each formula of an .xls the empty text as its result,
+# and leaves out the record in which Excel says what calculated it.
+_EMPTY_RESULT, _CALCULATED_BY = b"\x03\0\0\0\0\0\xff\xff", b"\xc1\x01\x08\0\xc1\x01"
 
 
 class Sheet(NamedTuple):
@@ -99,6 +102,8 @@ def _xls_sheets(content: bytes) -> Iterator[Sheet]:
     """Not by calamine, which takes an error for a blank, and gigabytes for one damaged cell."""
     import xlrd  # Seldom needed.
 
+    uncalculated = _EMPTY_RESULT in content and _CALCULATED_BY not in content
+
     @cache
     def style(index: int) -> Show | None:
         found = book.xf_list[index]
@@ -107,7 +112,8 @@ def _xls_sheets(content: bytes) -> Iterator[Sheet]:
         return telling_format(book.format_map[found.format_key].format_str or "")
 
     def value_of(cell: xlrd.sheet.Cell) -> object:
-        if cell.ctype == xlrd.XL_CELL_ERROR:
+        no_result = uncalculated and cell.ctype == xlrd.XL_CELL_TEXT and not cell.value
+        if cell.ctype == xlrd.XL_CELL_ERROR or no_result:
             return excel_marks.EXCEL_ERROR
         if cell.ctype == xlrd.XL_CELL_BOOLEAN:
             return bool(cell.value)

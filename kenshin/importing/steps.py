@@ -11,6 +11,7 @@ from kenshin.accounting.closing import refuse_wrong_closings
 from kenshin.accounting.limits import refuse_what_accounts_forbid
 from kenshin.collecting.checks import check_collecting
 from kenshin.importing.checks import refuse_forbidden, refuse_overlaps
+from kenshin.importing.twice_paid import point_out_twice_paid
 from kenshin.importing.unnumbered import point_out_unnumbered
 from kenshin.recording.recorder import Step
 
@@ -18,6 +19,7 @@ from kenshin.recording.recorder import Step
 BEFORE_RECORDING: tuple[Step, ...] = (
     refuse_overlaps,
     point_out_unnumbered,
+    point_out_twice_paid,
     lambda recorder, versions: refuse_wrong_closings(versions, recorder.problems),
 )
 # The log and the read models hold them, each at its `position`, but nothing is committed.

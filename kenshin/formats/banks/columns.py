@@ -32,7 +32,7 @@ class Vocabulary:
 
 
 def _word(header: str) -> str:
-    return re.sub(r"\((円|jpy)\)$", "", key_of(header))
+    return re.sub(r"\((円|jpy|[和西]暦|.*マイナス.*)\)$", "", key_of(header))
 
 
 class Line:
@@ -76,7 +76,7 @@ class Sheet:
         self.source, self._positions = source, positions
         self._headers = [header.strip() for header in headers]
         understood = source.understood
-        understood.format = Text(*map("{}: {}".format, understood.format, kind))
+        source.describe(*kind)
         understood.columns = {self._headers[at]: field for field, at in positions.items()}
         unread = (each for each in self._headers if each and each not in understood.columns)
         understood.ignored_columns = list(map(shortened, unread))

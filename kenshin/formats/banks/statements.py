@@ -13,35 +13,39 @@ from kenshin.arguments import today
 from kenshin.errors import Place
 from kenshin.formats.banks.columns import Line, Sheet, Vocabulary, yen
 from kenshin.formats.entries import Entry
+from kenshin.formats.facts.titles import Titles
 from kenshin.formats.sheets import date_cells
-from kenshin.formats.sheets.cells import narrow, words
+from kenshin.formats.sheets.cells import POWERS_OF_YEN, narrow, words
 from kenshin.formats.sheets.tables import Row
 from kenshin.formats.source import Source, UnreadableError
+from kenshin.validation import shown
 from tariffs.text import Text
 
 KIND = Text("bank statement", "銀行の入出金明細")
 _COLUMNS = Vocabulary(
-    date="勘定日 取引日 お取引日 取扱日付 取扱日 お取扱日 取引日付 入出金日 日付 年月日 取引年月日",
-    year="操作日(年)",
-    month="操作日(月)",
-    day="操作日(日)",
+    date="勘定日 取引日 お取引日 取扱日付 取扱日 お取扱日 取引日付 入出金日 日付 年月日 取引年月日"
+    " お取り引き日 入金日 振込日 date",
+    year="操作日(年) 取扱日付年",
+    month="操作日(月) 取扱日付月",
+    day="操作日(日) 取扱日付日",
     received="お預り金額 お預かり金額 預かり金額 預り金額 お預入金額 お預入れ金額 お預入れ お預入"
-    " 預入金額 受入金額 入金金額 入金額 ご入金額 入金",
+    " 預入金額 受入金額 入金金額 入金額 ご入金額 入金 お預け入れ額 お預入額 お預り額 credit deposit",
     paid="お支払金額 お支払い金額 支払い金額 支払金額 お引出金額 お引出し金額 お引出し お引出"
-    " 引出金額 払出金額 出金金額 出金額 ご出金額 出金",
+    " 引出金額 払出金額 出金金額 出金額 ご出金額 出金 お引き出し額 お引出額 お支払額 debit withdrawal",
     signed="入出金 入出金額 入出金金額",
-    amount="取引金額 お取引金額 金額",
+    amount="取引金額 お取引金額 金額 振込金額",
     way="入払区分 入出金区分",
-    balance="残高 差引残高 取引後残高 お取引後残高 現在(貸付)高 現在高",
+    balance="残高 差引残高 取引後残高 お取引後残高 現在(貸付)高 現在高 差し引き残高 balance",
     kind="取引区分 詳細1 取引名",
-    summary="摘要 お取引内容 お取り扱い内容 取引内容 入出金内容 入出金先内容 内容",
-    detail="振込依頼人名 依頼人名 摘要内容 詳細2",
+    summary="摘要 お取引内容 お取り扱い内容 取引内容 入出金内容 入出金先内容 内容 description",
+    detail="振込依頼人名 依頼人名 振込依頼人 振込人名義 振込人名 振込名義 摘要内容 詳細2",
 )
 _BY_TRANSFER = re.compile(
     r"(?:(?:他行|ネット|IB|ATM|カード|電信|テレ|パソコン)?(?:お?振込み?|フリコミ)(?:入金|・振替|[0-9](?= |$))?|送金)"
     r"(?:[ *:]+|$|(?<=[込み金]))"
 )
 _OTHER = re.compile("利息|利子|リソク|現金|ATM|カード|口座振替|手形|小切手")
+_FOREIGN = re.compile("外貨(?:普通)?預金|米ドル|(?<![a-z])(?:usd|eur)(?![a-z])")
 _UNDOING = re.compile("取消|訂正|組戻")
 _MONTH_DAY = re.compile(r"([0-9]{1,2})[月/]([0-9]{1,2})日?")
 
@@ -58,6 +62,13 @@ def read_statement_sheet(
 ) -> Iterator[Entry] | None:
     found = _COLUMNS.positions(header[1])
     has = found.keys()
+    if "amount" in has and has.isdisjoint({"received", "signed", "way"}):
+        if has >= {"kind", "balance"}:  # Its 取引区分 says 入金 or 出金.
+            found["way"] = found.pop("kind")
+        elif (
+            "detail" in has and "振込金額" in header[1][found["amount"]]
+        ):  # A list of transfers in.
+            found["received"] = found.pop("amount")
     dated = "date" in has or has >= {"year", "month", "day"}
     both_ways = has >= {"received", "paid"} or "signed" in has or has >= {"amount", "way"}
     deposits_alone = "received" in has and has & {"balance", "detail"}
@@ -65,6 +76,12 @@ def read_statement_sheet(
         return None
     titles = " ".join(narrow(cell[:200]) for _, cells in above for cell in cells)
     sheet = Sheet(source, KIND, header[1], found)
+    said = Titles(cell for _, cells in above for cell in cells)
+    if other := said.saying(_FOREIGN) or min(said.units() & POWERS_OF_YEN.keys(), default=None):
+        raise UnreadableError(
+            f"the statement says {shown(other)}, but its amounts must be in yen",
+            f"{shown(other)} とあります。円単位の明細を取り込んでください",
+        )
     return _transfers(source, _movements(sheet, rows, _Calendar(source, titles)), None)
 
 

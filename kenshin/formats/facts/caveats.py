@@ -23,6 +23,7 @@ _ODD_UNIT = r"(?:[×x]?(?!1 ?[^0-9.,])[0-9][0-9.,]* ?[kmg]?|[十百万][km]?|g)w
 _ODD_UNIT += r"|(?:(?!1円)[0-9][0-9.,]*|[十百億k]|十万|千万)円"
 _IN_AN_ODD_UNIT = re.compile(
     rf"(?:単位|units?)[ :=は(]*(?:{_ODD_UNIT})|(?<![0-9])(?:{_ODD_UNIT})単位"
+    r"|\((?:1/10+|0\.0*1|×10+) ?kwh\)|(?<![0-9])10+倍(?:値|した)|小数点(?:を省|省略|なし)"
 )
 _NOT_FACTS = re.compile(
     "^[【(]?(?:記入|入力|記載)例[】)]?$|(?:取消|削除|無効)(?:分|済み?)?(?:一覧|リスト|データ|$)"
@@ -30,7 +31,25 @@ _NOT_FACTS = re.compile(
 _NOT_PAYMENTS = re.compile(
     "(?:入金予定|未入金|(?:振替|引落し?)不能)[者分]?(?:一覧|リスト|表|明細|データ|$)"
 )
-_MULTIPLIED = re.compile(r"(?:乗率|倍率)[ :=は×x]*(?!1(?![0-9]))[0-9]")
+_MULTIPLIED = re.compile(
+    r"(?:乗率|倍率|乗数|(?:ct|変流|変成)比|指[示針][数値]?[はにを] ?[×x])[ :=は×x]*(?!1(?![0-9]))[0-9]"
+)
+_NOT_USED = "^(?!.*(?:順潮|買電|使用|検針)).*(?:逆潮|売電|発電量)|^(?!.*実績).*(?:需要|量)予測"
+_NOT_USAGE = {
+    "reading": re.compile(_NOT_USED),
+    "half_hours": re.compile(
+        rf"{_NOT_USED}|積算値|累積値|指示[数値]|(?:1時間|60分)値|{_MULTIPLIED.pattern}"
+        r"|^(?!.*(?:kwh|量|最大)).*(?:デマンド(?:値|実績)|(?:値|電力)[ :(]*kw(?!h))"
+    ),
+}
+# These share a word with the index, and are not it.
+_ANOTHER_PRICE = {
+    "subsidy": re.compile(
+        "^(?!.*(?:国|政府|激変|支援)).*(?:当社|弊社|自社|独自|キャンペーン|会員|セット).*(?:値引|割引)"
+    ),
+    "levy": re.compile("減免(?:単価|額|後)"),
+    "spot_average": re.compile("^(?!.*スポット).*(?:時間前市場|インバランス|先物|先渡)"),
+}
 _BELOW = re.compile("以下|以降|下記|ここから|^[【\\[<■●▼]")
 VOID = "取消|取り消し|削除|無効|キャンセル|重複|誤り|void|cancell?ed|deleted"
 
@@ -60,6 +79,12 @@ def in_titles(titles: Titles, topic: str, columns: Sequence[Column]) -> Iterator
         yield _against(
             said, "give the figures in kWh or in yen", "数値は kWh や円の単位に直してください"
         )
+    if topic in _NOT_USAGE and (said := titles.saying(_NOT_USAGE[topic])):
+        yield _against(
+            said,
+            "the figures must be what the customer used, in kWh; check that they are",
+            "お客さまが使用した電力量（kWh）であることを確認してください",
+        )
     registers = {c.field.name for c in columns} & {"current_register", "multiplier", "kwh"}
     if registers == {"current_register"} and (said := titles.saying(_MULTIPLIED)):
         yield _against(
@@ -71,6 +96,7 @@ def in_heading(titles: Titles, topic: str, columns: Sequence[Column]) -> Iterato
     """As `in_titles`, and whether the whole table is said to be something else than facts."""
     yield from in_titles(titles, topic, columns)
     said = titles.saying(_NOT_FACTS) or (topic == "payment" and titles.saying(_NOT_PAYMENTS))
+    said = said or (topic in _ANOTHER_PRICE and titles.saying(_ANOTHER_PRICE[topic]))
     if said and all(column.field.name != "retracted" for column in columns):
         yield _against(
             said,

@@ -2,15 +2,18 @@
 
 import re
 from collections.abc import Callable, Collection, Iterable, Sequence
+from decimal import Decimal
+from functools import lru_cache
 from typing import Any, NamedTuple
+from unicodedata import normalize
 
 from domain.catalogue import FACT_TYPES
 from kenshin.formats.facts import vocabulary
 from kenshin.formats.facts.caveats import BY_VOLTAGE, VOID
 from kenshin.formats.facts.headers import name_and_unit
-from kenshin.formats.facts.titles import plain
+from kenshin.formats.facts.titles import LONGEST_TITLE, plain
 from kenshin.formats.sheets import date_cells
-from kenshin.formats.sheets.cells import DASHES, POWERS, Remembered, key_of
+from kenshin.formats.sheets.cells import DASHES, POWERS, key_of
 from kenshin.formats.sheets.header import meaning_of
 from kenshin.formats.source import UnreadableError
 from kenshin.validation import shown
@@ -19,7 +22,7 @@ from tariffs.text import Text
 _NOTHING = {"", *DASHES, *map(key_of, vocabulary.NO.split()), "0円", "0.00"}
 _NOT_RECEIVED = (
     "返金|出金|払戻し?|返還|組戻し?|未入金|未収|未納|未払い?|(?:振替|引落し?)?(?:不能|不可)|(?:資金|残高)不足"
-    "|(?:決済)?失敗|エラー|(?:入金)?予定|貸倒れ?|refund(?:ed)?|failed|unpaid|pending"
+    "|(?:決済)?失敗|エラー|ng|赤伝|(?:入金)?予定|貸倒れ?|refund(?:ed)?|failed|unpaid|pending"
 )
 
 
@@ -39,6 +42,15 @@ def _kwh_from_registers(values: dict[str, Any], cell: str) -> bool:
     return "kwh" not in values and "current_register" in values
 
 
+def _is_a_multiple(values: dict[str, Any], cell: str) -> bool:
+    """Of what the registers advanced, in a row that has no multiplier."""
+    if not _kwh_from_registers(values, cell) or "multiplier" in values:
+        return False
+    advance = Decimal(values["current_register"]) - Decimal(values.get("previous_register", 0))
+    figure = Decimal(plain(cell).replace(",", "").replace(" ", ""))
+    return 0 < advance < figure and not figure % advance
+
+
 def _exchanged_in_the_period(values: dict[str, Any], cell: str) -> bool:
     if "removed_register" in values or not _kwh_from_registers(values, cell):
         return False
@@ -53,6 +65,8 @@ def _kwh_from_bands(values: dict[str, Any], cell: str) -> bool:
 
 
 _ANY = ".+"
+_NOT_ONE = r"(?![×x]?1(?:\.0*)?倍?$).*[0-9].*|#[a-z/]+!?"  # Or a formula with no value.
+_MULTIPLIER = Text("a multiplier (乗率)", "乗率")
 _EXCHANGE = Text(
     "an exchange of meters (取外指示数, 取付指示数)", "計器の取替（取外指示数・取付指示数）"
 )
@@ -63,17 +77,25 @@ _FIGURES = {
 }
 _DOUBTS = (
     _Doubt(
-        "倍|乗|係数|定数|換算|掛|比率|(?:ct|vt|pt|変成|変流|合成)比|^(?:ct|x|×|factor)$"
+        "倍|乗|係数|定数|換算|掛|比率|(?:ct|vt|pt|変成|変流|合成)比"
+        "|^(?:ct|x|×|k値?|レート|補正値?|factor)$"
         "|mult|ratio$|scal(?:e|ing)|coef|(?:meter|ct)factor",
-        r"(?![×x]?1(?:\.0*)?倍?$).*[0-9].*",
-        Text("a multiplier (乗率)", "乗率"),
+        _NOT_ONE,
+        _MULTIPLIER,
         ("reading",),
         _kwh_from_registers,
     ),
     _Doubt(
+        "^(?!.*(?:[前昨先]|累|平均|容量)).*(?:量|kwh)",
+        "[0-9][0-9,]{0,11}",
+        Text("the kWh after a multiplier", "乗率を掛けた使用量"),
+        ("reading",),
+        _is_a_multiple,
+    ),
+    _Doubt(
         "倍率|乗率|係数|^ct|mult|factor|scale",
-        r"(?![×x]?1(?:\.0*)?倍?$).*[0-9].*",
-        Text("a multiplier (乗率)", "乗率"),
+        _NOT_ONE,
+        _MULTIPLIER,
         ("half_hours",),
     ),
     _Doubt(
@@ -115,8 +137,8 @@ _DOUBTS = (
     ),
     _Doubt(
         "",
-        r".*(?:(?:乗率|倍率)[:=は×x]?(?!1(?![0-9]))[0-9].*|(?<![0-9.])(?!1倍)[0-9]+倍)|[×x][0-9]{2,4}",
-        Text("a multiplier (乗率)", "乗率"),
+        r"(?=.*[乗倍]).*(?:(?:乗率|倍率)[:=は×x]?(?!1(?![0-9]))[0-9].*|(?<![0-9.])(?!1倍)[0-9]+倍)|[×x][0-9]{2,4}",
+        _MULTIPLIER,
         ("reading",),
         lambda values, cell: _kwh_from_registers(values, cell) and "multiplier" not in values,
     ),
@@ -124,10 +146,22 @@ _DOUBTS = (
     _Doubt("", "マイナス(?:調整)?|減算", Text("negative", "負の値"), ("money", "fuel_unit_price")),
     _Doubt("", "[小合総日月]計", Text("a total", "合計の行"), ("money",)),
     _Doubt(
-        "(?:返金|出金|払戻|返還)金?額?$",
+        "(?:返金|出金|払戻|返還)(?:金?額?|フラグ|区分)$",
         _ANY,
         Text("money paid out", "出金"),
         ("payment",),
+    ),
+    _Doubt(
+        "(?:振替|引落し?)結果",
+        "0?[1-9](?:[^0-9].*)?|.*(?:なし|停止).*",
+        Text("a debit that failed", "振替不能"),
+        ("payment",),
+    ),
+    _Doubt(
+        "",
+        "(?:燃料費等?調整|燃調)(?:単価|額|費)?",
+        Text("the fuel cost adjustment", "燃料費調整単価"),
+        ("subsidy", "levy"),
     ),
     _Doubt(f"^(?:{VOID}|除外)(?:フラグ|flag|区分|済み?|日)?$", _ANY, Text("void", "無効な行")),
     _Doubt("", f"(?:{VOID})(?:済み?|分)?", Text("void", "無効な行")),
@@ -174,7 +208,7 @@ class Watch:
 
     def check(self, cells: Sequence[str], values: dict[str, Any]) -> None:
         for position, header, doubts in self._columns:
-            for doubt in doubts[cells[position]]:
+            for doubt in doubts(cells[position]):
                 if doubt.is_open(values, cells[position]) and not values.get("retracted"):
                     found = shown(cells[position])
                     raise UnreadableError(
@@ -187,14 +221,15 @@ class Watch:
                     )
 
 
-def _finder(doubts: list[_Doubt]) -> Remembered[str, list[_Doubt]]:
+def _finder(doubts: list[_Doubt]) -> Callable[[str], list[_Doubt]]:
     patterns = [(re.compile(doubt.value), doubt) for doubt in doubts]
     any_of_them = re.compile("|".join(f"(?:{doubt.value})" for doubt in doubts))
 
+    @lru_cache(maxsize=1024)  # Small, since a column of names or serial numbers never repeats.
     def find(cell: str) -> list[_Doubt]:
-        text = "".join(plain(cell).split())
+        text = "".join(normalize("NFKC", cell[:LONGEST_TITLE]).lower().split())
         if not any_of_them.fullmatch(text):  # As with nearly every cell.
             return []
         return [d for pattern, d in patterns if pattern.fullmatch(text) and text not in d.harmless]
 
-    return Remembered(find)
+    return find

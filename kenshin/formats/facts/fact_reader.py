@@ -20,6 +20,12 @@ from kenshin.formats.sheets.cells import DASHES, POWERS, Remembered
 from kenshin.formats.sheets.tables import Table
 from kenshin.formats.source import UnreadableError, unexpected
 
+_PREFILLED = {"multiplier": "1", "kwh": "0", "yen": "0"}  # In the unused rows of a prepared sheet.
+
+
+def _is_total_label(contract: str) -> bool:
+    return len(contract) < 4 and asides.is_total(contract)
+
 
 class FactReader:
     """Reads the rows of one type under one header."""
@@ -103,7 +109,7 @@ class FactReader:
                 reader = self._by_unit[cells[self._unit_at]]
             values = reader.values(cells)
             lacks_fields = not self._required <= values.keys() or len(values) == 1
-            if self._is_labelled_a_total(values):
+            if not (owner := values.get("contract", "")).isascii() and _is_total_label(owner):
                 del values["contract"]
                 lacks_fields = True
             if lacks_fields and self._is_no_fact(values, number, cells):
@@ -127,11 +133,6 @@ class FactReader:
             if entry := companion.entry(place, cells, values):
                 yield entry
 
-    @staticmethod
-    def _is_labelled_a_total(values: dict[str, Any]) -> bool:
-        contract = values.get("contract", "")
-        return not contract.isascii() and len(contract) < 4 and asides.is_total(contract)
-
     def _is_no_fact(self, values: dict[str, Any], number: int, cells: Sequence[str]) -> bool:
         if len(values) == 1:  # Prepared and never filled in: it has only a type or a row number.
             filled = [cell for cell in cells if cell.strip()]
@@ -139,6 +140,9 @@ class FactReader:
                 filled and not filled[0].isdigit() and "type" not in self.read.values()
             ):
                 self._table.skip(number, cells)
+            return True
+        if all(name == "type" or _PREFILLED.get(name) == own for name, own in values.items()):
+            self._table.skip(number, cells)
             return True
         if "supply_point" in values and self._required - values.keys() == {"contract"}:
             return False

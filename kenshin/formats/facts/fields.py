@@ -162,6 +162,8 @@ def _converter(field: Field, unit: str) -> Convert:
             return partial(read, units=own_units, power=cells.POWERS.get(unit, 0))
         case "code" if field.name in ("bank_code", "branch_code", "account_number"):
             return cells.digits
+        case "code" if field.name == "contract":
+            return cells.contract
         case "register":
             return partial(cells.number, units=own_units)
         case "capacity":

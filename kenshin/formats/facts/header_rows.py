@@ -2,8 +2,9 @@
 
 import re
 from collections.abc import Sequence
-from itertools import zip_longest
+from itertools import accumulate, zip_longest
 
+from domain.meter import SLOTS_A_DAY
 from kenshin.formats.facts.headers import (
     count_known,
     is_unit,
@@ -36,22 +37,46 @@ def headers_from(rows: Sequence[Row], names: Names) -> tuple[list[str], int]:
         filled = [text for text in below if text and text not in DASHES]
         if not filled or asides.is_hints(filled) or any(map(_is_data, filled)):
             break
-        if all(map(is_unit, filled)) and count_known(headers) > 1:
+        if _gives_the_times(headers, below):
+            headers = [_timed(*pair) for pair in zip_longest(_spread(headers), below, fillvalue="")]
+        elif all(map(is_unit, filled)) and count_known(headers) > 1:
             headers = [_with_unit(*pair) for pair in zip_longest(headers, below, fillvalue="")]
         else:
             joined = _joined(headers, below, names)
             alone = [_as_meant(text, names) for text in below]
             qualified = count_known(headers) > 1 and any(map(_ANOTHER_FIGURE.search, headers))
-            if count_known(joined) <= max(
-                count_known(headers), 0 if qualified else count_known(alone)
-            ):
+            # A row that leaves 契約番号 to the one above it is no header by itself.
+            whole = not qualified and all(below[at] for at in _owners(headers) if at < len(below))
+            if count_known(joined) <= max(count_known(headers), count_known(alone) if whole else 0):
                 break
             headers = joined
         taken += 1
     return headers, taken
 
 
+def _gives_the_times(above: Sequence[str], below: Sequence[str]) -> bool:
+    """As under 48 numbers or starts, or as the minutes under each hour."""
+    times = sum(bool(re.fullmatch("[03]?0分|.*[~～〜].*", text)) for text in below)
+    return times == SLOTS_A_DAY and count_known(above) > 1
+
+
+def _owners(headers: Sequence[str]) -> list[int]:
+    return [at for at, header in enumerate(headers) if name_and_unit(header)[0] == "契約番号"]
+
+
+def _spread(headers: Sequence[str]) -> list[str]:
+    return list(accumulate(headers, lambda left, own: own or (left if left.endswith("時") else "")))
+
+
+def _timed(upper: str, lower: str) -> str:
+    if upper.endswith("時") or lower.startswith(("~", "～", "〜")):
+        return upper + lower if slot_of_header(upper + lower) is not None else lower
+    return upper if slot_of_header(lower) is None else lower
+
+
 def _is_data(text: str) -> bool:
+    if re.fullmatch("[03]?0分", text):
+        return False
     return (asides.is_figure(text) or asides.is_dated(text)) and slot_of_header(text) is None
 
 

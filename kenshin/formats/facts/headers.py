@@ -31,6 +31,7 @@ _MULTIPLIER = re.compile(
     r"(?:計器|計量器?|メーター?|電力量計|合成|検針|換算)?(?:乗率|倍率|乗数|倍数)"
 )
 _PREFERRED = {"holder": "カナ|ガナ|かな", "plan": "id$|^plan$"}
+_SECOND_BEST = re.compile("税抜|税別|契約種別")
 _UNIT_AT_END = re.compile(r"(.*[^ -~千]|usage|energy|consumption|)([km]?wh|千kwh|kw|kva)")
 
 
@@ -80,11 +81,12 @@ def _names(topic: str) -> tuple[dict[str, Field], dict[str, Field]]:
 
     def by_name(*tables: dict[str, str]) -> dict[str, Field]:
         return {
-            name_and_unit(word)[0]: fields[name]
+            name_and_unit(polite + word)[0]: fields[name]
             for table in tables
             for name, words in table.items()
             if name in fields
             for word in words.split()
+            for polite in ("", "ご")
         }
 
     own = {name: f"{name} {key_of(field.title)}" for name, field in fields.items()}
@@ -175,7 +177,7 @@ def _preferred(columns: list[Column]) -> list[Column]:
     def rank(column: Column) -> int:
         header = key_of(meaning_of(column.header)[:LONGEST_HEADER])
         wanted = _PREFERRED.get(column.field.name)
-        return bool(wanted and re.search(wanted, header)) - bool(re.search("税抜|税別", header))
+        return bool(wanted and re.search(wanted, header)) - bool(_SECOND_BEST.search(header))
 
     ranks = [(column, rank(column)) for column in columns]
     best = {column.field.name: own for column, own in sorted(ranks, key=lambda each: each[1])}

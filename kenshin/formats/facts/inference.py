@@ -127,8 +127,11 @@ def topic_of(headers: Sequence[str], titles: Titles) -> Verdict:
     topics = [fit.topic for fit in best]
     if "payment" in topics:
         return _payment(best[topics.index("payment")], topics, fits, titles, named)
-    if topics == ["bank_account"] and any(fit.topic == "contract_started" for fit in whole):
-        return Verdict("contract_started")  # A customer master, which gives both.
+    master = next(fit for fit in fits if fit.topic == "contract_started")
+    if topics == ["bank_account"] and not master.lacking:
+        return Verdict(master.topic)  # A customer master, which gives both.
+    if topics == ["bank_account"] and {"start_date", "capacity"} <= filled_by(master.columns):
+        raise _lacks(master, headers)
     if len(topics) > 1:
         raise _ambiguous(topics)
     return Verdict(topics[0])

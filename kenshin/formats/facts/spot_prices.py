@@ -6,7 +6,10 @@ from collections.abc import Iterator, Sequence
 
 from kenshin.errors import Place
 from kenshin.formats.entries import Entry
-from kenshin.formats.facts.headers import name_and_unit
+from kenshin.formats.facts import caveats
+from kenshin.formats.facts.fields import fields_of
+from kenshin.formats.facts.headers import Column, name_and_unit
+from kenshin.formats.facts.titles import Titles
 from kenshin.formats.sheets import cells, date_cells
 from kenshin.formats.sheets.cells import Remembered
 from kenshin.formats.sheets.tables import Table
@@ -20,7 +23,12 @@ _FIELDS = {
     "時刻コード": "time_code",
     "システムプライス": "system",
 }
-_FIELDS |= {f"エリアプライス{ja}": area for area, ja in SPOT_AREA_NAMES.items() if area != "system"}
+_FIELDS |= {
+    form.format(ja): area
+    for form in ("エリアプライス{}", "エリアプライス({})", "{}エリアプライス", "{}エリア", "{}")
+    for area, ja in SPOT_AREA_NAMES.items()
+    if area != "system"
+}
 
 
 def _positions(headers: Sequence[str]) -> dict[str, int]:
@@ -30,15 +38,26 @@ def _positions(headers: Sequence[str]) -> dict[str, int]:
 
 def looks_like_spot_prices(headers: Sequence[str]) -> bool:
     found = _positions(headers)
-    return "date" in found and "time_code" in found and len(found) > 2
+    priced = any("プライス" in headers[at] for at in found.values())  # Not a demand by area.
+    return "date" in found and "time_code" in found and priced
 
 
-def read_spot_prices(table: Table) -> Iterator[Entry]:
+def read_spot_prices(table: Table, titles: Titles) -> Iterator[Entry]:
     source, positions = table.source, _positions(table.headers)
     source.understood.columns = {table.headers[at]: name for name, at in positions.items()}
     # Volumes and other prices are in every such file, so they earn no warning.
     source.understood.ignored_columns = table.unread_headers()
     areas = [area for area in SPOT_AREA_NAMES if area in positions]
+    price = fields_of("spot_average")["all_day"]
+    columns = [Column(positions[area], table.headers[positions[area]], price, "") for area in areas]
+    for objection in caveats.in_heading(titles, "spot_average", columns):
+        source.refuse(objection)
+    units = {*titles.units(), *(name_and_unit(column.header)[1] for column in columns)}
+    if scaled := units & cells.POWERS_OF_PRICE.keys():
+        raise UnreadableError(
+            f"the prices are in {min(scaled)}; give them in 円/kWh, as JEPX publishes them",
+            f"価格の単位が {min(scaled)} です。JEPX の公表どおり 円/kWh で入力してください",
+        )
     prices = Remembered(cells.figure).__getitem__
     days = Remembered[str, str](lambda cell: date_cells.day(cells.content_of(cell)))
     readers: list[tuple[int, cells.Convert]] = [

@@ -18,6 +18,12 @@ _CALLED_THE_UNIT = re.compile(
     rf"(?:単位|units?)[ :=は]*(?:in )?(?:[a-z]+[,、・] ?)?({_OTHER})(?![a-z])"
     rf"|[(\[【](百万円|千円|万円|銭)[)\]】]|(?<![0-9])(百万円|千円|万円)単位"
 )
+_UNITS_IN_WORDS = {
+    "(?:キロ|kilo)(?=ワット|watt)": "k",
+    "(?:メガ|mega)(?=ワット|watt)": "m",
+    "ワット(?:時|アワー)|watt[- ]?hours?|w[・·]h": "wh",
+    "thousands? (?:of )?yen": "(千円)",
+}
 _LEFT_OUT = re.compile(r"[^\s(、,]*?[をは]?(?:除く|除き|含まない|含みません|含まず|以外)")
 _SUBSIDY = "(?:値引き?|補助金?|激変緩和|支援|軽減|特別措置)"
 _SUBSIDY_INCLUDED = re.compile(
@@ -30,9 +36,15 @@ def plain(text: str) -> str:
     return unicodedata.normalize("NFKC", text[:LONGEST_TITLE]).lower()
 
 
+def _in_symbols(text: str) -> str:
+    for words, symbol in _UNITS_IN_WORDS.items():
+        text = re.sub(words, symbol, text)
+    return text
+
+
 class Titles:
     def __init__(self, texts: Iterable[str] = (), file: str = "") -> None:
-        self.texts = [plain(text).strip() for text in texts if text.strip()]
+        self.texts = [_in_symbols(plain(text)).strip() for text in texts if text.strip()]
         self._file = plain(PurePath(file.split("[")[0]).stem)
 
     def saying(self, pattern: re.Pattern[str]) -> str | None:
@@ -55,7 +67,8 @@ class Titles:
         if not self._file.isascii():
             return _named_in(self._file)
         word = re.sub(r"fy|[0-9.]", "", key_of(self._file))
-        return {topics_by_name()[name] for name in (word, word[:-1]) if name in topics_by_name()}
+        named = {topics_by_name()[name] for name in (word, word[:-1]) if name in topics_by_name()}
+        return named or ({"fuel_unit_price"} if re.search("fuel|nench|nenryo", word) else set())
 
     def areas(self) -> set[str]:
         for texts in (self.texts, [self._file]):

@@ -31,18 +31,18 @@ HEADERS = {
     "includes_subsidy": "値引き込み 値引込 補助金込み",
     "address": "ご住所 需要場所 供給場所 使用場所 ご使用場所 需要場所住所",
     "plan": "plan_id プラン プラン名 プランID 契約プラン 契約種別 料金メニュー"
-    " 新プラン 変更後プラン 料金プラン名 契約プラン名 ご契約プラン メニュー名 契約メニュー",
+    " 新プラン 変更後プラン 料金プラン名 契約プラン名 ご契約プラン メニュー名 契約メニュー メニュー",
     "start_date": "契約開始日 需給開始日 使用開始日 開始日",
     "reading_day": "検針基準日 定例検針日 基本検針日",
-    "capacity": "容量 契約電流 契約アンペア アンペア 契約電力 変更後容量 変更後契約容量 新契約容量",
+    "capacity": "容量 契約A アンペア数 契約電流 契約アンペア アンペア 契約電力 変更後容量 変更後契約容量 新契約容量",
     "paper_statement": "紙明細 紙の明細 明細書郵送 紙請求書 郵送",
-    "payment_method": "支払い方法 お支払方法 お支払い方法 決済方法 収納方法",
+    "payment_method": "支払い方法 お支払方法 お支払い方法 決済方法 収納方法 支払区分",
     "from": "from_date first_day 前回検針年月日 前回の検針日 使用期間開始日 ご使用期間開始日"
     " 使用期間(自) ご使用期間(自) 使用期間自 使用開始日 期間開始日"
-    " 使用期間開始 期間(自) 検針日(前回) 前月検針日",
-    "to": "to_date 今回検針年月日 今回の検針日 当月検針日 検針日(今回)",
+    " 使用期間開始 期間(自) 検針日(前回) 前月検針日 前回計量日",
+    "to": "to_date 今回検針年月日 今回の検針日 当月検針日 検針日(今回) 今回計量日 今月検針日",
     "kwh": "usage usage_kwh energy_kwh consumption consumption_kwh 使用電力量 電力量 電力使用量"
-    " 電気使用量 ご使用量 今回使用量 当月使用量 月間使用量 確定使用量",
+    " 電気使用量 ご使用量 今回使用量 当月使用量 月間使用量 確定使用量 今月使用量",
     "demand_kw": "demand max_demand 最大需要 最大電力 デマンド 最大デマンド",
     "month": "bill_month billing_month 請求年月 料金月 料金年月 月分",
     "received_date": "受領日",
@@ -55,10 +55,11 @@ HEADERS = {
     "window_end": "最終月 算定期間終了月",
     "crude": "原油",
     "coal": "石炭",
-    "bank_code": "金融機関コード 銀行番号 金融機関番号 銀行CD 金融機関CD",
-    "branch_code": "支店番号 店番 店番号 支店CD",
-    "account_type": "預金種別 口座種別 科目 預金科目 口座種目 預金種類 口座種類",
-    "holder": "口座名義人 口座名義カナ 預金者名 名義人 口座名義(カナ) 口座名義人カナ 口座名義人(カナ)"
+    "bank_code": "金融機関コード 銀行番号 金融機関番号 銀行CD 金融機関CD 引落銀行コード 引落銀行番号",
+    "branch_code": "支店番号 店番 店番号 支店CD 引落支店コード 引落支店番号",
+    "account_number": "口座No 引落口座番号 振替口座番号",
+    "account_type": "種目 振替口座種目 預金種別 口座種別 科目 預金科目 口座種目 預金種類 口座種類",
+    "holder": "振替口座名義 口座名義人 口座名義カナ 預金者名 名義人 口座名義(カナ) 口座名義人カナ 口座名義人(カナ)"
     " 口座名義フリガナ 名義人カナ 預金者名カナ",
     # These are not fields, but give one.
     "last_day": "last_date last_day_of_use 使用期間終了日 ご使用期間終了日 使用期間(至)"
@@ -67,9 +68,9 @@ HEADERS = {
     "days_of_use": "使用期間 ご使用期間",
     "cycle_last_day": "計量期間終了日",
     "previous_register": "前回指示数 前回指針 前回指示値 前回指針値 前月指示数 前月指針"
-    " 指示数(前回) 指針(前回)",
+    " 指示数(前回) 指針(前回) 前回検針値",
     "current_register": "今回指示数 今回指針 今回指示値 今回指針値 当月指示数 当月指針"
-    " 指示数(今回) 指針(今回)",
+    " 指示数(今回) 指針(今回) 今回検針値 今月指針 今月指示数",
     "multiplier": "乗率 meter_multiplier",
     "register_digits": "digits 桁数 計器桁数 指示数桁数",
     "removed_register": "取外指示数 取外し指示数 取外時指示数 取外し時指示数 取外指針 撤去指示数"
@@ -77,8 +78,8 @@ HEADERS = {
     "installed_register": "取付指示数 取付け指示数 取付時指示数 取付け時指示数 取付指針 設置指示数"
     " 新計器指示数 新計器取付指示数 新計器初期指示数",
     "new_multiplier": "新計器乗率 新乗率 取付計器乗率 新計器倍率 新倍率",
-    "start": "start_time start_at datetime timestamp 開始日時 日時 計量日時",
-    "time": "時刻 開始時刻 時間 時間帯",
+    "start": "start_time start_at datetime timestamp 開始日時 日時 計量日時 計測日時 測定日時",
+    "time": "時刻 計量時刻 計測時刻 開始時刻 時間 時間帯",
     "time_code": "slot 時刻コード コマ",
 }
 
@@ -96,7 +97,7 @@ HEADERS_BY_TYPE = {
     "outage": {"minutes": "時間 停電分数"},
     "payment": {
         "id": "payment_id 入金ID",
-        "date": "支払日 入金年月日",
+        "date": "支払日 入金年月日 入金日付",
         "yen": "入金金額 支払額",
     },
     "refund": {"id": "返金番号", "date": "返金日", "yen": "返金額 返金金額"},
@@ -110,14 +111,18 @@ HEADERS_BY_TYPE = {
     "subsidy": {"yen_per_kwh": "値引単価 補助単価 補助金単価 激変緩和単価"},
     "fuel_unit_price": {"yen_per_kwh": "燃調単価 燃料費調整額 燃料費等調整単価 燃調費単価"},
     "capacity_price": {"yen_per_kw": "容量拠出金単価"},
-    "half_hours": {"kwh": "30分電力量 30分使用量", "date": "対象日 計量日 使用日 使用年月日"},
+    "half_hours": {
+        "kwh": "30分電力量 30分使用量 買電量",
+        "date": "対象日 計量日 使用日 使用年月日",
+    },
 }
 
 # Loose names: each counts only where no other column gives the field.
 LOOSE_HEADERS = {
     "type": "種別 種類",
     "reason": "理由",
-    "contract": "お客様番号 お客さま番号 需要家番号 顧客番号 契約者番号",
+    "contract": "お客様番号 お客さま番号 需要家番号 顧客番号 契約者番号 顧客ID 顧客コード 顧客No"
+    " 需要家ID 需要家コード お客様コード お客様ID お客様No",
     "date": "日付 年月日 適用日 適用開始日",
     "from": "start start_date period_start 開始日",
     "to": "reading_date 検針日 検針年月日",
@@ -125,7 +130,7 @@ LOOSE_HEADERS = {
     "reading_day": "検針日",
     "id": "伝票番号",
     "yen": "amount 金額",
-    "yen_per_kwh": "unit_price 単価",
+    "yen_per_kwh": "unit_price 単価 円/kWh 低圧",
     "yen_per_kw": "unit_price 単価",
     "year": "年",
 }
@@ -166,19 +171,27 @@ SAME_ADDRESS = "同上 同左 同一 本人 自宅 需要場所 使用場所 住
 
 TOTAL_OF_BANDS = ("合計", "計", "合計使用量", "使用量合計", "総使用量", "合計電力量", "total")
 
-UNIT_OF_HEADER = {"契約電流": "a", "契約アンペア": "a", "アンペア": "a", "契約電力": "kw"}
+UNIT_OF_HEADER = {
+    "契約a": "a",
+    "アンペア数": "a",
+    "契約電流": "a",
+    "契約アンペア": "a",
+    "アンペア": "a",
+    "契約電力": "kw",
+}
 
+_AFTER_AN_AREA = ("", "エリア", "電力", "電力エリア", "電力管内", "電力(株)", "電力ネットワーク")
 _TAXED = {"sale": "課税売上", "return": "売上返還", "bad_debt": "貸倒れ", "recovery": "貸倒回収"}
 # Keywords in cells. The first of each is the one that templates and messages offer.
 KEYWORDS = {
-    **{str(area): f"{ja} {ja}エリア {ja}電力 {ja}電力エリア" for area, ja in AREA_NAMES.items()},
+    **{str(area): " ".join(ja + end for end in _AFTER_AN_AREA) for area, ja in AREA_NAMES.items()},
     "customer": "お客さま都合 お客様都合 自己都合 需要家都合",
     "moving": "転居 引越 引越し 引っ越し 移転",
     "rebuilding": "建替え 建替 建て替え",
     "no_fault": "お客さまに責任なし お客様に責任なし 帰責事由なし",
     "breach": "契約違反 違反",
     "vacated": "無断退去 無断転居",
-    "direct_debit": "口座振替 口振 口座引落 口座引き落とし",
+    "direct_debit": "口座振替 口振 口座引落 口座引き落とし 口座引落し 自動引落 自動振替 引落",
     "credit_card": "クレジットカード クレジット カード",
     "bank_transfer": "銀行振込 振込 振り込み 銀行振り込み",
     "convenience_store": "コンビニ払い コンビニ コンビニ払 コンビニ収納 コンビニエンスストア 払込票",
@@ -199,8 +212,8 @@ KEYWORDS = {
     "returned": "返還",
     "reminder": "督促",
     "termination": "解除予告",
-    "ordinary": "普通 普通預金 普 1",
-    "current": "当座 当座預金 当 2",
+    "ordinary": "普通 普通預金 普 1 1:普通",
+    "current": "当座 当座預金 当 2 2:当座",
     "tax_reserve": "納税準備 納税準備預金",
     "other": "その他 雑収入",
     "bank": "銀行 普通預金 振込 銀行振込 口座振替",
@@ -231,7 +244,7 @@ TYPE_NAMES = {
     "outage": "停電",
     "levy": "再エネ賦課金 賦課金",
     "levy_reduction": "減免",
-    "subsidy": "値引き 補助金 値引単価 補助単価 激変緩和 電気・ガス料金支援 負担軽減支援",
+    "subsidy": "値引き 補助金 値引単価 補助単価 激変緩和 電気・ガス料金支援 電気料金支援 負担軽減支援",
     "fuel_unit_price": "燃料費調整 燃料費等調整 燃調 fuel",
     "spot_average": "JEPX スポット価格 エリアプライス",
     "fuel_prices": "貿易統計",

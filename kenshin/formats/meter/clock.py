@@ -59,6 +59,7 @@ class Clock:
         for label in dict.fromkeys(labels):
             with suppress(UnreadableError):  # Its row is refused in its turn.
                 written.append(self._written(label))
+        self._doubt_the_day({time.slot % SLOTS_A_DAY for time, _ in written})
         if self._stated == "start":
             return
         self._midnight_closes_its_date = _wraps([time.slot for time, _ in written if time.bare])
@@ -69,6 +70,18 @@ class Clock:
             self._source.warn(
                 "took each time for the end of its half hour, as the days run from 0:30 to midnight",
                 "1日が 0:30 から 24:00 までのため、時刻を30分ごとの終了時刻として読み込みました",
+            )
+
+    def _doubt_the_day(self, slots: set[int]) -> None:
+        if self.columns[-1].field.name == "time_code" and slots == set(range(SLOTS_A_DAY // 2)):
+            self._source.warn(
+                "the time codes stop at 24; if they count hours, the figures are not half hours",
+                "時刻コードが24までです。1時間ごとの値であれば、30分値としては使えません",
+            )
+        elif slots == set(range(1, SLOTS_A_DAY)) and not self._stated:
+            self._source.warn(
+                f"the times begin at 0:30, and were taken for starts; {_SAY_WHICH[0]}",
+                f"0:30 から始まる時刻を開始時刻として読み込みました。{_SAY_WHICH[1]}",
             )
 
     def _half_hour(self, label: Label) -> int:

@@ -13,9 +13,10 @@ from tariffs.dates import SLOTS_A_DAY
 
 LEAST_TIME_COLUMNS = 12
 _BRACKETS = re.compile(r"[(\[【].*")
+_BESIDE_A_TIME = re.compile(r"^(?:使用量|(?:使用)?電力量|k?wh)[_ ]?|[_ ]?の?使用量$", re.IGNORECASE)
 _NUMBERED = re.compile(r"(30分\D*|\D*)([0-9]{1,2})(\D*)")
 _OF_ENERGY = re.compile(
-    r"(?:30分|使用|電力|電気|量|値|ご|第|コマ|目|時刻|コード|時間帯|実績|計量|順潮流?|買電|データ"
+    r"(?:30分|使用|電力|電気|量|値|ご|第|コマ|目|時刻|コード|時間帯|時限|実績|計量|順潮流?|買電|データ"
     r"|[km]?wh|slot|usage|energy|value|data|code|no\.?|[thv#])*"
 )
 
@@ -41,8 +42,10 @@ def moment_in(cell: str) -> Time:
 
 def slot_positions(headers: Sequence[str]) -> list[int] | None:
     """Where a wide table has each half hour, from midnight on. None if it is not such a table."""
-    names = [_BRACKETS.sub("", narrow(meaning_of(header)[:100])) for header in headers]
-    times = [(time, at) for at, name in enumerate(names) if (time := time_of(name))]
+    written = (re.sub(r"\((\d+)\)", r"\1", narrow(meaning_of(h)[:100])) for h in headers)
+    names = [_BRACKETS.sub("", name) for name in written]
+    labels = (_BESIDE_A_TIME.sub("", name) for name in names)
+    times = [(time, at) for at, label in enumerate(labels) if (time := time_of(label))]
     if len(times) < LEAST_TIME_COLUMNS:
         return _numbered_positions(names)
     slots = [(time.slot, at) for time, at in times]

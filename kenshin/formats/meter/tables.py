@@ -6,6 +6,8 @@ from contextlib import suppress
 
 from kenshin.formats.days import OWNER_FIELDS
 from kenshin.formats.entries import Entry
+from kenshin.formats.facts import caveats
+from kenshin.formats.facts.fields import fields_of
 from kenshin.formats.facts.headers import (
     METER_TABLE,
     Column,
@@ -26,16 +28,17 @@ from kenshin.formats.sheets.tables import Row, Table
 from kenshin.formats.source import UnreadableError
 from kenshin.validation import shown
 from tariffs.dates import SLOTS_A_DAY
-from tariffs.text import Text
 
 _ENDS = {
-    "start": re.compile(r"(?:計量)?終了日時|end(?:at|time|datetime)?|(?:interval|period)end"),
+    "start": re.compile(
+        r"(?:計量)?終了日時|日時\(終了?\)|end(?:at|time|datetime)?|(?:interval|period)end"
+    ),
     "time": re.compile(r"(?:計量)?終了時[刻間]|時[刻間]\(終了?\)"),
 }
 _START = re.compile("開始|start")
-_BY_END = re.compile("終了時[刻間]|終了時点|まで?の30分|前30分|period ending|interval end")
-_NOT_USAGE = re.compile(
-    "^(?!.*(?:順潮|買電|使用)).*(?:逆潮|売電|発電量)|積算値|累積値|指示[数値]|(?:1時間|60分)値"
+_UTC = re.compile("(?<![a-z])(?:utc|gmt)(?! ?[+]0?9)")
+_BY_END = re.compile(
+    "終了時[刻間]|時刻は.*(?:終わり|終端|末尾)|終了時点|まで?の30分|前30分|period ending|interval end"
 )
 _UNIT_IN_HEADER = re.compile(r"(?<![a-z])(千kwh|[km]?wh|kw)(?![a-z])")
 
@@ -52,7 +55,7 @@ def read(table: Table, titles: list[str], first: Row) -> Iterator[Entry] | None:
         }
         read = {columns["date"].header: "date"} | {column.header: "kwh" for column in slots}
         rows = _rows(table, columns, read, units, said, first[1])
-        _describe(table, "half hours, a day a row", "30分値（1日1行）")
+        table.source.describe("half hours, a day a row", "30分値（1日1行）")
         return WideReader(rows, columns["date"], slots).read()
 
     if "kwh" not in filled_by(metered):
@@ -66,7 +69,7 @@ def read(table: Table, titles: list[str], first: Row) -> Iterator[Entry] | None:
     columns = _by_field(metered)
     read = {column.header: column.field.name for column in (*when, columns["kwh"])}
     rows = _rows(table, columns, read, {columns["kwh"].unit}, said, first[1])
-    _describe(table, "half hours, one a row", "30分値（1コマ1行）")
+    table.source.describe("half hours, one a row", "30分値（1コマ1行）")
     clock = Clock(table.source, when, edge or ("end" if said.saying(_BY_END) else None))
     return LongReader(rows, clock, columns["kwh"]).read()
 
@@ -156,11 +159,14 @@ def _rows(
     said: Titles,
     first: Sequence[str],
 ) -> Rows:
-    if other := said.saying(_NOT_USAGE):
+    usage = Column(0, "", fields_of("reading")["kwh"], "")
+    for objection in caveats.in_titles(said, "half_hours", [usage]):
+        raise objection
+    if zone := said.saying(_UTC):
         raise UnreadableError(
-            f"the sheet says {shown(other)}, but half hours must be what the customer used in each;"
-            " if they are, take those words out",
-            f"{shown(other)} とあります。30分ごとの使用量であれば、この記載を削除してください",
+            f"the sheet says {shown(zone)}; give the times in Japan's time or each with its offset,"
+            " and take those words out",
+            f"{shown(zone)} とあります。日本時間に直し、この記載を削除してください",
         )
     in_rows = Titles([content_of(_cell(columns["unit"], first))] if "unit" in columns else [])
     unit = _unit(table, units, (said.units() | in_rows.units()) & UNITS)
@@ -189,8 +195,3 @@ def _unit(table: Table, in_headers: set[str], elsewhere: set[str]) -> str:
         "単位がはっきりしません。30分値の各列の見出しに (kWh) か (Wh) を付け、"
         "表題やセルの異なる単位は消してください",
     )
-
-
-def _describe(table: Table, en: str, ja: str) -> None:
-    understood = table.source.understood
-    understood.format = Text(f"{understood.format.en}: {en}", f"{understood.format.ja}: {ja}")

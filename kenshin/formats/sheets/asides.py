@@ -11,17 +11,23 @@ _TOTAL = re.compile(
 )
 _NOTE = re.compile(r"※|# |\* |[(【]?(?:注記?|注意|備考)\d?[)】:.]")
 _FOOTER = re.compile(
-    r"(?:(?:出力|印刷|作成|発行|更新|抽出|処理)(?:日時?|年月日|者|元)|(?:担当|確認|承認)者?"
-    r"|(?:総|合計|出力|データ)?件数|ページ|頁|備考|注記?|出典|page|printed|notes?)(?:[ :\d].*)?"
+    r"(?:(?:出力|印刷|作成|発行|更新|抽出|処理)(?:日時?|年月日|者|元)|(?:担当|確認|承認)者?|検針員"
+    r"|(?:総|合計|出力|データ)?件数|ページ|頁|備考|注記?|出典|page|printed|copyright|notes?)(?:[ :\d].*)?"
 )
 _PAGE = re.compile(
-    r"- ?\d+ ?-|(?:p\.? ?)?\d{1,3} ?/ ?\d{1,3}|p\. ?\d+|\d+ ?(?:件|ページ|頁).*|[-=_* ]*(?:end|eof)?[-=_* \x1a]*"
+    r"- ?\d+ ?-|(?:p\.? ?)?\d{1,3} ?/ ?\d{1,3}|p\. ?\d+|\d+ ?(?:件|ページ|頁).*"
+    r"|\(\d+ rows?.*\)|[-=_* ]*(?:end|eof)?[-=_* \x1a]*"
 )
+_PAGE_NUMBER = re.compile(r"\d+(?: ?/ ?\d+)? ?(?:ページ|頁)|(?:p\.|page) ?\d+")
+_PRINTED_ON = re.compile(r"20\d\d/\d\d?/\d\d?(?: [\d:]+)?")
 _DATED = re.compile(  # Loosely, so that a row with a bad date is still taken for a fact.
     r"\D{0,3}(?:\d{1,4}[-/－／年]\d(?!.*計$)|\d{1,4}[.．]\d\d?[.．]\d|\d\d?月\d\d?日"
     r"|20[0-3]\d(?:0[1-9]|1[0-2])[0-3]\d$|２０\d{6}$)"
 )
-_HINT = re.compile(r"※?(必須|任意)( .*)?")  # A template's second row, wherever its columns went.
+# A template's second row, wherever its columns went; or a rule drawn across the table.
+_HINT = re.compile(
+    r"※?(必須|任意)( .*)?|[-=_]{4,}|[半全]角\D{0,6}|数[値字]|文字列|日付|(?i:yyyy[-/]?mm([-/]?dd)?)"
+)
 _UNIT = re.compile(r"[(\[]?(?:-|%|円|日|倍|a|kva|(?:円/)?kwh?)[)\]]?")
 _FIGURE = re.compile(r"[-+▲△(¥\\]{0,3}\d[\d,.]*\)?(?: ?[^\d\s]{1,5})?")
 
@@ -56,7 +62,15 @@ def is_aside(cells: Sequence[str], read: Collection[int], owners: Collection[int
     first_at, first = next(iter(filled.items()))
     if len(filled) == 1 and _is_remark(first):
         return True
+    if len(filled) == 1 and first_at in owners and _PRINTED_ON.fullmatch(first):
+        return True
     if is_hints(filled.values()) or all(_UNIT.fullmatch(_plain(text)) for text in filled.values()):
+        return True
+    if (
+        len(filled) == 2
+        and _is_remark(first)
+        and _PAGE_NUMBER.fullmatch(_plain(filled[max(filled)]))
+    ):
         return True
     totals = [at for at, text in filled.items() if is_total(text)]
     if any(at in filled and at != first_at and at not in totals for at in owners):

@@ -25,6 +25,9 @@ POWERS_OF_YEN = {"千円": 3, "万円": 4, "百万円": 6}
 POWERS_OF_PRICE = {"銭": -2, "銭/kwh": -2, "円/mwh": -3}
 POWERS = POWERS_OF_KWH | POWERS_OF_YEN | POWERS_OF_PRICE
 STRUCK_OUT = "#STRUCK!"  # A workbook puts this before the value of a cell that is struck through.
+IN_THOUSANDS = (
+    " (千単位で表示)"  # And this after a figure whose format hides its last three digits.
+)
 
 # Not NFKC, which would read 10² as 102.
 _NARROW = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | str.maketrans(
@@ -38,6 +41,7 @@ _NUMBER = re.compile(
 _YEN_AND_SEN = re.compile(r"([-+▲△]?)(?:([0-9]{1,6})円)?([0-9]{1,2})銭(?:([0-9])厘)?(?:/kwh)?")
 # As on a receipt, where a mark after the yen keeps digits from being added: ¥7,000-, 金7,000円也.
 _CLOSED_YEN = re.compile(r"([¥\\][0-9,]+)\.?[-ー―]|金?([¥\\]?[0-9,]+円)(?:也|[-ー―])?")
+_IN_MYRIADS = re.compile(r"(?:([0-9]{1,6})万)?(?:([0-9])千)?([0-9]{1,4}|(?<=万[0-9]千))円")
 _ROUNDED_BY_EXCEL = re.compile(r"[0-9](\.[0-9]+E\+?|E\+)[0-9]+", re.IGNORECASE)
 _EXCEL_ERROR = re.compile(r"#(N/A|[A-Z/0_]+[!?]|#+)")
 _KEPT_AS_TEXT = re.compile(r"""="([^"]*)"|'([-=+@0-9].*)""", re.DOTALL)
@@ -113,8 +117,12 @@ def number_and_unit(text: str, units: Collection[str]) -> tuple[str, str]:
 
 def _in_figures(written: str) -> str:
     if written.startswith("(") and written.endswith(")"):  # As accountants write a loss.
-        written = f"-{written[1:-1].strip()}"
-    written = re.sub("^(?:マイナス|[ー―–])", "-", written).removeprefix("±")
+        written = f"-{written[1:-1].strip().lstrip('▲△')}"
+    written = re.sub("^(?:マイナス|[ー―–▼])", "-", written).removeprefix("±")
+    written = re.sub(r"^(?:jpy|[¥\\]) *", "¥", written).removesuffix("(税込)")
+    written = written.replace("キロワット時", "kwh")
+    if (large := _IN_MYRIADS.fullmatch(written.replace(",", ""))) and (large[1] or large[2]):
+        return f"{int(large[1] or 0) * 10_000 + int(large[2] or 0) * 1000 + int(large[3] or 0)}円"
     if closed := _CLOSED_YEN.fullmatch(written):
         return closed[1] or closed[2]
     if sen := _YEN_AND_SEN.fullmatch(written.replace(" ", "")):
@@ -161,6 +169,8 @@ def number(text: str, units: Collection[str] = (), power: int = 0) -> str:
         return text
     if power:  # A cell may repeat its column's unit.
         units = [unit for unit, its_power in POWERS.items() if its_power == power]
+    else:
+        text = text.removesuffix(IN_THOUSANDS)
     figure, _ = number_and_unit(text, units)
     return f"{Decimal(f'{figure}e{power}'):f}" if power else figure
 
@@ -221,6 +231,16 @@ def code(text: str) -> str:
             "列の書式を文字列にして入力し直してください",
         )
     return written if written.isascii() else text
+
+
+def contract(text: str) -> str:
+    if re.fullmatch("[0-9]{1,2}月[0-9]{1,2}日", text):
+        raise unexpected(
+            text,
+            "Excel took this number for a date; format the column as text and enter it again",
+            "Excel が番号を日付に変えています。列の書式を文字列にして入力し直してください",
+        )
+    return code(text)
 
 
 def supply_point(text: str) -> str:

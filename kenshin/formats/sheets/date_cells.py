@@ -40,9 +40,13 @@ _MOMENTS = (
     ),
 )
 _MONTHS = (
-    re.compile(rf"{_MONTH}(?:月(?:[分度]|検針分|請求分)?)?", re.ASCII),
+    re.compile(rf"{_MONTH}月?(?:[分度]|検針分|請求分)?", re.ASCII),
     re.compile(r"(?P<year>\d{4})(?P<month>\d\d)", re.ASCII),
     re.compile(_ERA_IN_DIGITS, re.ASCII),
+)
+_YEAR_TWICE = re.compile(
+    r"(?P<west>\d{4})年?\(令和(?P<era>\d\d?)年?\)(?:年|(?=\d))"
+    r"|令和(?P<or_era>\d\d?)年?\((?P<or>\d{4})年?\)(?:年|(?=\d))"
 )
 _WEEKDAYS = "月火水木金土日"
 _KANJI_DIGITS = str.maketrans("〇一二三四五六七八九", "0123456789")
@@ -54,9 +58,17 @@ _TIME_OF_DAY = r"([0-9]{1,2})(?::([0-9]{2})(?::00)?|時(?:([0-9]{1,2})分)?|([03
 _SLOT_LABEL = re.compile(rf"(?:{_TIME_OF_DAY})? ?(~|-|から)? ?(?:{_TIME_OF_DAY})?(まで)?")
 
 
+def _once(found: re.Match[str]) -> str:
+    """The western year of 2024(令和6), if the two agree."""
+    western, era = found["west"] or found["or"], found["era"] or found["or_era"]
+    return f"{western}年" if int(western) == int(era) + _ERAS["令和"] else found[0]
+
+
 def _tidy(text: str) -> str:
     written = unicodedata.normalize("NFKC", narrow(text[:80])).lower()  # NFKC spells out ㋿ and ㈮.
     if not written.isascii():
+        written = _YEAR_TWICE.sub(_once, written)
+        written = re.sub(r"午([前後]) ?(.+)", lambda m: m[2] + ("am", "pm")[m[1] == "後"], written)
         digits = written.translate(_KANJI_DIGITS)
         return re.sub(r"(\d?)十(\d?)", lambda ten: f"{ten[1] or 1}{ten[2] or 0}", digits)
     found = _IN_ENGLISH.fullmatch(written)
@@ -148,8 +160,10 @@ def day_after(text: str) -> str:
 
 def days_of_use(text: str) -> dict[str, str]:
     """`2024/4/5～2024/5/4`, which includes its last day. The second year may be left out."""
-    written = re.sub(r" ?\(\d+日間?\)$", "", narrow(text)).removesuffix("まで")
-    ends = re.split(r"~|から|より|→| - |(?<=日)-|(?<=/\d)-|(?<=/\d\d)-", written)
+    written = re.sub(r" ?\(\d+日間?\)$", "", narrow(text)).removesuffix("まで").lstrip("自")
+    ends = re.split(
+        r"~ ?至?|至|から|より|→| - |(?<=\d{8})-|(?<=日)-|(?<=/\d)-|(?<=/\d\d)-", written
+    )
     if len(ends) != 2:
         raise unexpected(
             text,
@@ -215,13 +229,18 @@ class Time(NamedTuple):
 
 def time_of(label: str) -> Time | None:
     """Of `0:30`, `0時30分`, `0030`, `0:30～1:00`, `0:30～` or `～1:00`. None if it is no half hour."""
-    found = _SLOT_LABEL.fullmatch(narrow(label[:40]).strip())
+    written = narrow(label[:40]).strip().replace("時半", "時30分")
+    if half := re.fullmatch(r"([0-9]{1,2})(:[03]0)(?::00)? ?([AP])M", written):
+        written = f"{int(half[1]) % 12 + 12 * (half[3] == 'P')}{half[2]}"
+    found = _SLOT_LABEL.fullmatch(written)
     if not found:
         return None
     parts = found.groups()
     first, last = (_minutes(parts[at : at + 4]) for at in (0, 5))
     if first is not None and parts[9] and last is None:
         first, last = None, first
+    if first is not None and last is not None and last - first == 29:  # 0:00~0:29, or 0:01~0:30.
+        first, last = first - first % 30, first - first % 30 + 30
     if first is None and last is not None:
         first = (last - 30) % 1440
     elif first is not None and last is not None and (not parts[4] or (last - first) % 1440 != 30):

@@ -5,6 +5,7 @@ hidden rows. It also lays a sheet out in full, so one stray cell far away would 
 """
 
 import io
+import posixpath
 import re
 import zipfile
 from collections import defaultdict
@@ -27,13 +28,15 @@ _UNCALCULATED = re.compile(
 _PLACEHOLDER = re.compile(rb'<c( r="\w+")[^<>]*+>%b(?:<v ?/>|<v>0?</v>)?</c>' % _FORMULA)
 _STYLED = rb'<c r="([A-Z]{1,3})(\d{1,7})"[^<>]*? s="(%b)"[^<>]*+(?<!/)>'
 _HIDDEN_ROW = re.compile(rb'<row\b[^<>]*? (?:hidden="(?:1|true)"|ht="0")[^<>]*+>')
+_TEXT = re.compile(rb"<t\b[^<>]*+>([^<]*+)")
 _MERGE = re.compile(rb'<mergeCell ref="([A-Z]{1,3})(\d{1,7}):[A-Z]{1,3}(\d{1,7})"')
 
 
 def prepared_xlsx(parts: dict[str, bytes]) -> bytes:
     """The workbook again, with errors and uncalculated formulas as text that is refused."""
     asks_to_calculate = re.search(rb'fullCalcOnLoad="(1|true)"', parts[WORKBOOK])
-    uncalculated = _PLACEHOLDER if asks_to_calculate else _UNCALCULATED
+    never_calculated = asks_to_calculate or b"calcPr" not in parts[WORKBOOK]
+    uncalculated = _PLACEHOLDER if never_calculated else _UNCALCULATED
     packed = io.BytesIO()
     with zipfile.ZipFile(packed, "w") as archive:
         for name, part in parts.items():
@@ -97,9 +100,25 @@ def layouts(parts: dict[str, bytes]) -> dict[str, Layout]:
     found = {}
     for tag in _tags(parts[WORKBOOK], b"sheet"):
         target = targets.pop(_attribute(tag, rb"\w+:id"), "")
-        sheet = parts.get(target[1:] if target.startswith("/") else f"xl/{target}", b"")
-        found[_attribute(tag, b"name")] = _layout(sheet, styles)
+        path = _path("xl", target)
+        found[_attribute(tag, b"name")] = layout = _layout(parts.get(path, b""), styles)
+        layout.remarks = _remarks(parts, path)
     return found
+
+
+def _path(folder: str, target: str) -> str:
+    return posixpath.normpath(posixpath.join(folder, target)).lstrip("/")
+
+
+def _remarks(parts: dict[str, bytes], sheet: str) -> list[str]:
+    folder, name = posixpath.split(sheet)
+    tail = parts.get(sheet, b"").rpartition(b"</sheetData>")[2]
+    found = re.findall(rb"<odd(?:Header|Footer)\b[^<>]*+>([^<]*+)", tail)
+    for link in _tags(parts.get(f"{folder}/_rels/{name}.rels", b""), b"Relationship"):
+        if _attribute(link, b"Type").endswith("/comments"):
+            comments = parts.get(_path(folder, _attribute(link, b"Target")), b"")
+            found += [b"".join(_TEXT.findall(each)) for each in comments.split(b"</comment>")]
+    return [re.sub("&[LCR]", " ", unescape(text.decode(errors="replace"))) for text in found]
 
 
 def _layout(sheet: bytes, styles: dict[bytes, Show]) -> Layout:

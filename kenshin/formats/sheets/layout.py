@@ -7,7 +7,7 @@ from decimal import Decimal
 from functools import lru_cache
 from typing import NamedTuple
 
-from kenshin.formats.sheets.cells import POWERS, STRUCK_OUT, narrow
+from kenshin.formats.sheets.cells import IN_THOUSANDS, POWERS, STRUCK_OUT, narrow
 
 EXCEL_DIGITS = 15  # Excel keeps no more of a number.
 _TOKEN = re.compile(r'"[^"]*"|\\.|[_*].|\[[^\]]*\]|General|G/標準|.', re.IGNORECASE | re.DOTALL)
@@ -30,6 +30,7 @@ class Layout:
     merges: list[Merge] = field(default_factory=list)
     # By row and column, for the cells that show something other than their value.
     shown: Mapping[int, Iterable[tuple[int, Show]]] = field(default_factory=dict)
+    remarks: list[str] = field(default_factory=list)  # Comments, and a printed page's margins.
 
 
 def struck_out(value: object) -> object:
@@ -48,7 +49,12 @@ def telling_format(code: str) -> Show | None:
     before, after = _literal(tokens[: places[0]]), _literal(tokens[places[-1] + 1 :])
     if "%" in tokens:
         return _of_numbers(lambda number: f"{number.scaleb(2):.{EXCEL_DIGITS}g}%")
-    if narrow(after).strip().lower() in _TELLING_UNITS:
+    if tokens[places[-1] + 1 : places[-1] + 2] == [","]:
+        # It is shown in thousands and held in ones, so a title's 千円 must not scale it again.
+        return _of_numbers(lambda number: f"{number:f}{IN_THOUSANDS}")
+    if re.search("[▲△]", before) or (before.strip() == "-" and ";" not in code):
+        return _of_numbers(lambda number: f"-{number:f}" if number > 0 else None)
+    if narrow(after).strip().lower() in _TELLING_UNITS and tokens[:3] != ["0"] * 3:
         return _of_numbers(lambda number: f"{number:f}{after}")
     lettered = re.search("[A-Za-z0-9]", narrow(before)) and before.strip() != "JPY"
     if "@" in tokens:

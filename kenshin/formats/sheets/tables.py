@@ -20,6 +20,7 @@ MOST_ROWS_NAMED = 10
 MOST_NOTES = 200
 AMOUNTS = ("kwh", "yen", "bands_kwh")  # A cell of these that is merged down would count twice.
 
+_BETWEEN_DATES = ("", "~", "～", "〜")  # A period may be laid out over three columns.
 _SPLIT_NUMBER = re.compile(r"(?<![^,])-?[1-9][0-9]{0,2},[0-9]{3}(?:\.[0-9]+)?(?![^,])")
 
 
@@ -143,7 +144,7 @@ class Table:
         outside = [i for i in (*unnamed, *range(width, block.width)) if i < block.width]
         for number, cells in block.rows():
             error = None
-            if stray := [i for i in outside if cells[i].strip()]:
+            if stray := [i for i in outside if cells[i].strip() not in _BETWEEN_DATES]:
                 error = _under_no_header(cells[stray[0]], stray[0])
             elif block.width > width and (split := _SPLIT_NUMBER.search(",".join(cells))):
                 error = _under_no_header(split[0], width)
