@@ -193,6 +193,8 @@ class SqliteDatabase(Database):
             except BaseException:
                 if not self.table_names():
                     self._file.remove()
+                    with suppress(OSError):  # Last, since the next founder may then begin.
+                        Path(f"{self.path}-run").unlink()
                 raise
 
     @contextmanager

@@ -135,7 +135,7 @@ def test_bad_input_names_every_place_and_records_nothing(kenshin):
         (3, "kwh"),
     ]
     assert refused.errors.startswith("facts.jsonl:1: capacity: ")
-    assert {path.name for path in Path().iterdir()} - {"kenshin.db-run"} == {str(facts)}  # A lock.
+    assert list(Path().iterdir()) == [Path(facts)]
 
 
 READING_COMMANDS = [
