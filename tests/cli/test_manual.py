@@ -1,5 +1,6 @@
 """The manual says what the product does."""
 
+import json
 import re
 import shlex
 import shutil
@@ -10,7 +11,7 @@ import pytest
 from domain.catalogue import FACT_TYPES
 
 ROOT = Path(__file__).parents[2]
-PAGES = [*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")]
+PAGES = sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/**/*.md")])
 
 
 def read(page):
@@ -21,18 +22,11 @@ def blocks(page, language):
     return re.findall(rf"^```{language}\n(.*?)^```", read(page), re.MULTILINE | re.DOTALL)
 
 
-@pytest.mark.parametrize(
-    "page",
-    [
-        "README.md",
-        "README.ja.md",
-        "docs/routine.md",
-        "docs/corrections.md",
-        "docs/invoices.md",
-        "docs/review.md",
-        "docs/closing.md",
-    ],
-)
+def each_page(pages):
+    return pytest.mark.parametrize("page", list(pages), ids=lambda page: page.name)
+
+
+@each_page(page for page in PAGES if blocks(page, "console"))
 def test_the_commands_shown_print_the_lines_shown(page, kenshin, capsys):
     shutil.copytree(ROOT / "examples/month", Path(), dirs_exist_ok=True)
     calls = re.split(r"^\$ kenshin ", "".join(blocks(page, "console")), flags=re.MULTILINE)[1:]
@@ -50,7 +44,35 @@ def test_the_commands_shown_print_the_lines_shown(page, kenshin, capsys):
         assert capsys.readouterr().out.split() == program.rpartition("# ")[2].split()
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_every_other_command_and_option_that_is_named_exists(kenshin):
+    named = set()
+    for page in PAGES:
+        named |= set(re.findall(r"`kenshin ([^`]+)`", read(page)))
+        named |= set(re.findall(r"\bkenshin ([^#&)\n]+)", "".join(blocks(page, "sh"))))
+    assert len(named) > 50
+    assert [each for each in sorted(named) if kenshin(*shlex.split(each), "--help").status] == []
+
+
+@each_page(page for page in PAGES if blocks(page, "json"))
+def test_the_facts_shown_are_valid(page):
+    lines = "".join(blocks(page, "json")).splitlines()
+    for fact in [json.loads(line) for line in lines if re.match(r'{"type": "\w+".*}$', line)]:
+        FACT_TYPES[fact.pop("type")].model_validate(fact)
+
+
+@each_page(PAGES)
+def test_links_to_sections_lead_to_a_heading(page):
+    def anchors(target):
+        headings = re.findall(r"^#+ (.+)", read(target), re.MULTILINE)
+        return [re.sub(r"[^\w -]", "", each.lower()).replace(" ", "-") for each in headings]
+
+    links = re.findall(r"\]\((?!http)([^)#]*)#([^)]+)\)", read(page))
+    assert [
+        (to, at) for to, at in links if at not in anchors(page.parent / (to or page.name))
+    ] == []
+
+
+@each_page(PAGES)
 def test_links_and_named_files_exist(page):
     text = read(page)
     links = [page.parent / link for link in re.findall(r"\]\((?!http|#)([^)#]+)", text)]
