@@ -279,7 +279,8 @@ def test_the_published_prices_of_fiscal_2018(published_data):
         found = [Decimal(price) for n, price in prices if price and 26 <= n % 48 < 44]
         return len(found), sum(found)
 
-    assert (len(months), findings.warnings) == (9 * 12, [])
+    [blackout] = findings.warnings  # 北海道's market was closed for most of September.
+    assert (len(months), "2018-09" in blackout.en) == (10 * 12, True)  # With the system price.
     assert afternoons("tokyo", "2018-08") == (558, Decimal("10420.40"))
     assert afternoons("hokkaido", "2018-09") == (180, Decimal("3368.88"))
 

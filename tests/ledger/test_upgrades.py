@@ -75,7 +75,7 @@ def test_a_changed_packaged_tariff_changes_only_new_ledgers(
     assert totals(sqlite_ledger) == [USUAL + 100] * 3
 
 
-def change_a_rule(monkeypatch, *, new_version):
+def change_a_rule(monkeypatch, *, new_version, naming=("statement_fee",)):
     """A month without use now pays a fee of 10 yen."""
     before = rating.fee_lines
 
@@ -84,6 +84,8 @@ def change_a_rule(monkeypatch, *, new_version):
         return [*before(tariff, usage, percent), *([] if usage.kwh else [fee])]
 
     monkeypatch.setattr(rating, "fee_lines", fee_lines)
+    if new_version:
+        monkeypatch.setitem(rating.CHANGED_KINDS, rating.CALCULATION_VERSION + 1, naming)
     monkeypatch.setattr(rating, "CALCULATION_VERSION", rating.CALCULATION_VERSION + new_version)
 
 
@@ -102,7 +104,7 @@ def test_a_new_calculation_rebills_what_it_changes_and_says_so(ledger, monkeypat
     assert [bill.calculation for bill in ledger.bills()] == [old + 1, old, old]
     [cause] = ledger.dispute("C1", "2024-06").causes
     assert (cause.type, cause.yen) == ("calculation_adopted", 10)
-    assert cause.event.data == {"version": old + 1}
+    assert cause.event.data == {"version": old + 1, "changed": ["statement_fee"]}
     assert ledger.run(NEXT_RUN).corrected == 0
     assert ledger.verify().ok
 
@@ -111,9 +113,10 @@ def test_a_new_calculation_rebills_what_it_changes_and_says_so(ledger, monkeypat
         ledger.run(NEXT_RUN)
 
 
-def test_a_rule_changed_without_a_new_version_fails_verify(ledger, monkeypatch):
+@pytest.mark.parametrize("new_version", [False, True])
+def test_a_change_that_no_new_version_names_fails_verify(ledger, monkeypatch, new_version):
     bill_household(ledger, june(0, reason="空家"))
-    change_a_rule(monkeypatch, new_version=False)
+    change_a_rule(monkeypatch, new_version=new_version, naming=("late_interest",))
 
     [fault] = ledger.verify().faults
 
