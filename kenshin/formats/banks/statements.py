@@ -71,7 +71,10 @@ def read_statement_sheet(
             found["received"] = found.pop("amount")
     dated = "date" in has or has >= {"year", "month", "day"}
     both_ways = has >= {"received", "paid"} or "signed" in has or has >= {"amount", "way"}
-    deposits_alone = "received" in has and has & {"balance", "detail"}
+    # An office's own list of what it was paid (入金日) may have a balance too.
+    own_list = "date" in has and "入金日" in header[1][found["date"]]
+    telling = {"detail"} if own_list else {"balance", "detail"}
+    deposits_alone = "received" in has and has & telling
     if not (dated and (both_ways or deposits_alone)):
         return None
     titles = " ".join(narrow(cell[:200]) for _, cells in above for cell in cells)

@@ -34,9 +34,9 @@ _NOT_PAYMENTS = re.compile(
 _MULTIPLIED = re.compile(
     r"(?:乗率|倍率|乗数|(?:ct|変流|変成)比|指[示針][数値]?[はにを] ?[×x])[ :=は×x]*(?!1(?![0-9]))[0-9]"
 )
-_NOT_USED = "^(?!.*(?:順潮|買電|使用|検針)).*(?:逆潮|売電|発電量)|^(?!.*実績).*(?:需要|量)予測"
+_NOT_USED = "^(?!.*(?:順潮|買電|使用)).*(?:逆潮|売電|発電量)|^(?!.*実績).*(?:需要|量)予測"
 _NOT_USAGE = {
-    "reading": re.compile(_NOT_USED),
+    "reading": re.compile(f"^(?!.*(?:検針|あり|顧客|契約者|会員))(?:{_NOT_USED})"),
     "half_hours": re.compile(
         rf"{_NOT_USED}|積算値|累積値|指示[数値]|(?:1時間|60分)値|{_MULTIPLIED.pattern}"
         r"|^(?!.*(?:kwh|量|最大)).*(?:デマンド(?:値|実績)|(?:値|電力)[ :(]*kw(?!h))"

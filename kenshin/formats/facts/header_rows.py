@@ -2,9 +2,8 @@
 
 import re
 from collections.abc import Sequence
-from itertools import accumulate, zip_longest
+from itertools import zip_longest
 
-from domain.meter import SLOTS_A_DAY
 from kenshin.formats.facts.headers import (
     count_known,
     is_unit,
@@ -17,6 +16,7 @@ from kenshin.formats.sheets import asides
 from kenshin.formats.sheets.cells import DASHES, key_of
 from kenshin.formats.sheets.header import Header, meaning_of
 from kenshin.formats.sheets.tables import Row
+from tariffs.dates import SLOTS_A_DAY
 
 MOST_HEADER_ROWS = 3
 # Under such a group, 使用量 is not this period's.
@@ -65,7 +65,9 @@ def _owners(headers: Sequence[str]) -> list[int]:
 
 
 def _spread(headers: Sequence[str]) -> list[str]:
-    return list(accumulate(headers, lambda left, own: own or (left if left.endswith("時") else "")))
+    """An hour's heading, merged over its two halves."""
+    pairs = zip(["", *headers], headers, strict=False)
+    return [own or (left if left.endswith("時") else "") for left, own in pairs]
 
 
 def _timed(upper: str, lower: str) -> str:

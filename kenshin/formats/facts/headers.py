@@ -74,8 +74,8 @@ def _fields(topic: str) -> dict[str, Field]:
 
 
 @cache
-def _names(topic: str) -> tuple[dict[str, Field], dict[str, Field]]:
-    """A type's fields by their firm names, and by their loose ones."""
+def _names(topic: str) -> tuple[dict[str, Field], ...]:
+    """A type's fields by their firm names, and by ever looser ones."""
     fields = _fields(topic)
     topic = "half_hours" if topic == METER_TABLE else topic
 
@@ -95,6 +95,7 @@ def _names(topic: str) -> tuple[dict[str, Field], dict[str, Field]]:
     return (
         by_name(vocabulary.HEADERS, vocabulary.HEADERS_BY_TYPE.get(topic, {}), own),
         by_name(vocabulary.LOOSE_HEADERS, vocabulary.LOOSE_HEADERS_BY_TYPE.get(topic, {})),
+        by_name(vocabulary.LAST_RESORTS),
     )
 
 
@@ -148,7 +149,7 @@ def count_known(headers: Iterable[str]) -> int:
 
 def match(headers: Sequence[str], topic: str) -> list[Column]:
     """The columns that give this type's fields. Several may give the same one."""
-    firm, loose = _names(topic)
+    firm, *looser = _names(topic)
 
     def under(names: dict[str, Field]) -> Iterable[Column]:
         for position, header in enumerate(headers):
@@ -156,18 +157,19 @@ def match(headers: Sequence[str], topic: str) -> list[Column]:
             band = topic == "reading" and names is firm and _band_of(header)
             field = names.get(name) or (band_field(band) if band else None)
             if field and (not unit or unit in field.units):
-                yield Column(position, header, field, unit, loose=names is loose)
+                yield Column(position, header, field, unit, loose=names is not firm)
 
     columns = _preferred(list(under(firm)))
     kinds = {column.field.name: column.field.kind for column in columns}
     if "band" in kinds.values() and "kwh" not in kinds:
         columns += under(dict.fromkeys(vocabulary.TOTAL_OF_BANDS, firm["使用量"]))
-    given = filled_by(columns)
-    for column in under(loose):
-        taken = [other for other in columns if other.position == column.position]
-        spare = not taken or (column.field.required and not taken[0].field.required)
-        if spare and given.isdisjoint(column.field.fills):
-            columns = [other for other in columns if other not in taken] + [column]
+    for loose in looser:
+        given = filled_by(columns)
+        for column in under(loose):
+            taken = [other for other in columns if other.position == column.position]
+            spare = not taken or (column.field.required and not taken[0].field.required)
+            if spare and given.isdisjoint(column.field.fills):
+                columns = [other for other in columns if other not in taken] + [column]
     return sorted(columns, key=lambda column: column.position)
 
 

@@ -31,15 +31,28 @@ class Shape(NamedTuple):
     headers: list[str]
     width: int  # Of the sheet's own columns.
     added: Callable[[Sequence[str]], list[list[str]]]  # The new cells of each row that one gives.
+    owner: Sequence[tuple[str, str]] = ()  # Each label above the table, and its value.
 
     def rows(self, rows: Iterable[Row]) -> Iterator[Row]:
         for number, cells in rows:
             own = [*cells[: self.width], *[""] * (self.width - len(cells))]
-            added = self.added(own) if sum(bool(cell.strip()) for cell in own) > 1 else []
+            filled = [text for cell in own if (text := cell.strip())]
+            self._refuse_another_owner(number, filled)
+            added = self.added(own) if len(filled) > 1 else []
             if not added or (len(cells) < self.width and self.width > LEAST_TIME_COLUMNS * 4):
                 yield number, cells  # A note, or a day's figures that have lost a cell.
             else:
                 yield from ((number, [*own, *new, *cells[self.width :]]) for new in added)
+
+    def _refuse_another_owner(self, number: int, filled: list[str]) -> None:
+        for label, value in self.owner:
+            words = re.split(r"[:：\s]+", " ".join(filled)) if label in "".join(filled) else ()
+            if words and value not in words:
+                raise UnreadableError(
+                    f"another {label} begins here; give each row its own in a column",
+                    f"ここから{label}が変わります。列を追加し、行ごとに入力してください",
+                    row=number,
+                )
 
 
 def shape_of(headers: list[str], titles: list[str]) -> Shape | None:
@@ -74,7 +87,8 @@ def _prices_across(headers: list[str], titles: list[str]) -> Shape | None:
         prices = ([label, cells[at]] for at, label in labels.items())
         return [each for each in prices if each[1].strip() not in ("", *DASHES)]
 
-    price = Header("燃料費調整単価", f"燃料費調整単価({units.pop()})")
+    tax = "(税抜)" if any(re.search("税抜|税別", headers[at]) for at in across) else ""
+    price = Header("燃料費調整単価", f"燃料費調整単価({units.pop()}){tax}")
     return Shape([*_spent(headers, across), name, price], len(headers), added)
 
 
@@ -88,9 +102,10 @@ def _joined(headers: list[str]) -> Shape | None:
     """A date in the columns 年, 月 and 日, or a time in 時 and 分."""
     names = [key_of(meaning_of(header)[:20]) for header in headers]
     dated = any(re.search(".[日月]$|日付|date|month", name.replace("曜日", "")) for name in names)
+    by_year = any(re.search("賦課金|維持費|拠出金", name) for name in names)  # 年 is then its key.
     joins: dict[str, tuple[list[int], str]] = {}
     for whole, parts, form in _IN_PARTS:
-        wanted = whole == "時刻" or not (dated or joins)
+        wanted = whole == "時刻" or not (dated or by_year or joins)
         if wanted and whole not in names and all(names.count(part) == 1 for part in parts):
             joins[whole] = list(map(names.index, parts)), form
 
@@ -127,4 +142,5 @@ def _owned_by_title(headers: list[str], titles: list[str]) -> Shape | None:
     values = {label: value for label, value in sorted(stated) if value}
     if not values or len(values) < sum(bool(value) for _, value in stated):
         return None
-    return Shape([*headers, *values], len(headers), lambda _: [list(values.values())])
+    cells = [list(values.values())]
+    return Shape([*headers, *values], len(headers), lambda _: cells, list(values.items()))

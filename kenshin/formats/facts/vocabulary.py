@@ -31,16 +31,16 @@ HEADERS = {
     "includes_subsidy": "値引き込み 値引込 補助金込み",
     "address": "ご住所 需要場所 供給場所 使用場所 ご使用場所 需要場所住所",
     "plan": "plan_id プラン プラン名 プランID 契約プラン 契約種別 料金メニュー"
-    " 新プラン 変更後プラン 料金プラン名 契約プラン名 ご契約プラン メニュー名 契約メニュー メニュー",
+    " 新プラン 変更後プラン 料金プラン名 契約プラン名 ご契約プラン メニュー名 契約メニュー",
     "start_date": "契約開始日 需給開始日 使用開始日 開始日",
     "reading_day": "検針基準日 定例検針日 基本検針日",
     "capacity": "容量 契約A アンペア数 契約電流 契約アンペア アンペア 契約電力 変更後容量 変更後契約容量 新契約容量",
     "paper_statement": "紙明細 紙の明細 明細書郵送 紙請求書 郵送",
-    "payment_method": "支払い方法 お支払方法 お支払い方法 決済方法 収納方法 支払区分",
+    "payment_method": "支払い方法 お支払方法 お支払い方法 決済方法 収納方法",
     "from": "from_date first_day 前回検針年月日 前回の検針日 使用期間開始日 ご使用期間開始日"
     " 使用期間(自) ご使用期間(自) 使用期間自 使用開始日 期間開始日"
-    " 使用期間開始 期間(自) 検針日(前回) 前月検針日 前回計量日",
-    "to": "to_date 今回検針年月日 今回の検針日 当月検針日 検針日(今回) 今回計量日 今月検針日",
+    " 使用期間開始 期間(自) 検針日(前回) 前月検針日",
+    "to": "to_date 今回検針年月日 今回の検針日 当月検針日 検針日(今回) 今月検針日",
     "kwh": "usage usage_kwh energy_kwh consumption consumption_kwh 使用電力量 電力量 電力使用量"
     " 電気使用量 ご使用量 今回使用量 当月使用量 月間使用量 確定使用量 今月使用量",
     "demand_kw": "demand max_demand 最大需要 最大電力 デマンド 最大デマンド",
@@ -112,7 +112,7 @@ HEADERS_BY_TYPE = {
     "fuel_unit_price": {"yen_per_kwh": "燃調単価 燃料費調整額 燃料費等調整単価 燃調費単価"},
     "capacity_price": {"yen_per_kw": "容量拠出金単価"},
     "half_hours": {
-        "kwh": "30分電力量 30分使用量 買電量",
+        "kwh": "30分電力量 30分使用量",
         "date": "対象日 計量日 使用日 使用年月日",
     },
 }
@@ -121,8 +121,7 @@ HEADERS_BY_TYPE = {
 LOOSE_HEADERS = {
     "type": "種別 種類",
     "reason": "理由",
-    "contract": "お客様番号 お客さま番号 需要家番号 顧客番号 契約者番号 顧客ID 顧客コード 顧客No"
-    " 需要家ID 需要家コード お客様コード お客様ID お客様No",
+    "contract": "お客様番号 お客さま番号 需要家番号 顧客番号 契約者番号",
     "date": "日付 年月日 適用日 適用開始日",
     "from": "start start_date period_start 開始日",
     "to": "reading_date 検針日 検針年月日",
@@ -130,7 +129,7 @@ LOOSE_HEADERS = {
     "reading_day": "検針日",
     "id": "伝票番号",
     "yen": "amount 金額",
-    "yen_per_kwh": "unit_price 単価 円/kWh 低圧",
+    "yen_per_kwh": "unit_price 単価",
     "yen_per_kw": "unit_price 単価",
     "year": "年",
 }
@@ -145,6 +144,15 @@ LOOSE_HEADERS_BY_TYPE = {
         "yen": "振込額 振込金額 収納額 収納金額 領収額 領収金額",
     },
     "contract_started": {"start_date": "供給開始年月日 利用開始日"},
+}
+# Looser still: each counts only where no loose name gives the field either.
+LAST_RESORTS = {
+    "contract": "顧客ID 顧客コード 顧客No 需要家ID 需要家コード お客様コード お客様ID お客様No",
+    "plan": "メニュー",
+    "from": "前回計量日",
+    "to": "今回計量日",
+    "kwh": "買電量",
+    "yen_per_kwh": "円/kWh 低圧",
 }
 
 # A field that a sheet may spread over several columns, which are joined in the order here.

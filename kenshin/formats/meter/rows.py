@@ -9,9 +9,9 @@ from numpy.typing import NDArray
 from domain.half_hours import WattHours
 from kenshin.formats.days import OWNER_FIELDS, Days, Owner
 from kenshin.formats.entries import Entry
-from kenshin.formats.facts import vocabulary
+from kenshin.formats.facts import caveats, vocabulary
 from kenshin.formats.facts.doubts import Watch
-from kenshin.formats.facts.fields import converter
+from kenshin.formats.facts.fields import converter, fields_of
 from kenshin.formats.facts.headers import Column
 from kenshin.formats.facts.titles import Titles
 from kenshin.formats.meter.figures import in_wh
@@ -36,6 +36,12 @@ def cells_in(block: Block, columns: Sequence[Column]) -> list[Any]:
 
 def numbers(read: Mapping[Any, int], cells: list[Any]) -> NDArray[np.int64]:
     return np.fromiter(map(read.__getitem__, cells), np.int64, len(cells))
+
+
+def heed_caveats(said: Titles) -> None:
+    usage = Column(0, "", fields_of("reading")["kwh"], "")
+    for objection in caveats.in_titles(said, "half_hours", [usage]):
+        raise objection
 
 
 class Rows:
@@ -130,6 +136,7 @@ class Rows:
         """After the last row: a footnote comes too late to be applied."""
         for number, note in self.table.notes:
             try:
+                heed_caveats(Titles([note]))
                 for unit in sorted(Titles([note]).units() & UNITS):
                     self._heed_unit(unit)
             except UnreadableError as error:

@@ -6,8 +6,6 @@ from contextlib import suppress
 
 from kenshin.formats.days import OWNER_FIELDS
 from kenshin.formats.entries import Entry
-from kenshin.formats.facts import caveats
-from kenshin.formats.facts.fields import fields_of
 from kenshin.formats.facts.headers import (
     METER_TABLE,
     Column,
@@ -20,7 +18,7 @@ from kenshin.formats.facts.titles import Titles
 from kenshin.formats.meter import labels
 from kenshin.formats.meter.clock import Clock, Edge
 from kenshin.formats.meter.long import LongReader
-from kenshin.formats.meter.rows import UNITS, Rows
+from kenshin.formats.meter.rows import UNITS, Rows, heed_caveats
 from kenshin.formats.meter.wide import WideReader
 from kenshin.formats.sheets.cells import content_of
 from kenshin.formats.sheets.date_cells import time_of
@@ -159,9 +157,7 @@ def _rows(
     said: Titles,
     first: Sequence[str],
 ) -> Rows:
-    usage = Column(0, "", fields_of("reading")["kwh"], "")
-    for objection in caveats.in_titles(said, "half_hours", [usage]):
-        raise objection
+    heed_caveats(said)
     if zone := said.saying(_UTC):
         raise UnreadableError(
             f"the sheet says {shown(zone)}; give the times in Japan's time or each with its offset,"

@@ -239,7 +239,7 @@ def time_of(label: str) -> Time | None:
     first, last = (_minutes(parts[at : at + 4]) for at in (0, 5))
     if first is not None and parts[9] and last is None:
         first, last = None, first
-    if first is not None and last is not None and last - first == 29:  # 0:00~0:29, or 0:01~0:30.
+    if first is not None and first % 30 < 2 and last == first + 29:  # 0:00~0:29, or 0:01~0:30.
         first, last = first - first % 30, first - first % 30 + 30
     if first is None and last is not None:
         first = (last - 30) % 1440
