@@ -77,6 +77,7 @@ class Missing(NamedTuple):
 
     what: Text
     type: str  # The type of fact that would supply it.
+    key: tuple[tuple[str, str], ...] = ()  # That fact's key, if one fact is all that it takes.
 
 
 class UnpricedError(Exception):
@@ -87,8 +88,9 @@ class UnpricedError(Exception):
         self.why = why
 
 
-def lacking(fact_type: str, en: str, ja: str) -> UnpricedError:
-    return UnpricedError([Missing(Text(en, ja), fact_type)])
+def lacking(fact_type: str, en: str, ja: str, **key: object) -> UnpricedError:
+    given = tuple((name, str(value)) for name, value in key.items() if value)
+    return UnpricedError([Missing(Text(en, ja), fact_type, given)])
 
 
 class UnitPrice(Struct, frozen=True, eq=False):

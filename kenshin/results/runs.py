@@ -28,6 +28,7 @@ class HeldContract(Result):
 class MissingIndex(Result):
     what: Message
     type: str = Field(description="The type of fact to record.")
+    key: dict[str, str] = Field(default={}, description="Its key, if one fact is all it takes.")
     contracts: int
 
 
@@ -41,7 +42,7 @@ def held_contracts(holds: Mapping[str, Hold]) -> list[HeldContract]:
 def missing_indices(holds: Mapping[str, Hold]) -> list[MissingIndex]:
     needed = Counter(missing for hold in holds.values() for missing in hold.missing)
     return [
-        MissingIndex(what=each.what, type=each.type, contracts=count)
+        MissingIndex(what=each.what, type=each.type, key=dict(each.key), contracts=count)
         for each, count in sorted(needed.items())
     ]
 

@@ -38,6 +38,8 @@ def price(
                 "capacity_price",
                 f"{tariff} capacity price for {year}",
                 f"{name}の{year}年度の供給能力維持費単価",
+                tariff=tariff,
+                year=year,
             )
         fee = UnitPrice(found.value, (found.source,), f"{year}年度単価")
     notices = indices.reconciliations(tariff, month)

@@ -132,7 +132,7 @@ def _of_the_utility(
         f"{name}の{month}分の燃料費調整単価{series}",
     )
     if found is None:
-        raise lacking("fuel_unit_price", en, ja)
+        raise lacking("fuel_unit_price", en, ja, area=area, month=month, series=rule.series)
     if block_kwh is not None and found.first_block_yen is None:
         raise lacking("fuel_unit_price", f"first_block_yen of the {en}", f"{ja}の最低料金分の額")
     yen, block_yen = found.yen_per_kwh, found.first_block_yen or Decimal(0)
@@ -140,7 +140,7 @@ def _of_the_utility(
     if not found.includes_subsidy:
         return UnitPrice(yen, (found.source,), basis), block_yen
     if (subsidy := indices.subsidy(month)) is None:
-        raise lacking("subsidy", f"subsidy for {month}", f"{month}分の国の値引き単価")
+        raise lacking("subsidy", f"subsidy for {month}", f"{month}分の国の値引き単価", month=month)
     # The subsidy has a line of its own, so it must not come off here as well.
     basis += f" {yen}円に、差引き済みの国の値引き {subsidy.value}円を戻した単価"
     if block_kwh is not None:
@@ -156,6 +156,7 @@ def import_prices(indices: Indices, month: Month) -> ImportPrices:
             "fuel_prices",
             f"fuel import prices for the window ending {window_end}",
             f"{window_end}までの3か月の平均燃料価格",
+            window_end=window_end,
         )
     return prices
 

@@ -18,7 +18,9 @@ class Levy(Rule):
 def price(indices: Indices, month: Month) -> UnitPrice:
     year = levy_year(month)
     if (found := indices.levy(year)) is None:
-        raise lacking("levy", f"renewable levy for {year}", f"{year}年度の再エネ賦課金単価")
+        raise lacking(
+            "levy", f"renewable levy for {year}", f"{year}年度の再エネ賦課金単価", year=year
+        )
     return UnitPrice(found.value, (found.source,), f"{year}年度単価")
 
 

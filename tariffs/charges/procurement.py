@@ -69,7 +69,11 @@ def month_means(indices: Indices, area: SpotArea, month: Month) -> SpotMeans:
     if (means := indices.spot_means(area, month)) is None:
         name = SPOT_AREA_NAMES[area]
         raise lacking(
-            "spot_average", f"{name} spot mean for {month}", f"{name}の{month}のスポット価格"
+            "spot_average",
+            f"{name} spot mean for {month}",
+            f"{name}の{month}のスポット価格",
+            area=area,
+            month=month,
         )
     return means
 

@@ -119,7 +119,7 @@ def test_a_missing_index_leads_to_its_form(ledger, clerk):
     ledger.record([*readings("2024-05", 1, 1, 1, 1)])
     ledger.run("2024-10-01")
     form = clerk.open(clerk.open("/held").links("/record/spot_average")[0])
-    typed = {"area": "hokuriku", "month": "2024年8月", "all_day": "9.8", "afternoon": "12.1"}
+    typed = {"all_day": "9.8", "afternoon": "12.1"}
     assert "JEPXスポット価格を記録しました" in clerk.submit(form, "/record/", typed)
     assert [each.type for each in ledger.preview("2024-10-01").missing] == ["fuel_prices"]
 

@@ -13,7 +13,10 @@ from kenshin.results.runs import HeldContract, MissingIndex
 
 def missing_table(visit: Visit, missing: Sequence[MissingIndex]) -> Table:
     def form(index: MissingIndex) -> Link:
-        return Link("入力する", f"/record/{index.type}" if index.type in FORMS else "/record")
+        return Link(
+            "入力する",
+            url(f"/record/{index.type}", **index.key) if index.type in FORMS else "/record",
+        )
 
     columns = [Column("単価・指標", "what", "prose"), Column("保留の件数", "contracts", "number")]
     columns += [Column("操作", form, "link")] * visit.may_write
