@@ -183,7 +183,7 @@ class DebitResult(BankFact):
     """The bank's answer to one debit. The incidental fields are checked, and not recorded."""
 
     topic = "debit_result"
-    title = "口座振替の結果"
+    title = "振替・カードの結果"
     key = ("debit",)
     incidental = frozenset({"asked_yen", "month_day", "consignor_code", "debited_account"})
 

@@ -20,6 +20,7 @@ from kenshin.results.bank import (
 )
 from kenshin.store.dossiers import find_contract
 from kenshin.store.log import shelf
+from kenshin.store.readmodels.bank import billed_together
 from tariffs.dates import ONE_DAY
 from tariffs.fields import Count, Day, Integer, Words
 from tariffs.text import Text
@@ -59,6 +60,12 @@ class Requests(AtDesk):
             office = current(log.read([shelf("", "office")]), log.position)
         schedule = in_force(office, DebitSchedule, day)
         return schedule.body.first_from(day + ONE_DAY) if schedule else None
+
+    def sites(self, contract: str) -> list[str]:
+        """The contracts that are billed together with it, the lead first. Empty if it is alone."""
+        with self._store.read() as log:
+            groups, found = billed_together(log.tx), find_contract(log, contract)
+        return next((group for group in groups.values() if found in group), [])
 
     def debit_file(self, request: int) -> bytes:
         """A request as the file for the bank or the card agent: the same bytes every time."""

@@ -93,3 +93,10 @@ def test_a_contracts_page_gives_the_banks_reason_and_hides_the_account(ledger, r
     assert "資金不足" in page
     assert account()["account_number"] not in page
     assert f"****{account()['account_number'][-3:]}" in page
+
+
+def test_a_contract_lists_the_sites_that_are_billed_with_it(ledger, reader):
+    ledger.record([started(contract=each) for each in ("C1", "C2", "C3")])
+    ledger.record([{"type": "billed_together", "contract": "C2", "lead_contract": "C1"}])
+    assert "/contract?id=C2" in reader.open("/contract", id="C1").links("/contract?")
+    assert "おまとめ請求の契約" not in reader.open("/contract", id="C3")

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from starlette.responses import Response
 
 from api.console import forms
+from api.console.blocks import Column, Table
 from api.console.drawings import usage_columns
 from api.console.pages import arrears
 from api.console.paging import PAGE_SIZE, paged
@@ -47,9 +48,10 @@ def contract(visit: Visit) -> Response:
     bills = sorted(ledger.bills(found.contract), key=lambda b: b.month or f"{b.date}", reverse=True)
     moments = _moments(visit, found.contract)
     facts = [each.event for each in moments if not (each.superseded or each.event.retracted)]
-    terms = _terms(facts)
+    terms, sites = _terms(facts), ledger.bank.sites(found.contract)
     return visit.report(
         found.name or found.contract,
+        Table("おまとめ請求の契約", sites, [Column("契約", str, "contract")], empty=None),
         *arrears.on_contract(visit, found.contract),
         template="contract",
         contract=found,

@@ -114,7 +114,7 @@ def unbilled(visit: Visit) -> Response:
         warned(found.warnings),
         Figures(figures),
         _accruing(found) if is_open else None,
-        Table("契約ごとの見積り", found.items, columns, empty="未請求の使用量はありません"),
+        Table("見積りの内訳", found.items, columns, empty="未請求の使用量はありません"),
         lead="月末までに供給して、まだ請求していない分の見積りです。計上するなら、締める前に行います。",
     )
 

@@ -160,8 +160,12 @@ def _entries(preview: Preview) -> Table:
 def _beside_last_month(visit: Visit, preview: Preview) -> Iterator[Block]:
     month = Column("請求月", "month", "month")
     totals = [month, Column("件数", "bills", "number")]
-    totals += [Column("使用量(kWh)", "kwh", "number"), Column("前月の使用量", "last_kwh", "number")]
-    totals += [Column("請求額", "yen", "yen"), Column("前月の請求額", "last_yen", "yen")]
+    totals += [
+        Column("使用量(kWh)", "kwh", "number"),
+        Column("前月の使用量", lambda each: each.last_kwh or None, "number"),
+        Column("請求額", "yen", "yen"),
+        Column("前月の請求額", lambda each: each.last_yen or None, "yen"),
+    ]
     yield Table(
         "合計の前月比", preview.totals, totals, empty=None, text="前月は、同じ契約の分です。"
     )
