@@ -6,7 +6,7 @@ from contextlib import closing
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from kenshin import Ledger
+from kenshin import Ledger, Upload
 from kenshin.store.format import FORMAT_VERSION
 from tests import postgres
 from tests.bank import files as bank
@@ -109,12 +109,13 @@ def record_every_kind_of_event(ledger):
 
 def record_the_rest_of_a_desk_s_life(ledger):
     """Enough customers for a run's bills to be stored packed. All of them have left since."""
+    tariffs = (FOLDER.parents[1] / "examples" / "tariffs").glob("*.toml")
     many = [f"D{number:02}" for number in range(1, 17)]
     contact = {"name": "鈴木 花子", "postcode": "930-0001", "phone": "076-000-0000"}
     tokyo = {"type": "fuel_unit_price", "area": "tokyo", "series": "free", "month": "2024-06"}
     ledger.record(
         [
-            *sorted((FOLDER.parents[1] / "examples" / "tariffs").glob("*.toml")),
+            *(Upload(path.name, path.read_bytes()) for path in sorted(tariffs)),
             tokyo | {"yen_per_kwh": "-2.5"},
             bank.AGENT,
             bank.OURS | {"remitter_code": "42", "reason": "総合振込の契約"},
