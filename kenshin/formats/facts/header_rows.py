@@ -39,6 +39,8 @@ def headers_from(rows: Sequence[Row], names: Names) -> tuple[list[str], int]:
             break
         if _gives_the_times(headers, below):
             headers = [_timed(*pair) for pair in zip_longest(_spread(headers), below, fillvalue="")]
+        elif set(filled) == set("年月日"):
+            headers = _dates_in_parts(headers, below)
         elif all(map(is_unit, filled)) and count_known(headers) > 1:
             headers = [_with_unit(*pair) for pair in zip_longest(headers, below, fillvalue="")]
         else:
@@ -62,6 +64,14 @@ def _gives_the_times(above: Sequence[str], below: Sequence[str]) -> bool:
 
 def _owners(headers: Sequence[str]) -> list[int]:
     return [at for at, header in enumerate(headers) if name_and_unit(header)[0] == "契約番号"]
+
+
+def _dates_in_parts(above: Sequence[str], below: Sequence[str]) -> list[str]:
+    headers, group = [], ""
+    for upper, lower in zip_longest(above, below, fillvalue=""):
+        group = upper or group
+        headers.append(f"{group}({lower})" if lower else upper)
+    return headers
 
 
 def _spread(headers: Sequence[str]) -> list[str]:

@@ -99,7 +99,7 @@ def _is_month(text: str) -> bool:
 
 
 def _joined(headers: list[str]) -> Shape | None:
-    """A date in the columns 年, 月 and 日, or a time in 時 and 分."""
+    """A date in the columns 年, 月 and 日, or 検針日(年) and so on; or a time in 時 and 分."""
     names = [key_of(meaning_of(header)[:20]) for header in headers]
     dated = any(re.search(".[日月]$|日付|date|month", name.replace("曜日", "")) for name in names)
     by_year = any(re.search("賦課金|維持費|拠出金", name) for name in names)  # 年 is then its key.
@@ -108,6 +108,9 @@ def _joined(headers: list[str]) -> Shape | None:
         wanted = whole == "時刻" or not (dated or by_year or joins)
         if wanted and whole not in names and all(names.count(part) == 1 for part in parts):
             joins[whole] = list(map(names.index, parts)), form
+    for whole in (name.removesuffix("(年)") for name in names if name.endswith("(年)")):
+        if all(f"{whole}({part})" in names for part in "月日") and whole not in names:
+            joins[whole] = [names.index(f"{whole}({part})") for part in "年月日"], "{}/{}/{}"
 
     def added(cells: Sequence[str]) -> list[list[str]]:
         found = [([cells[at].strip() for at in each], form) for each, form in joins.values()]
