@@ -38,6 +38,7 @@ class Debt:
     numbers: Collection[int] = ()  # Of its bill's revisions: a payment may name any of them.
     position: int | None = None  # Of the fact behind it, if that is no bill.
     settlements: list[Settlement] = field(default_factory=list)
+    taken_off: int = 0  # By lowerings and waivers, and so no longer in its yen.
 
     @property
     def unpaid(self) -> int:
@@ -81,7 +82,7 @@ class Restated:
         self.lowered |= bool(fall and self.stages)
         for debt in reversed(self.debts) if fall else ():
             taken = min(fall, debt.yen)
-            debt.yen, fall = debt.yen - taken, fall - taken
+            debt.yen, debt.taken_off, fall = debt.yen - taken, debt.taken_off + taken, fall - taken
         if fall:
             self.credits.append(Settlement(day, fall, "credit", None))
         added = Debt(bill, day, bill.due_date, rise, numbers) if rise else None

@@ -19,6 +19,7 @@ from domain.events import Event
 from domain.money import MoneyFact
 from projections.accounts import replay_account
 from projections.debts import GIVEN_UP, Debt, Restated, Settlement, Stage
+from projections.first_debits import spare_first_debits
 from tariffs.dates import month_in_japanese
 from tariffs.lines import LABELS, Line, electricity_charge, total_of
 from tariffs.money import exact, plain, tax_within
@@ -105,6 +106,7 @@ def late_interest(
         return []
     on = max(on, *(bill.date for bill in bills))
     account = replay_account(_documents_in_turn(bills), money, on=on)
+    spare_first_debits(account, money)
     lines = (_line(each) for each in account.bills if any(map(_paid_late, each.debts)))
     return sorted(filter(None, lines), key=attrgetter("charge"))
 

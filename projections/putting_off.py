@@ -5,6 +5,7 @@ Those are a small bill (article 24(6)) and a small correction (翌月精算).
 
 import datetime as dt
 from collections.abc import Collection, Sequence
+from itertools import pairwise
 
 from domain.bills import Bill
 from projections.debts import Restated
@@ -40,6 +41,11 @@ class _Calendar:
         }
         self._as_told = {bill.month for bill in bills if bill.with_next and bill.revision == 1}
         self._as_restated = _put_off_if_billed_rightly(restated)
+        self._raised_again = {
+            raised.month: raised
+            for each in restated
+            if each.lowered and (raised := _raised_from_small(each))
+        }
 
     def due_date(self, bill: Bill) -> dt.date | None:
         """Of the debt that this revision added."""
@@ -50,6 +56,9 @@ class _Calendar:
             dates.append(self._collected(bill, self._as_told, by_any_month=True))
         if bill.month in self._as_restated:
             dates.append(self._collected(bill, self._as_restated))
+        elif (raised := self._raised_again.get(bill.month)) and bill.revision < raised.revision:
+            collected = self._collected(bill, self._as_told) or dt.date.max
+            dates.append(min(collected, raised.due_date))
         return None if None in dates else max(filter(None, dates))
 
     def _own(self, bill: Bill) -> dt.date:
@@ -78,6 +87,15 @@ class _Calendar:
             if collects:
                 return self._own(bill)
         return None
+
+
+def _raised_from_small(bill: Restated) -> Bill | None:
+    """The last revision to raise a bill that was put off on being lowered."""
+    found, first = None, bill.revisions[0]
+    for before, after in pairwise(bill.revisions):
+        if before.total < before.put_off_below <= min(first.total, after.total):
+            found = after
+    return found
 
 
 def _put_off_if_billed_rightly(restated: Sequence[Restated]) -> set[Month | None]:

@@ -71,11 +71,13 @@ def _restate(revisions, waivers, bills):
             debts[-1].step = len(bases) - 1
     for debt in debts:
         debt.base = min(bases[debt.step :]) - (min(bases[debt.step - 1 :]) if debt.step else 0)
-    return [debt for debt in debts if debt.yen], credits
+    return debts, credits
 
 
 def _debt(day, due, yen, names=(), terms=None):
-    return SimpleNamespace(date=day, due=due, yen=yen, names=names, terms=terms, paid=[])
+    return SimpleNamespace(
+        date=day, due=due, yen=yen, billed=yen, names=names, terms=terms, paid=[]
+    )
 
 
 def _left(debt):
@@ -101,16 +103,36 @@ def _interest(debts):
     return 0
 
 
+def _spare_first_debits(debts, facts):
+    """Of a day's money, what a first debit took is for the youngest debts, as they were billed."""
+    firsts = [f for f in facts if f.get("first_debit")]
+    for day in {f["date"] for f in firsts}:
+        yen = unused = sum(f["yen"] for f in firsts if f["date"] == day)
+        unused -= sum(_part(debt, day, "first") for debt in debts if debt.due < day)
+        for debt in sorted(debts, key=lambda each: each.date)[::-1]:
+            own, other = _part(debt, day, "first"), _part(debt, day, "paid")
+            if debt.date <= day and (own or other or not debt.yen):
+                asked = min(yen, own + other + debt.billed - debt.yen)
+                spared = max(min(asked - own, other, unused), 0) * (debt.due < day)
+                yen, unused = yen - asked, unused - spared
+                debt.paid[:0] = [(day, -spared, "paid"), (day, spared, "first")] * bool(spared)
+
+
+def _part(debt, day, how):
+    return sum(yen for paid, yen, means in debt.paid if (paid, means) == (day, how))
+
+
 def account(bills, facts, on=NEVER):
     bills = [bill for bill in bills if bill.date <= on]
     facts = [f for f in facts if f["date"] <= on and "yen" in f and f["type"] != "other_charge"]
-    by_bill, by_debts, credits, events = {}, [], [], []
+    by_bill, by_debts, ever, credits, events = {}, [], [], [], []
     for bill in bills:
         by_bill.setdefault(bill.month or bill.document or bill.number, []).append(bill)
     for month, revisions in by_bill.items():
         waivers = [f for f in facts if f["type"] == "waiver" and f["month"] == month]
         debts, its_credits = _restate(revisions, waivers, bills)
-        by_debts.append(debts)
+        ever += debts
+        by_debts.append(debts := [debt for debt in debts if debt.yen])
         credits += its_credits
         events += [(debt.date, "bill", (debt.due, ""), debt) for debt in debts]
     events += [(day, "bill", (NEVER, "last"), {"yen": yen}) for day, yen, _ in credits]
@@ -140,12 +162,13 @@ def account(bills, facts, on=NEVER):
             elif kind == "recovery":
                 yen, written_off, how = max(yen - written_off, 0), max(written_off - yen, 0), "free"
             deposit -= yen * (kind == "applied")
-            spare.append([abs(yen), "free" if what.get("first_debit") else how])
+            spare.append([abs(yen), "first" if what.get("first_debit") else how])
         for debt in sorted(owing, key=lambda each: (named not in each.names, each.due)):
             for money in spare:
                 if part := min(money[0], _left(debt)):
                     debt.paid.append((day, part, money[1]))
                     money[0] -= part
+    _spare_first_debits(ever, facts)
     return SimpleNamespace(
         balance=sum(map(_left, owing)) - sum(yen for yen, _ in spare),
         overdue=sum(_left(debt) for debt in owing if debt.due < on),
