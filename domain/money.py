@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from domain.facts import ContractFact, Fact
+from domain.facts import ContractFact
 from domain.terms import PlanId
 from tariffs.dates import months_between
 from tariffs.fields import (
@@ -112,12 +112,6 @@ class WriteOff(Movement):
         if percent not in (None, 0, 8, 10):
             raise expected("expected 10, 8 or 0", "10、8、0 のいずれかを入力してください")
         return percent
-
-    def same_as(self, other: Fact) -> bool:
-        """A file without a rate once meant 10%, and importing it again changes nothing."""
-        if self.tax_percent is None and getattr(other, "tax_percent", None) == 10:
-            other = other.model_copy(update={"tax_percent": None})
-        return super().same_as(other)
 
 
 class Recovery(Movement):

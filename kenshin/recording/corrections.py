@@ -10,7 +10,7 @@ from msgspec import Struct
 from domain.events import Event, Retraction, fact_of, stream_name, stream_of
 from domain.facts import Fact
 from domain.meter import HalfHours
-from domain.money import Movement, Slip
+from domain.money import Movement, Slip, WriteOff
 from domain.people import erased_fields, where_details_lie, with_details, without
 from domain.publications import SpotAverage
 from kenshin.batching import batches
@@ -21,6 +21,7 @@ from kenshin.recording.incoming import Incoming
 from kenshin.recording.wording import needs_a_reason, number_is_taken, skipped_as_old
 from kenshin.store.codec import PERSONAL_DETAILS
 from kenshin.store.log import Log, only
+from kenshin.store.readmodels.journal import books_history
 from tariffs.text import Text
 
 MORE_HALF_HOURS = "30分値の追加"
@@ -43,6 +44,7 @@ class Version(Struct, gc=False):
     position: int = 0  # Once it is in the log.
     replaces: "Version | None" = None  # The standing fact that it corrects or retracts.
     erased: Sequence[str] = ()  # Personal fields that it no longer has.
+    rate_was_assumed: bool = False  # A write-off from when one without a rate meant 10%.
 
 
 def decide(
@@ -79,11 +81,20 @@ def _histories(log: Log, keys: list[str], facts: list[Fact]) -> dict[str, list[V
         rows = log.rows_at(where_details_lie(personal))
         events += log.decoded([row for row in rows if row[3] == PERSONAL_DETAILS])
     erased = erased_fields(events) if personal else {}
+    assumed = _write_offs_of_calculation_1(log, events)
     histories: dict[str, list[Version]] = defaultdict(list)
     for event in sorted(with_details(events), key=attrgetter("position")):
         histories[streams[event.stream]].append(version := as_version(event))
         version.erased = erased.get(event.position, ())
+        version.rate_was_assumed = event.position in assumed
     return histories
+
+
+def _write_offs_of_calculation_1(log: Log, events: list[Event[object]]) -> set[int]:
+    if not (positions := [event.position for event in events if type(event.body) is WriteOff]):
+        return set()
+    books = books_history(log)
+    return {position for position in positions if books.at(position).calculation == 1}
 
 
 def as_version(event: Event[object]) -> Version:
@@ -155,6 +166,8 @@ class Decider:
         latest = history[-1]
         if each.fact.personal and not each.retracted:
             each.fact = _less_what_was_erased(each, history)
+        if type(each.fact) is WriteOff and not each.retracted:
+            each.fact = _with_the_rate_it_had(each, each.fact, history)
         highest = _highest_edition(each, history)
         if each.edition is not None and each.edition < highest:
             return
@@ -234,6 +247,17 @@ def _less_what_was_erased(each: Incoming, history: list[Version]) -> Fact:
             if version is history[-1] or blank.same_as(version.fact):
                 return blank
     return each.fact
+
+
+def _with_the_rate_it_had(each: Incoming, fact: WriteOff, history: list[Version]) -> Fact:
+    """An old file's write-off without a rate still means 10%, unless its row has a new reason."""
+    if fact.tax_percent is None and not _says_the_same(each, history[-1]):
+        as_then = fact.model_copy(update={"tax_percent": 10})
+        for version in history:
+            is_old = version.rate_was_assumed and each.reason in (None, version.reason)
+            if is_old and as_then.same_as(version.fact):
+                return as_then
+    return fact
 
 
 def _says_the_same(each: Incoming, version: Version) -> bool:

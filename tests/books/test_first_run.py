@@ -83,3 +83,10 @@ def test_new_kinds_of_fact_post_before_the_first_run_too(old):
         "tax": 99,
         "receivable": -1100,
     }
+
+
+def test_a_new_reason_in_its_row_has_an_old_write_offs_tax_worked_out(old):
+    again = step("write_off", "2024-09-02", "written-off", id="written-off-1", yen=29_214)
+    assert old.record([again], reason="ほかの行の訂正").skipped == 1
+    meant = again | {"reason": "税額の見直し"}
+    assert [old.record([row]).skipped for row in (meant, meant, again)] == [0, 1, 1]
