@@ -81,8 +81,12 @@ class Account:
         """The day on which the oldest of it came in."""
         return self._credits[0].date if self._credits else None
 
+    def overdue_debts(self, on: dt.date) -> list[Debt]:
+        """The longest overdue first."""
+        return [debt for debt in self.unpaid if debt.days_overdue(on)]
+
     def overdue(self, on: dt.date) -> int:
-        return sum(debt.unpaid for debt in self.unpaid if debt.days_overdue(on))
+        return sum(debt.unpaid for debt in self.overdue_debts(on))
 
     def owe(self, debt: Debt) -> None:
         """The order of payment (articles 23(1) and 24(5)): by due date, then the oldest."""

@@ -6,6 +6,8 @@ caller replays the whole account.
 """
 
 import datetime as dt
+from collections.abc import Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 from projections.accounts import Account
@@ -22,6 +24,11 @@ class Item(NamedTuple):
     due_date: dt.date | None  # A bill's.
     bill: int | None  # A bill's number, or the one that a payment names.
     plain: bool  # A payment, or a first bill with nothing to it but its total and its due date.
+
+
+class Unpaid(NamedTuple):
+    due_date: dt.date
+    yen: int
 
 
 class Recent(NamedTuple):
@@ -66,6 +73,22 @@ class Recent(NamedTuple):
             elif item.owed:
                 account.owe(Debt(None, item.date, item.due_date, item.owed, (item.bill or 0,)))
         return account
+
+
+def unpaid_of(bills: Sequence[tuple[dt.date, int]], balance: int) -> list[Unpaid] | None:
+    """For an account of plain items, whose payments name no bill. The longest due come first.
+
+    `bills` are their due dates and totals, by date. If they fall due in that order, what is owed
+    is the youngest. If not, it takes a replay to tell.
+    """
+    if any(earlier > later for (earlier, _), (later, _) in pairwise(bills)):
+        return None
+    unpaid = []
+    for due_date, total in reversed(bills):
+        if yen := min(total, balance):
+            unpaid.append(Unpaid(due_date, yen))
+            balance -= yen
+    return unpaid[::-1]
 
 
 def _settled_late(account: Account, since: dt.date) -> bool:

@@ -9,6 +9,7 @@ from operator import attrgetter
 from domain.contract import Contract
 from domain.dossier import Dossier
 from domain.events import SEPARATOR, Event, of_type, stream_name
+from domain.facts import Shelf
 from domain.market import Market
 from domain.terms import ContractStarted
 from kenshin.errors import NotFoundError
@@ -47,15 +48,28 @@ def dossiers(
         elif resuming is None:
             ranges.append(under(contract))
         else:
-            ranges += _without_people(contract)
+            ranges += _without(contract, "person")
+    return _fetched(log, contracts, ranges, position)
+
+
+def without_meter_data(
+    log: Log, contracts: Sequence[str], position: int | None = None
+) -> Iterator[Dossier]:
+    ranges = [each for contract in contracts for each in _without(contract, "meter")]
+    return _fetched(log, contracts, ranges, position)
+
+
+def _fetched(
+    log: Log, contracts: Sequence[str], ranges: list[Range], position: int | None
+) -> Iterator[Dossier]:
     rows, linked = _rows_by_contract(log, ranges, position), _relatives(log, contracts, position)
     read = log.decoder(chain.from_iterable(rows.values()))
     return (Dossier(each, list(map(read, rows[each])), linked[each]) for each in contracts)
 
 
-def _without_people(contract: str) -> tuple[Range, Range]:
-    (first, last), (people, past_people) = under(contract), shelf(contract, "person")
-    return (first, people), (past_people, last)
+def _without(contract: str, name: Shelf) -> tuple[Range, Range]:
+    (first, last), (opens, closes) = under(contract), shelf(contract, name)
+    return (first, opens), (closes, last)
 
 
 def _relatives(

@@ -39,6 +39,8 @@ _BROUGHT_FORWARD = f"""SELECT contract, sum(CASE WHEN {_IS_RECENT} THEN 0 ELSE o
     FROM account_items WHERE contract IN ? AND date <= ? GROUP BY contract"""
 _RECENT = f"""SELECT contract, date, position, owed, due_date, bill, plain
     FROM account_items WHERE contract IN ? AND date <= ? AND {_IS_RECENT}"""
+_BILLS = """SELECT contract, date, due_date, owed FROM account_items
+    WHERE contract IN ? AND date <= ? AND kind = 'bill'"""
 
 
 def bill_row(position: int, bill: Bill, previous: Bill | None) -> Row:
@@ -55,6 +57,16 @@ def booking_row(booking: Booking) -> Row:
     if type(fact) is Payment:
         return *place, -fact.yen, 0, None, fact.bill, 1
     return *place, booking.of("receivable"), -booking.of("deposits"), None, None, 0
+
+
+def plain_bills(
+    tx: Transaction, contracts: Sequence[str], upto: date
+) -> dict[str, list[tuple[date, int]]]:
+    """Each contract's due dates and totals, by date."""
+    bills = defaultdict(list)
+    for contract, _, due, owed in sorted(tx.query(_BILLS, contracts, str(upto))):
+        bills[contract].append((_day(due), owed))
+    return bills
 
 
 def recent_items(
