@@ -15,9 +15,10 @@ from domain.bills import Bill
 from domain.dossier import Dossier
 from domain.due_dates import due_date
 from domain.events import Event, current, of_type
-from domain.money import MoneyFact, OpeningBalance, Payment
+from domain.money import MoneyFact, OpeningBalance, Payment, Refund, Waiver
 from domain.ways_to_pay import debit_day
 from projections.accounts import Account, replay_account
+from tariffs.dates import Month
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -95,7 +96,8 @@ class BroughtForward:
     previous: int
     received: int
     settled: list[Bill]  # Revisions that were left for this invoice to tell of (翌月精算).
-    adjusted: int  # All else: refunds, waivers, deposits applied and debts given up.
+    waived: Counter[Month | None]  # By bill month. Negative where a waiver has shrunk.
+    adjusted: int  # All else: refunds, deposits applied and debts given up.
 
 
 def payable(account: Account) -> int:
@@ -109,16 +111,23 @@ def latest_invoice(dossier: Dossier, position: int) -> Bill | None:
 
 
 def demand_of(
-    dossier: Dossier, office: Sequence[Event[object]], bill: Bill, *, requested: int = 0
+    dossier: Dossier,
+    office: Sequence[Event[object]],
+    bill: Bill,
+    *,
+    requested: int = 0,
+    account: Account | None = None,
 ) -> Demand:
     """What a contract was asked for when a bill was issued: its own, or one billed together with it.
 
     `requested` is the yen that were on their way at `bill.rated_at`, as in open requests.
+    `account` spares a replay: it is that of all the bills and money known then, however dated.
     """
     issued = (event.body for event in of_type(dossier.events, Bill))
     bills = sorted((each for each in issued if each.rated_at <= bill.rated_at), key=_number)
     money = money_known(dossier, bill)
-    account = replay_account(bills, money)
+    if account is None or len(money) < len(dossier.money(bill.rated_at)):
+        account = replay_account(bills, money)
     day = debit_day(office, position=bill.rated_at, day=bill.date)
     paused = day and pause_on(current(dossier.events, bill.rated_at), day)
     return Demand(
@@ -132,8 +141,12 @@ def demand_of(
 
 
 def money_known(dossier: Dossier, bill: Bill) -> list[Event[MoneyFact]]:
-    """Only money dated by the bill's day counts, but every bill before it, however dated."""
-    return [event for event in dossier.money(bill.rated_at) if event.body.date <= bill.date]
+    """Only money dated by the bill's day counts, but every bill before it, however dated.
+
+    So does a refund or a waiver that is dated ahead, since a request will reckon with it.
+    """
+    money = dossier.money(bill.rated_at)
+    return [e for e in money if e.body.date <= bill.date or type(e.body) in (Refund, Waiver)]
 
 
 def brought_forward(dossier: Dossier, demand: Demand) -> BroughtForward:
@@ -147,13 +160,22 @@ def brought_forward(dossier: Dossier, demand: Demand) -> BroughtForward:
     unadjusted = demand.account.balance - sum(bill.change for bill in since) + received
     # With nothing but payments there is no adjustment, which saves replaying years of account.
     only_payments = all(type(each.body) is Payment for each in (*money, *demand.money))
-    previous = unadjusted if only_payments else replay_account(told, money).balance
+    previous, waived = unadjusted, Counter[Month | None]()
+    if not only_payments:
+        before = replay_account(told, money)
+        previous, waived = before.balance, _waived(demand.account)
+        waived.subtract(_waived(before))
     return BroughtForward(
         previous=previous,
         received=received,
         settled=[bill for bill in since if bill.settled_next],
-        adjusted=unadjusted - previous,
+        waived=waived,
+        adjusted=unadjusted - previous + waived.total(),
     )
+
+
+def _waived(account: Account) -> Counter[Month | None]:
+    return Counter({each.revisions[0].month: sum(each.waived.values()) for each in account.bills})
 
 
 def _paid(money: Sequence[Event[MoneyFact]]) -> int:

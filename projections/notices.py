@@ -11,19 +11,14 @@ from domain.arrears import NoticeSchedule, NoticeSent
 from domain.contract import Contract
 from domain.terms import ContractTerminated
 from projections.accounts import Account
-from projections.debts import Debt
 from tariffs.text import Text
 
 DAYS_OF_NOTICE = 15  # Where the tariff states none.
 
 
-def overdue_debts(account: Account, day: date) -> list[Debt]:
-    return [debt for debt in account.unpaid if debt.days_overdue(day)]
-
-
 def standing(notices: Sequence[NoticeSent], account: Account) -> list[NoticeSent]:
     """Those that are still owed on, oldest first."""
-    return [each for each in notices if overdue_debts(account, each.date)]
+    return [each for each in notices if account.overdue_debts(each.date)]
 
 
 def notice_due(
@@ -33,7 +28,7 @@ def notice_due(
     schedule: NoticeSchedule,
     day: date,
 ) -> NoticeSent | None:
-    debts = overdue_debts(account, day)
+    debts = account.overdue_debts(day)
     yen, sent = sum(debt.unpaid for debt in debts), standing(notices, account)
     if not yen or yen < schedule.least_yen or any(each.kind == "termination" for each in sent):
         return None

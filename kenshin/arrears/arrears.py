@@ -44,18 +44,20 @@ class Arrears(AtDesk):
         made: list[NoticeSent] = []
         with self._store.read() if dry_run else self._store.write() as log:
             office = log.read([shelf("", "office")])
-            for debtor, found in Chase(log, self._store.market(log), day).notices():
+            chase = Chase(log, self._store.market(log), day)
+            for debtor, found in chase.notices():
                 if isinstance(found, LeftOut):
                     result.left_out.append(found)
                     continue
                 letter = Letter(found, debtor, office)
-                document, view = letter.document(), notice_view(found, letter.to.name)
+                document, view = letter.document(), notice_view(found, letter.site.name)
                 if out is not None and not dry_run:
                     write(path := Path(out) / file_name(found), [pdf_of(document)])
                     view.file = str(path)
                 result.warnings += (about(debtor.id, each) for each in document.warnings)
                 result.items.append(view)
                 made.append(found)
+            result.warnings += chase.warnings
             if not dry_run:
                 self._clerk(log).enter(*made)
         return result

@@ -28,7 +28,6 @@ from kenshin.formats.pdf.typesetting import (
 )
 from kenshin.formats.pdf.wording import day, yen
 from projections.debts import Debt
-from projections.notices import overdue_debts
 from projections.recipients import recipient_of
 from tariffs.dates import ONE_DAY, month_in_japanese
 from tariffs.money import plain
@@ -69,15 +68,19 @@ def file_name(notice: NoticeSent) -> str:
 
 
 class Letter:
-    """From what was on record when the notice was, so that it reads the same later."""
+    """From what was on record when the notice was, so that it reads the same later.
+
+    It goes to whoever gets the invoices: for a site that is billed together, the lead contract.
+    """
 
     def __init__(self, notice: NoticeSent, debtor: Debtor, office: list[Event[object]]) -> None:
         self._notice, self._debtor = notice, debtor
         position, today = debtor.market.position, notice.date
-        self.to = recipient_of(debtor.dossier.events, today)
+        self.site = recipient_of(debtor.dossier.events, today)
+        self._to = recipient_of(debtor.payer.dossier.events, today)
         self._issuer = issuer_of(office, position=position, day=today)
         self._agent = agent_of(office, position=position, day=today)
-        self._debts = overdue_debts(debtor.expected, today)
+        self._debts = debtor.expected.overdue_debts(today)
         if notice.end_date:
             self._pay_by = notice.end_date - ONE_DAY
         else:  # Never after the day on which the next notice may go out.
@@ -104,7 +107,7 @@ class Letter:
             section("契約が解除されると", *(paragraph(f"・{e}") for e in _AFTER_THE_END if ending)),
             section(
                 "未払いの内訳",
-                pairs([("ご使用場所", personal(self.to.address))]),
+                pairs([("ご使用場所", personal(self.site.address))]),
                 gap(1),
                 self._table(),
             ),
@@ -115,7 +118,7 @@ class Letter:
             subtitle=_SUBTITLES[notice.kind],
             reference=f"契約番号 {notice.contract}",
             date=notice.date,
-            to=self.to,
+            to=self._to,
             issuer=self._issuer,
             body=body,
             foot=slip,
@@ -159,7 +162,7 @@ class Letter:
         return table(columns, [*rows, total], figures=2, total=True)
 
     def _ways_to_pay(self, *, has_slip: bool) -> Boxes:
-        own = [event.body for event in of_type(self._debtor.details, VirtualAccount)]
+        own = [event.body for event in of_type(self._debtor.payer.details, VirtualAccount)]
         common = self._issuer.how_to_pay if self._issuer else None
         return pairs(
             [
@@ -171,11 +174,11 @@ class Letter:
 
     def _remarks(self) -> list[str]:
         remarks = []
-        if self.to.payment_method in ("direct_debit", "credit_card"):
+        if self._to.payment_method in ("direct_debit", "credit_card"):
             remarks.append(
                 "ご入金を確認できない場合は、次回の口座振替またはカード決済でもご請求いたします。"
             )
-        elif self.to.payment_method == "convenience_store":
+        elif self._to.payment_method == "convenience_store":
             remarks.append("先にお送りした払込票と重ねてお支払いにならないよう、ご注意ください。")
         if terms := next(
             (d.bill.interest for d in self._debts if d.bill and d.bill.interest), None
@@ -193,14 +196,14 @@ class Letter:
         """One for the whole sum. It names the oldest bill, and the rest follows in order of payment."""
         agent, amount = self._agent, self._notice.yen
         bill = next((debt.bill for debt in self._debts if debt.bill), None)
-        if not (agent and bill) or self.to.payment_method == "bank_transfer":
+        if not (agent and bill) or self._to.payment_method == "bank_transfer":
             return ()
         if not (digits := barcode(agent, bill, yen=amount, due_date=self._pay_by)):
             return ()
         return store_slip(
             digits,
             amount=amount,
-            payer=self.to.addressee,
+            payer=self._to.addressee,
             payee=self._issuer.name if self._issuer else "",
             agent=agent.name,
             subject=f"未払いの電気料金（{day(self._notice.date)}時点）",

@@ -8,11 +8,10 @@ from domain.events import Event, of_type
 from kenshin.arrears.chasing import notice_view
 from kenshin.arrears.letters import Letter
 from kenshin.batching import batches
-from kenshin.collecting.debtors import Debtor
+from kenshin.collecting.debtors import debtor_as_known
 from kenshin.errors import NotFoundError
 from kenshin.formats.pdf.writer import print_file
 from kenshin.results.arrears import NoticeView
-from kenshin.store.dossiers import dossiers
 from kenshin.store.log import Log, shelf
 from kenshin.store.store import Store
 from tariffs.text import Text
@@ -57,7 +56,6 @@ def letters(store: Store, log: Log, contract: str | None, day: date) -> bytes:
 def _letters(store: Store, log: Log, events: list[Event[NoticeSent]]) -> Iterator[Letter]:
     office = log.read([shelf("", "office")])
     for event in events:
-        dossier = next(dossiers(log, [event.contract], event.position))
-        debtor = Debtor(dossier, store.market(log, event.position), [], pending=False)
+        debtor = debtor_as_known(log, store.market(log, event.position), event.contract)
         if (letter := Letter(event.body, debtor, office)).adds_up:
             yield letter

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from itertools import islice
 
 from domain.arrears import CollectionPaused
+from domain.money import Refund
 from domain.terms import ContractTerminated
 from domain.ways_to_pay import BilledTogether, VirtualAccount
 from kenshin.batching import batches
@@ -13,19 +14,23 @@ from kenshin.recording.corrections import Version
 from kenshin.recording.recorder import Recorder
 from kenshin.store.open_requests import MOST_LISTED, any_open, asking_too_much, open_debits
 from kenshin.store.readmodels.bank import billed_together
+from projections.catching_up import catch_up
 from projections.notices import ending_without_notice
 from tariffs.text import Text
 
 PRICES_CORRECTED = Text(
-    "prices were corrected while a debit request is open; run before you send it, to see whether"
+    "prices already billed have changed while a debit request is open; run before you send it, to see whether"
     " it asks for more than is owed",
-    "結果待ちの依頼がある間に単価が訂正されました。送信の前に請求処理を実行し、"
+    "結果待ちの依頼がある間に請求済みの単価が変わりました。送信の前に請求処理を実行し、"
     "依頼額が未払額を超えていないか確認してください",
 )
 _CORRECTED = (
     "SELECT contract FROM pending JOIN bookmarks USING (contract)"
     " WHERE contract IN ? AND since < billed_to"
 )
+_REPRICED = """SELECT 1 FROM pending JOIN bookmarks USING (contract) JOIN debits USING (contract)
+    WHERE closed_at = 0 AND (since_month <= last_month OR position = 0 AND since < billed_to)
+    LIMIT 1"""
 
 
 def check_collecting(recorder: Recorder, versions: list[Version]) -> None:
@@ -34,6 +39,7 @@ def check_collecting(recorder: Recorder, versions: list[Version]) -> None:
     warnings = recorder.findings.warnings
     warnings += _shared_virtual_accounts(recorder, standing)
     warnings += _endings_without_notice(recorder, standing)
+    warnings += _refunds_in_doubt(recorder, standing)
     if any_open(recorder.log.tx):
         warnings += islice(_requests_in_doubt(recorder, versions), MOST_LISTED + 1)
 
@@ -93,9 +99,26 @@ def _endings_without_notice(recorder: Recorder, versions: list[Version]) -> Iter
             yield about(debtor.id, why)
 
 
+def _refunds_in_doubt(recorder: Recorder, versions: list[Version]) -> Iterator[Text]:
+    """The credit was there, but the next run may show that it was not the customer's."""
+    days = {v.fact.contract: v.fact.date for v in versions if type(v.fact) is Refund}
+    for debtor in debtors(recorder.log, recorder.market, days) if days else ():
+        coming = catch_up(debtor.whole, debtor.market, days[debtor.id]).bills
+        more = sum(bill.change for bill in coming if bill.corrects or not bill.month)
+        if (yen := min(more, debtor.account.balance + more)) > 0:
+            why = Text(
+                f"the next run will ask for {yen:,} yen of this refund again; if it has not been"
+                " paid yet, retract it and run first",
+                f"この返金のうち{yen:,}円は、次の請求処理で改めてご請求することになります。"
+                "未払いであれば返金を取り消し、先に請求処理を実行してください",
+            )
+            yield about(debtor.id, why)
+
+
 def _requests_in_doubt(recorder: Recorder, versions: list[Version]) -> Iterator[Text]:
     log = recorder.log
-    if any(each.replaces and each.fact.shelf == "market" for each in versions):
+    published = any(each.fact.shelf == "market" for each in versions)
+    if published and log.tx.query(_REPRICED):
         yield PRICES_CORRECTED
     paused = {each.fact.owner for each in versions if type(each.fact) is CollectionPaused}
     paying = {each.fact.owner for each in versions if each.fact.shelf in ("money", "bank")}

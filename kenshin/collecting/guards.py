@@ -15,7 +15,7 @@ from kenshin.collecting import transfers
 from kenshin.collecting.debtors import Debtor
 from kenshin.store.dossiers import dossiers
 from kenshin.store.log import Log, shelf
-from kenshin.store.open_requests import OpenDebit, in_doubt, open_debits
+from kenshin.store.open_requests import MOST_LISTED, OpenDebit, in_doubt, open_debits
 from kenshin.store.readmodels.markers import marker
 from kenshin.store.readmodels.progress import holds
 from kenshin.store.resuming import resumable
@@ -74,9 +74,10 @@ class Guards:
         resuming = {} if self._all_pending else resumable(log.tx, [debtor.id], day)
         if resumption := resuming.get(debtor.id):
             recent = next(dossiers(log, [debtor.id], market.position, resuming))
-            if resumed := resume(recent, market, day, resumption.bookmark):
+            mark, with_account = resumption.bookmark, resumption.with_account
+            if resumed := resume(recent, market, day, mark, with_account=with_account):
                 return resumed
-        return catch_up(debtor.dossier, market, day)
+        return catch_up(debtor.whole, market, day)
 
     def unassigned_transfer(self, debtor: Debtor) -> Text | None:
         """If money that is probably this customer's has come in, and waits for a clerk."""
@@ -101,7 +102,16 @@ class Guards:
         if not (bill := latest_invoice(debtor.dossier, self._market.position)):
             return None
         then = open_debits(self._log.tx, [debtor.id], bill.rated_at) if debtor.debits else []
-        return demand_of(debtor.dossier, self._office, bill, requested=sum(e.yen for e in then))
+        # With no bill or money since, the account is as the invoice had it.
+        news = (e.position > bill.rated_at for e in debtor.dossier.events if e.shelf == "money")
+        same = bill is debtor.bills[-1] and not any(news)
+        return demand_of(
+            debtor.dossier,
+            self._office,
+            bill,
+            requested=sum(each.yen for each in then),
+            account=debtor.account if same else None,
+        )
 
     @cached_property
     def _office(self) -> list[Event[object]]:
@@ -131,7 +141,7 @@ def against_open_debits(debtor: Debtor, *, recalculate: bool) -> Iterator[Text]:
     if not (debits := debtor.open_debits):
         return
     day, yen = max(each.date for each in debits), sum(each.yen for each in debits)
-    revisions = waiting_revisions(debtor.dossier, debtor.market, day) if recalculate else []
+    revisions = waiting_revisions(debtor.whole, debtor.market, day) if recalculate else []
     owed = max(debtor.expected.balance + sum(bill.change for bill in revisions), 0)
     if any(pause_on(debtor.details, each.date) for each in debits):
         why = Text("its collection is paused", "回収を停止しています")
@@ -154,6 +164,13 @@ def _corrects(bill: Bill, balance: int) -> bool:
     if bill.revision == 1:
         return bill.month is None and bill.change * balance < 0
     return bool(bill.change or not bill.reissued)
+
+
+def some_of(contracts: list[str]) -> Text:
+    named, more = ", ".join(contracts[:MOST_LISTED]), len(contracts) - MOST_LISTED
+    if more <= 0:
+        return Text(named, named)
+    return Text(f"{named} and {more:,} more", f"{named} ほか{more:,}件")
 
 
 def about(contract: str, why: Text) -> Text:

@@ -9,7 +9,7 @@ from domain.market import Market
 from domain.money import Refund
 from domain.ways_to_pay import in_force
 from kenshin.accounting.statement import no_bill_to_come
-from kenshin.collecting.debtors import Debtor, debtors
+from kenshin.collecting.debtors import Debtor, debtors, in_credit
 from kenshin.collecting.guards import Guards, about
 from kenshin.collecting.office import (
     collection_account,
@@ -51,7 +51,7 @@ class RefundDraft:
         self._remittances: list[Remittance] = []
         self.left_out: list[LeftOut] = []
         self.warnings: list[Text] = []
-        for debtor in debtors(log, market, sorted(set(named)) or _in_credit(log)):
+        for debtor in debtors(log, market, sorted(set(named)) or in_credit(log)):
             self._return(debtor, named=bool(named))
 
     @property
@@ -96,11 +96,6 @@ class RefundDraft:
                     f"{other.id}, which is billed together with it, has {yen:,} yen overdue",
                     f"おまとめ請求の契約 {other.id} に、支払期日を過ぎた{yen:,}円があります",
                 )
-
-
-def _in_credit(log: Log) -> list[str]:
-    sql = "SELECT contract FROM account_items GROUP BY contract HAVING sum(owed) < 0 ORDER BY 1"
-    return [contract for (contract,) in log.tx.query(sql)]
 
 
 def refunds_of(request: RefundRequest) -> list[Refund]:

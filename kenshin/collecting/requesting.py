@@ -5,19 +5,26 @@ from collections.abc import Iterator
 from datetime import date
 from itertools import groupby
 
-from domain.bank import STOPPED_BY_US, BankAccount, Debit, DebitRequest, RequestMethod
+from domain.bank import BankAccount, Debit, DebitRequest, RequestMethod
 from domain.events import Event, of_type
 from domain.market import Market
 from domain.ways_to_pay import CardToken, in_force
 from kenshin.batching import batches
 from kenshin.collecting import debits
 from kenshin.collecting.debtors import Debtor, debtors, in_debt
-from kenshin.collecting.guards import Guards, about, against_open_debits, beyond_the_invoice
+from kenshin.collecting.guards import (
+    CORRECTION_WAITING,
+    Guards,
+    about,
+    against_open_debits,
+    beyond_the_invoice,
+    some_of,
+)
 from kenshin.collecting.office import collection_account, refuse_bank_holiday
 from kenshin.formats.zengin.requests import MOST_RECORDS, MOST_TOTAL, MOST_YEN
 from kenshin.results.bank import DebitRequestView, LeftOut
 from kenshin.store.log import Log
-from kenshin.store.open_requests import MOST_LISTED, asking_too_much
+from kenshin.store.open_requests import asking_too_much
 from kenshin.store.readmodels.bank import billed_together, leads
 from projections.direct_debits import Collectable, collectable
 from tariffs.text import Text
@@ -91,6 +98,8 @@ class Draft:
         source = self._source(lead)
         method = self._method_of(lead)
         if not (method or (source and lead.contract)):
+            if source and not lead.contract:
+                self._leave_out(lead, lead.account.balance, CORRECTION_WAITING)
             for each in group[1:]:
                 if self._method_of(each) == self._method:
                     self._leave_out(each, each.account.balance, _no_lead(lead.id))
@@ -164,7 +173,7 @@ class Draft:
             due,
             open_yen=sum(each.yen for each in still_open),
             open_bills={number for each in still_open for number in each.bills},
-            asked_bills={number for each in _presented(debtor) for number in each.bills},
+            asked_bills={number for each in debtor.presented for number in each.bills},
         )
         unpaid_yen, billed_yen, due_yen = (
             sum(debt.unpaid for debt in debts) for debts in (unpaid, billed, due)
@@ -201,11 +210,6 @@ def _payers(log: Log, market: Market) -> Iterator[list[Debtor]]:
         yield list(group)
 
 
-def _presented(debtor: Debtor) -> list[debits.Asked]:
-    """The direct debits that were a debt's first day: one that we stopped was not (article 25)."""
-    return [e for e in debtor.debits if e.method == "direct_debit" and e.code != STOPPED_BY_US]
-
-
 def _no_lead(lead: str) -> Text:
     return Text(
         f"billed together with {lead}, which is retracted or has no payment_method",
@@ -220,11 +224,10 @@ def already_requested(debtor: Debtor) -> Text:
 
 def _another_day(told: date, contracts: list[str], day: date) -> Text:
     """One warning for them all: a mistyped day would otherwise bring one for every customer."""
-    named, more = ", ".join(contracts[:MOST_LISTED]), len(contracts) - MOST_LISTED
-    en, ja = (f" and {more:,} more", f" ほか{more:,}件") if more > 0 else ("", "")
+    en, ja = some_of(contracts)
     return Text(
-        f"{named}{en}: the latest invoice gave {told} as the day of the debit, not {day}",
-        f"{named}{ja}: 最新の請求書でご案内した振替日は {told} で、{day} ではありません",
+        f"{en}: the latest invoice gave {told} as the day of the debit, not {day}",
+        f"{ja}: 最新の請求書でご案内した振替日は {told} で、{day} ではありません",
     )
 
 

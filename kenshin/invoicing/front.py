@@ -83,12 +83,23 @@ def _message(invoice: Invoice) -> list[str]:
     elif bill.change < 0:
         said.append(_decrease(invoice))
     elif bill.corrects and bill.change:
-        said.append(f"差額の{yen(bill.change)}を追加でご請求いたします。")
+        said.append(_increase(invoice))
     elif bill.corrects and not bill.called_in:
         said.append("ご請求金額に変更はなく、重ねてのお支払いは不要です。")
     elif bill.with_next and invoice.demand.put_off:
         said.append("少額のため、次回のご請求と合わせてお支払いいただきます。")
     return said + [each.message for each in invoice.messages if each.corrections]
+
+
+def _increase(invoice: Invoice) -> str:
+    """What is waived with it is not asked for."""
+    more = invoice.bill.change
+    waived = min(invoice.brought.waived[invoice.bill.month], more)
+    if waived <= 0:
+        return f"差額の{yen(more)}を追加でご請求いたします。"
+    if waived == more:
+        return f"差額の{yen(more)}は免除いたします。追加のお支払いは不要です。"
+    return f"差額のうち{yen(waived)}は免除し、残りの{yen(more - waived)}を追加でご請求いたします。"
 
 
 def _decrease(invoice: Invoice) -> str:

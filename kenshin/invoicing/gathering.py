@@ -22,10 +22,12 @@ from kenshin.invoicing.invoice import Invoice, Payer, Slip
 from kenshin.invoicing.reasons import reasons_for, sources_of
 from kenshin.invoicing.under_way import UnderWay, under_way
 from kenshin.invoicing.usage import past_readings, usage_by_month
+from kenshin.store.dossiers import dossiers
 from kenshin.store.log import Log, shelf
 from kenshin.store.readmodels.bank import billed_together
 from kenshin.store.store import Store
 from projections.demands import Demand, brought_forward, demand_of
+from projections.dispute import causes
 from projections.recipients import recipient_of
 from tariffs.dates import add_months, month_read_after, nominal_date
 
@@ -89,6 +91,7 @@ class Gathering:
         known = self._known(bill.contract, bill)
         is_own = payer.recipient.contract == bill.contract
         sources = [self._events[each] for each in sources_of(bill)]
+        agent = office.agent if payer.method == "convenience_store" else None
         return Invoice(
             bill=bill,
             issuer=office.issuer,
@@ -97,7 +100,8 @@ class Gathering:
             demand=demand,
             brought=brought,
             under_way=self._under_way(bill.contract, bill.rated_at),
-            slip=_slip(bill, demand, office.agent) if payer.method == "convenience_store" else None,
+            slip=_slip(bill, demand, agent),
+            other_slips=bool(agent) and _other_slips(bill, demand, agent),
             usage=usage_by_month(bill, demand.bills, known, self._past[bill.contract]),
             reading=_reading(bill, sources),
             next_reading_date=_next_reading_date(bill, known),
@@ -157,7 +161,12 @@ class Gathering:
     def _reasons(self, revision: Bill, demand: Demand) -> list[str]:
         before = next(each for each in demand.bills if each.number == revision.corrects)
         self._fetch_sources([before, revision])
-        return reasons_for(before, revision, self._events)
+        return reasons_for(before, revision, self._events, lambda: self._causes(before, revision))
+
+    def _causes(self, before: Bill, after: Bill) -> list[Event[object]]:
+        whole = next(dossiers(self.log, [after.contract], after.rated_at))
+        found = causes(whole, [before, after], self._store.market(self.log, after.rated_at))
+        return self.log.at({each.position for each in found if each.position})
 
 
 def _slip(bill: Bill, demand: Demand, agent: CollectionAgent | None) -> Slip | None:
@@ -166,6 +175,11 @@ def _slip(bill: Bill, demand: Demand, agent: CollectionAgent | None) -> Slip | N
         if digits := barcode(agent, bill, yen=yen, due_date=due_date):
             return Slip(agent, digits, yen, agent.last_day(due_date))
     return None
+
+
+def _other_slips(bill: Bill, demand: Demand, agent: CollectionAgent | None) -> bool:
+    asking = (each for each in demand.together if demand.slip(each))
+    return all(each.number != bill.number and _slip(each, demand, agent) for each in asking)
 
 
 def _reading(bill: Bill, sources: list[Event[object]]) -> Reading | None:

@@ -83,6 +83,7 @@ class Invoice:
     brought: BroughtForward
     under_way: list[UnderWay]
     slip: Slip | None
+    other_slips: bool  # It asks for nothing itself, and what is owed has slips of its own.
     usage: dict[Month, int | None]  # kWh for the chart; None where there was no bill.
     reading: Reading | None
     next_reading_date: date | None

@@ -24,6 +24,8 @@ from tariffs.money import plain
 
 _HALF = 88
 _ACCOUNT_TYPES = {"ordinary": "普通", "current": "当座"}
+_OWN_SLIPS = "それぞれの請求書の払込票でお支払いください。"
+_NO_SLIP_TO_HAND = "払込票がお手元にない場合や、取扱期限を過ぎた場合は、ご連絡ください。"
 
 
 def payment(invoice: Invoice) -> Boxes:
@@ -51,6 +53,7 @@ def _balance(invoice: Invoice) -> list[tuple[str, str]]:
     rows = [
         (previous, brought.previous, True),
         ("ご入金額", -brought.received, True),
+        ("免除額", -brought.waived.total(), False),
         ("ご返金・その他の調整", brought.adjusted, False),
         ("訂正による差額の精算", settled, False),
         (f"同日発行の請求書（{len(companions)}通）", sum(e.change for e in companions), False),
@@ -69,6 +72,8 @@ def _how(invoice: Invoice) -> Boxes:
         lead = payer.recipient.contract
         words = f"この金額は、代表契約（契約番号 {lead}）の「{wording.STATEMENT}」に含めてご案内します。"
         return paragraph(words, BODY, _HALF)
+    if invoice.other_slips:
+        return paragraph(f"{yen(demand.yen)}は、{_OWN_SLIPS}{_NO_SLIP_TO_HAND}", BODY, _HALF)
     return instructions(
         payer,
         invoice.issuer,
@@ -136,8 +141,8 @@ def _remarks(invoice: Invoice) -> Iterable[str]:
         yield "この月の以前の払込票は、お使いにならないでください。"
     if slip and demand.yen > slip.yen:
         rest = yen(demand.yen - slip.yen)
-        yield f"この払込票は{yen(slip.yen)}です。残りの{rest}は、それぞれの請求書の払込票でお支払いください。"
-        yield "払込票がお手元にない場合や、取扱期限を過ぎた場合は、ご連絡ください。"
+        yield f"この払込票は{yen(slip.yen)}です。残りの{rest}は、{_OWN_SLIPS}"
+        yield _NO_SLIP_TO_HAND
     for each in invoice.under_way:
         state = "お支払いを確認中です" if each.at_a_store else "すでに引落しの手続きをしています"
         yield f"{day(each.date)}付の{yen(each.yen)}は、{state}。"

@@ -3,7 +3,7 @@
 A clerk's own `reason` is for the office, and is never printed.
 """
 
-from collections.abc import Mapping
+from collections.abc import Callable, Iterator, Mapping
 
 from domain.bills import Bill
 from domain.events import Event, fact_of
@@ -25,8 +25,13 @@ def sources_of(bill: Bill) -> list[int]:
     return sorted({*common, *(source for line in bill.lines for source in line.sources)})
 
 
-def reasons_for(before: Bill, after: Bill, events: Mapping[int, Event[object]]) -> list[str]:
-    """`events` has both bills' sources, by position."""
+def reasons_for(
+    before: Bill,
+    after: Bill,
+    events: Mapping[int, Event[object]],
+    causes: Callable[[], list[Event[object]]],
+) -> list[str]:
+    """`events` has both bills' sources, by position. `causes` finds the facts that moved yen."""
     if after.withdrawn:
         return ["ご契約または検針の記録の取消"]
     reasons = ["宛名・発行者などの記載事項の更新"] if after.reissued else []
@@ -34,19 +39,30 @@ def reasons_for(before: Bill, after: Bill, events: Mapping[int, Event[object]]) 
     if reasons and not after.change:
         return reasons
     was, now = ([events[each] for each in sources_of(bill)] for bill in (before, after))
-    new = [each for each in now if each.position > before.rated_at]
-    for event in new:
-        if not _only_recorded_again(event, was):
-            reasons.append(f"{_subject(event)}の{'訂正' if event.version > 1 else '反映'}")
-    kept = {each.stream for each in now} | {each.topic for each in new}
-    for event in was:
-        if event.stream not in kept and event.topic not in kept and event.shelf != "market":
-            reasons.append(f"{_subject(event)}の取消")
+    changed = list(_changed(was, now, before.rated_at))
+    subjects = {_subject(event) for event, _ in changed}
+    # Finding the causes takes a replay, which a lone reading or price has no need of.
+    if after.change and (len(subjects) > 1 or any(e.shelf == "terms" for e, _ in changed)):
+        subjects = set(map(_subject, causes()))
+    reasons += [f"{_subject(e)}の{how}" for e, how in changed if _subject(e) in subjects]
     if not reasons and before.calculation != after.calculation:
         reasons.append("計算方法の見直し")
     if not reasons and after.moved_due_date and not after.change:
         reasons.append("お支払期日の変更")
     return list(dict.fromkeys(reasons)) or _recalculated(before, after)
+
+
+def _changed(
+    was: list[Event[object]], now: list[Event[object]], since: int
+) -> Iterator[tuple[Event[object], str]]:
+    new = [each for each in now if each.position > since]
+    for event in new:
+        if not _only_recorded_again(event, was):
+            yield event, "訂正" if event.version > 1 else "反映"
+    kept = {each.stream for each in now} | {each.topic for each in new}
+    for event in was:
+        if event.stream not in kept and event.topic not in kept and event.shelf != "market":
+            yield event, "取消"
 
 
 def _only_recorded_again(event: Event[object], earlier: list[Event[object]]) -> bool:
@@ -56,7 +72,7 @@ def _only_recorded_again(event: Event[object], earlier: list[Event[object]]) -> 
 
 def _subject(event: Event[object]) -> str:
     fact = fact_of(event.body)
-    return _SUBJECTS.get(event.topic, fact.title if fact else _SUBJECTS["half_hours"])
+    return _SUBJECTS.get(fact.topic, fact.title) if fact else _SUBJECTS["half_hours"]
 
 
 def _recalculated(before: Bill, after: Bill) -> list[str]:

@@ -4,8 +4,9 @@ from collections.abc import Iterator
 from functools import cached_property
 
 from domain.bills import Bill
-from domain.events import of_type
+from domain.events import current, of_type
 from domain.market import Market
+from domain.money import Waiver
 from kenshin.invoicing.gathering import Gathering
 from kenshin.invoicing.invoice import Invoice, about_bill
 from kenshin.store.dossiers import dossiers
@@ -16,6 +17,11 @@ from tariffs.text import Text
 CORRECTION_WAITING = Text(
     "a correction to it is on record that no run has issued yet. Run first.",
     "この請求書には未発行の訂正があります。先に請求処理を実行してください。",
+)
+FORGONE = Text(
+    "part of it has since been waived, so it asks for too much. To send what is left, record a"
+    " `reissue` and run.",
+    "発行後に免除があり、お支払額が実際より多くなっています。再発行を登録して請求処理を実行してください。",
 )
 READDRESSED = Text(
     "the name or address has changed since it was issued. To send it under the new one, record a"
@@ -54,8 +60,15 @@ class SecondThoughts:
                 return
         if bill.number in self._to_be_corrected:
             yield CORRECTION_WAITING
+        if invoice.demand.yen and self._forgone_since(bill):
+            yield FORGONE
         if _envelope(self.recipient_now(invoice.recipient)) != _envelope(invoice.recipient):
             yield READDRESSED
+
+    def _forgone_since(self, bill: Bill) -> bool:
+        events = self._gathering.dossier(bill.contract).events
+        since = current((e for e in events if e.position > bill.rated_at), self._market.position)
+        return any(each.body.month == bill.month for each in of_type(since, Waiver))
 
     @cached_property
     def _to_be_corrected(self) -> set[int | None]:

@@ -333,3 +333,27 @@ def test_a_month_bears_one_penalty(books):
     books.record([fraud | {"true_kwh": [400, 400]}])
     with pytest.raises(InputError, match="F1 already covers 2024-07"):
         books.record([fraud | {"id": "F2", "first_month": "2024-07", "true_kwh": [500]}])
+
+
+def test_a_bill_that_was_put_off_on_being_lowered_falls_due_with_its_raise(books):
+    rebill(books, june(300), date="2024-06-20")
+    rebill(books, june(10), date="2024-07-01")
+    rebill(books, june(360), date="2024-08-01")
+    assert due_dates(books) == ["2024-09-02", "2024-09-02"]
+    assert owed(books, "2024-08-20") == (YEN[360], 0)
+
+
+def test_leaving_out_a_write_offs_rate_is_a_correction(books):
+    rebill(books, june(300), date="2024-06-20")
+    written_off = slip("write_off", "2024-11-29", 10_002)
+    books.record([written_off | {"tax_percent": 10}])
+    with pytest.raises(InputError, match="reason"):
+        books.record([written_off])
+
+
+def test_a_refund_that_a_waiting_correction_undoes_brings_a_warning(books):
+    rebill(books, june(300), payment(29_214, "2024-07-01"), date="2024-06-20")
+    books.record([june(360, reason="再検針")])
+    assert books.record([slip("refund", "2024-07-05", 17_291)]).warnings == []
+    (warning,) = books.record([slip("refund", "2024-07-05", 1921, id="S2")]).warnings
+    assert "will ask for 1,921 yen of this refund again" in warning.en

@@ -102,7 +102,7 @@ def test_a_virtual_account_takes_the_place_of_ours(sqlite_ledger):
         # Recorded after June's invoice, though dated before it.
         ([step("payment", "2024-06-10", id="P", yen=500)], "ご入金額 -500円", 14_790),
         ([step("payment", "2024-07-01", id="P", yen=20_000)], "差引（お預かり金）", -4710),
-        ([step("waiver", "2024-07-01", id="W", month="2024-06", yen=507)], "調整 -507円", 14_783),
+        ([step("waiver", "2024-07-01", id="W", month="2024-06", yen=507)], "免除額 -507円", 14_783),
         ([step("write_off", "2024-07-01", id="W", yen=7507)], "調整 -7,507円", 7783),
     ],
 )
