@@ -12,7 +12,7 @@ from collections.abc import Sequence
 from domain.events import Event, of_type
 from domain.money import MoneyFact, Payment
 from projections.accounts import Account
-from projections.debts import Debt, Means
+from projections.debts import Debt, Means, Settlement
 
 
 def spare_first_debits(account: Account, money: Sequence[Event[MoneyFact]]) -> None:
@@ -47,7 +47,7 @@ def _paid(debt: Debt, day: dt.date, means: Means) -> int:
 
 
 def _mark(debt: Debt, day: dt.date, yen: int) -> None:
-    marked = []
+    marked: list[Settlement] = []
     for each in debt.settlements:
         part = min(yen, each.yen) if (each.date, each.means) == (day, "payment") else 0
         yen -= part

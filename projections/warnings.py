@@ -1,5 +1,6 @@
 """What a run points out without changing a bill."""
 
+from collections.abc import Iterable
 from datetime import date
 from functools import lru_cache
 
@@ -14,6 +15,19 @@ _HISTORY_ONLY = Text(
     "readings from before a contract's billing_from make no bill, and serve only as its history",
     "請求開始日より前の検針は請求せず、過去の使用実績としてのみ使います",
 )
+
+
+def about(contract: str, why: Text) -> Text:
+    return Text(f"{contract}: {why.en}", f"{contract}: {why.ja}")
+
+
+def some_of(contracts: Iterable[str], most: int = 5) -> Text:
+    """Names the first few, and counts the rest."""
+    distinct = list(dict.fromkeys(contracts))
+    named, more = ", ".join(distinct[:most]), len(distinct) - most
+    if more <= 0:
+        return Text(named, named)
+    return Text(f"{named} and {more:,} more", f"{named} ほか{more:,}件")
 
 
 def dated_far_ahead(run_date: date, today: date) -> list[Text]:

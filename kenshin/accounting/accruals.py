@@ -8,7 +8,7 @@ from fractions import Fraction
 from domain.books import UsageAccrued
 from domain.events import Event, current, of_type, stream_name
 from domain.market import Market
-from kenshin.accounting.closing import contracts_ever, some_of
+from kenshin.accounting.closing import contracts_ever
 from kenshin.arguments import today
 from kenshin.batching import batches
 from kenshin.progress import Progress
@@ -25,6 +25,7 @@ from projections.unbilled import (
     estimate,
     stretches,
 )
+from projections.warnings import some_of
 from tariffs.dates import ONE_DAY, Month, month_of, nominal_date
 from tariffs.money import exact, half_up
 from tariffs.text import Text

@@ -12,6 +12,7 @@ from kenshin.results.books import Aged, Ageing, CreditToReturn, DepositToReturn,
 from kenshin.store.dossiers import without_meter_data
 from kenshin.store.log import Log
 from kenshin.store.readmodels.accounts import plain_bills, recent_items
+from kenshin.store.readmodels.contracts import names_of
 from kenshin.store.readmodels.journal import accounts
 from projections.accounts import account_of
 from projections.recent_items import Unpaid, unpaid_of
@@ -61,7 +62,7 @@ def ageing(
 
     listed = sorted(overdue)[:limit]
     contracts = [each[1] for each in listed] + [each[0] for each in credits]
-    names = _names(log, contracts) if named else {}
+    names = names_of(log.tx, contracts) if named else {}
     totals = [sum(bands[index] for *_, bands in overdue) for index in range(len(_BANDS))]
     return Ageing(
         date=on,
@@ -97,10 +98,6 @@ def _overdue(contract: str, balance: int, unpaid: list[Unpaid], on: dt.date) -> 
 def _aged(balance: int, bands: Sequence[int]) -> dict[str, int]:
     figures = {"balance": balance, "not_due": balance - sum(bands), "overdue": sum(bands)}
     return figures | dict(zip(_BANDS, bands, strict=True))
-
-
-def _names(log: Log, contracts: list[str]) -> dict[str, str | None]:
-    return dict(log.tx.query("SELECT contract, name FROM contracts WHERE contract IN ?", contracts))
 
 
 def _worth_a_look(

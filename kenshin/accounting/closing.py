@@ -1,12 +1,11 @@
 """Closing a month: what an import may not do, and what should be settled first."""
 
-from collections.abc import Sequence
-
 from domain.books import MonthClosed
 from kenshin.arguments import today
 from kenshin.errors import Problems
 from kenshin.recording.corrections import Version
 from kenshin.store.log import Log
+from projections.warnings import some_of
 from tariffs.dates import Month, month_of, nominal_date
 from tariffs.text import Text
 
@@ -18,7 +17,6 @@ _NOT_BEGUN = Text(
     "this month has not begun, and closing cannot be undone; check the year",
     "まだ始まっていない月は締められません。年を確認してください",
 )
-_NAMED = 5
 # As the last run left them, with a period that closed by a day and has no bill.
 _UNBILLED = """SELECT contract FROM bookmarks WHERE coalesce(last_month, '') < ? AND contract IN (
     SELECT contract FROM holds UNION SELECT contract FROM pending WHERE wake_date BETWEEN '0' AND ?
@@ -40,14 +38,6 @@ def contracts_ever(log: Log) -> list[str]:
     """One that was withdrawn may still have bills and money."""
     sql = "SELECT contract FROM contracts UNION SELECT contract FROM account_items ORDER BY 1"
     return [row[0] for row in log.tx.query(sql)]
-
-
-def some_of(contracts: Sequence[str]) -> Text:
-    distinct = list(dict.fromkeys(contracts))
-    named, more = ", ".join(distinct[:_NAMED]), len(distinct) - _NAMED
-    if more <= 0:
-        return Text(named, named)
-    return Text(f"{named} and {more:,} more", f"{named} ほか{more:,}件")
 
 
 def left_to_bill(log: Log, month: Month) -> list[Text]:

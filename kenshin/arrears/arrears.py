@@ -11,7 +11,6 @@ from kenshin.arrears import sent
 from kenshin.arrears.chasing import Chase, notes_of, notice_view
 from kenshin.arrears.letters import Letter, file_name
 from kenshin.arrears.sheet import overdue_sheet
-from kenshin.collecting.guards import about
 from kenshin.collecting.posting import AtDesk
 from kenshin.errors import ConflictError
 from kenshin.formats.pdf.writer import pdf_of
@@ -20,6 +19,7 @@ from kenshin.results.arrears import NoteView, Notices, NoticeView, OverdueView, 
 from kenshin.results.bank import LeftOut
 from kenshin.store.dossiers import find_contract
 from kenshin.store.log import Log, shelf
+from projections.warnings import about
 from tariffs.dates import ONE_DAY
 from tariffs.fields import Day, Words
 from tariffs.text import Text

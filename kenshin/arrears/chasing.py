@@ -10,13 +10,14 @@ from domain.market import Market
 from domain.ways_to_pay import in_force
 from kenshin.accounting.ageing import ageing
 from kenshin.collecting.debtors import Debtor, debtors
-from kenshin.collecting.guards import Guards, some_of
+from kenshin.collecting.guards import Guards
 from kenshin.collecting.requesting import PAID_AT_A_STORE, already_requested
 from kenshin.results.arrears import NoteView, NoticeView, OverdueView
 from kenshin.results.bank import LeftOut
 from kenshin.store.log import Log, shelf
 from projections.notices import notice_due, standing
 from projections.recipients import recipient_of
+from projections.warnings import some_of
 from tariffs.text import Text
 
 

@@ -13,6 +13,7 @@ from kenshin.errors import NotFoundError
 from kenshin.formats.pdf.writer import print_file
 from kenshin.results.arrears import NoticeView
 from kenshin.store.log import Log, shelf
+from kenshin.store.readmodels.contracts import names_of
 from kenshin.store.store import Store
 from tariffs.text import Text
 
@@ -29,9 +30,7 @@ def on_record(log: Log, contract: str | None, day: date | None) -> list[Event[No
 
 
 def views(log: Log, events: list[Event[NoticeSent]]) -> list[NoticeView]:
-    names: dict[str, str | None] = {}
-    for contracts in batches({event.contract for event in events}, 10_000):
-        names |= log.tx.query("SELECT contract, name FROM contracts WHERE contract IN ?", contracts)
+    names = names_of(log.tx, {event.contract for event in events})
     return [notice_view(event.body, names.get(event.contract)) for event in events]
 
 

@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 
 from kenshin.arguments import ArgumentError
-from kenshin.batching import batches
 from kenshin.results.runs import PlannedBill, Preview
 from kenshin.store.log import Log
+from kenshin.store.readmodels.contracts import names_of
 from tariffs.text import Text
 
 _HEADER = (
@@ -23,7 +23,7 @@ def preview_rows(log: Log, preview: Preview) -> Iterator[tuple[object, ...]]:
         )
         raise ArgumentError("preview", why)
     named = {bill.contract for bill in bills} | {held.contract for held in preview.held}
-    names = _names(log, sorted(named | {flag.contract or "" for flag in preview.flags}))
+    names = names_of(log.tx, sorted(named | {flag.contract or "" for flag in preview.flags}))
     messages = {flag.id: flag.message.ja for flag in preview.flags}
 
     def row(kind: str, contract: str | None = None, **cells: object) -> tuple[object, ...]:
@@ -54,8 +54,3 @@ def preview_rows(log: Log, preview: Preview) -> Iterator[tuple[object, ...]]:
     for totals in preview.totals:
         counts = f"新規 {totals.bills:,}件（うち前月の請求あり {totals.last_bills:,}件）"
         yield row("合計", **totals.model_dump(exclude={"bills", "last_bills"}), words=counts)
-
-
-def _names(log: Log, contracts: list[str]) -> dict[str, str]:
-    sql = "SELECT contract, name FROM contracts WHERE contract IN ?"
-    return {c: name for some in batches(contracts, 10_000) for c, name in log.tx.query(sql, some)}

@@ -9,13 +9,15 @@ from domain.terms import ContractTerminated
 from domain.ways_to_pay import BilledTogether, VirtualAccount
 from kenshin.batching import batches
 from kenshin.collecting.debtors import debtors
-from kenshin.collecting.guards import about, against_open_debits
+from kenshin.collecting.guards import against_open_debits
 from kenshin.recording.corrections import Version
 from kenshin.recording.recorder import Recorder
 from kenshin.store.open_requests import MOST_LISTED, any_open, asking_too_much, open_debits
 from kenshin.store.readmodels.bank import billed_together
+from kenshin.store.waiting import corrected_among
 from projections.catching_up import catch_up
 from projections.notices import ending_without_notice
+from projections.warnings import about
 from tariffs.text import Text
 
 PRICES_CORRECTED = Text(
@@ -23,10 +25,6 @@ PRICES_CORRECTED = Text(
     " it asks for more than is owed",
     "結果待ちの依頼がある間に請求済みの単価が変わりました。送信の前に請求処理を実行し、"
     "依頼額が未払額を超えていないか確認してください",
-)
-_CORRECTED = (
-    "SELECT contract FROM pending JOIN bookmarks USING (contract)"
-    " WHERE contract IN ? AND since < billed_to"
 )
 _REPRICED = """SELECT 1 FROM pending JOIN bookmarks USING (contract) JOIN debits USING (contract)
     WHERE closed_at = 0 AND (since_month <= last_month OR position = 0 AND since < billed_to)
@@ -125,7 +123,7 @@ def _requests_in_doubt(recorder: Recorder, versions: list[Version]) -> Iterator[
     for touched in batches(sorted({each.fact.owner for each in versions} - {""}), 5000):
         asked = {each.contract for each in open_debits(log.tx, touched)}
         yield from asking_too_much(log.tx, sorted(asked & paying))
-        corrected = {contract for (contract,) in log.tx.query(_CORRECTED, sorted(asked))}
+        corrected = set(corrected_among(log.tx, sorted(asked)))
         doubtful = sorted(corrected | (asked & (paused | paying)))
         for debtor in debtors(log, recorder.market, doubtful):
             yield from against_open_debits(debtor, recalculate=debtor.id in corrected)

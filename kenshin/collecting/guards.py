@@ -15,7 +15,7 @@ from kenshin.collecting import transfers
 from kenshin.collecting.debtors import Debtor
 from kenshin.store.dossiers import dossiers
 from kenshin.store.log import Log, shelf
-from kenshin.store.open_requests import MOST_LISTED, OpenDebit, in_doubt, open_debits
+from kenshin.store.open_requests import OpenDebit, in_doubt, open_debits
 from kenshin.store.readmodels.markers import marker
 from kenshin.store.readmodels.progress import holds
 from kenshin.store.resuming import resumable
@@ -164,14 +164,3 @@ def _corrects(bill: Bill, balance: int) -> bool:
     if bill.revision == 1:
         return bill.month is None and bill.change * balance < 0
     return bool(bill.change or not bill.reissued)
-
-
-def some_of(contracts: list[str]) -> Text:
-    named, more = ", ".join(contracts[:MOST_LISTED]), len(contracts) - MOST_LISTED
-    if more <= 0:
-        return Text(named, named)
-    return Text(f"{named} and {more:,} more", f"{named} ほか{more:,}件")
-
-
-def about(contract: str, why: Text) -> Text:
-    return Text(f"{contract}: {why.en}", f"{contract}: {why.ja}")

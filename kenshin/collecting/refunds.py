@@ -10,7 +10,7 @@ from domain.money import Refund
 from domain.ways_to_pay import in_force
 from kenshin.accounting.statement import no_bill_to_come
 from kenshin.collecting.debtors import Debtor, debtors, in_credit
-from kenshin.collecting.guards import Guards, about
+from kenshin.collecting.guards import Guards
 from kenshin.collecting.office import (
     collection_account,
     collection_account_at,
@@ -24,6 +24,7 @@ from kenshin.results.bank import LeftOut, RefundRequestView, RemittanceView
 from kenshin.store.log import Log
 from kenshin.store.readmodels.bank import billed_together, leads
 from projections.accounts import account_of
+from projections.warnings import about
 from tariffs.text import Text
 
 NO_ACCOUNT = Text(

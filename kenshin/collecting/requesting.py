@@ -15,18 +15,17 @@ from kenshin.collecting.debtors import Debtor, debtors, in_debt
 from kenshin.collecting.guards import (
     CORRECTION_WAITING,
     Guards,
-    about,
     against_open_debits,
     beyond_the_invoice,
-    some_of,
 )
 from kenshin.collecting.office import collection_account, refuse_bank_holiday
 from kenshin.formats.zengin.requests import MOST_RECORDS, MOST_TOTAL, MOST_YEN
 from kenshin.results.bank import DebitRequestView, LeftOut
 from kenshin.store.log import Log
-from kenshin.store.open_requests import asking_too_much
+from kenshin.store.open_requests import MOST_LISTED, asking_too_much
 from kenshin.store.readmodels.bank import billed_together, leads
 from projections.direct_debits import Collectable, collectable
+from projections.warnings import about, some_of
 from tariffs.text import Text
 
 SAME, FIRST, CHANGED = 0, 1, 2  # 新規コード
@@ -224,7 +223,7 @@ def already_requested(debtor: Debtor) -> Text:
 
 def _another_day(told: date, contracts: list[str], day: date) -> Text:
     """One warning for them all: a mistyped day would otherwise bring one for every customer."""
-    en, ja = some_of(contracts)
+    en, ja = some_of(contracts, MOST_LISTED)
     return Text(
         f"{en}: the latest invoice gave {told} as the day of the debit, not {day}",
         f"{ja}: 最新の請求書でご案内した振替日は {told} で、{day} ではありません",

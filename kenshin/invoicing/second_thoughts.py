@@ -10,6 +10,7 @@ from domain.money import Waiver
 from kenshin.invoicing.gathering import Gathering
 from kenshin.invoicing.invoice import Invoice, about_bill
 from kenshin.store.dossiers import dossiers
+from kenshin.store.waiting import corrected_among
 from projections.catching_up import waiting_revisions
 from projections.recipients import Recipient, recipient_of
 from tariffs.text import Text
@@ -74,14 +75,10 @@ class SecondThoughts:
     def _to_be_corrected(self) -> set[int | None]:
         """It takes a replay to tell, so only contracts with news of billed days are asked."""
         log = self._gathering.log
-        rows = log.tx.query(
-            "SELECT contract FROM pending JOIN bookmarks USING (contract)"
-            " WHERE contract IN ? AND since < billed_to",
-            sorted({bill.contract for bill in self._gathering.bills}),
-        )
+        asked = corrected_among(log.tx, sorted({bill.contract for bill in self._gathering.bills}))
         return {
             revision.corrects
-            for dossier in (dossiers(log, [contract for (contract,) in rows]) if rows else ())
+            for dossier in (dossiers(log, asked) if asked else ())
             for revision in waiting_revisions(dossier, self._market, self._today)
             if revision.change
         }

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import groupby
 from operator import attrgetter
 
@@ -10,6 +10,7 @@ from domain.events import Event, current, of_type
 from domain.kana import TO_KATAKANA
 from domain.people import with_details
 from domain.terms import CONTACT, ContractStarted, ContractTerminated, PlanChanged, TermsChanged
+from kenshin.batching import batches
 from kenshin.store.database import Row, Table, Transaction
 from kenshin.store.log import Log, shelf
 
@@ -39,6 +40,11 @@ _USUAL_KANJI = str.maketrans(
 # What parts the figures of a telephone number, a postcode or an address: 3丁目4番5号 is 3-4-5.
 _PARTING = re.compile(r"[-‐−―()〒]|(?<=[0-9])(?:ー|丁目|番地?|号|ノ(?=[0-9]))")
 SEARCH_MATCHES = "search LIKE ? ESCAPE '!'"  # Its parameter comes from `containing`.
+
+
+def names_of(tx: Transaction, contracts: Iterable[str]) -> dict[str, str | None]:
+    sql = "SELECT contract, name FROM contracts WHERE contract IN ?"
+    return {each: name for some in batches(contracts, 10_000) for each, name in tx.query(sql, some)}
 
 
 def searchable(text: str) -> str:
