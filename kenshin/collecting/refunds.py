@@ -23,7 +23,7 @@ from kenshin.formats.zengin.requests import MOST_YEN, refund_file
 from kenshin.results.bank import LeftOut, RefundRequestView, RemittanceView
 from kenshin.store.log import Log
 from kenshin.store.readmodels.bank import billed_together, leads
-from projections.accounts import account_of
+from projections.accounts import Account, account_of
 from projections.warnings import about
 from tariffs.text import Text
 
@@ -37,6 +37,12 @@ TOO_LARGE = Text("more than the file's ten digits hold", "振込金額の10桁�
 BILL_TO_COME = Text(
     "a bill is still to come, and will use the credit; name the contract to return it now",
     "今後の請求に充当します。返金する場合は契約を指定してください",
+)
+GIVEN_UP = Text(
+    "the money may be for a debt that was written off or assigned: record it as a recovery or"
+    " pass it on, or else name the contract to return it",
+    "貸倒れにした債権か、譲渡した債権への入金の可能性があります。償却債権の回収として記録するか"
+    "譲渡先へ送金し、返金する場合は契約を指定してください",
 )
 
 
@@ -73,6 +79,8 @@ class RefundDraft:
             why = NO_CREDIT
         elif not named and not no_bill_to_come(debtor.dossier, debtor.market, self._day):
             why = BILL_TO_COME
+        elif not named and _given_up(debtor.account):
+            why = GIVEN_UP
         elif objection := self._guards.against_the_balance(debtor):
             why = objection
         elif account_of(debtor.dossier, self._log.position, on=self._day).credit < yen:
@@ -97,6 +105,11 @@ class RefundDraft:
                     f"{other.id}, which is billed together with it, has {yen:,} yen overdue",
                     f"おまとめ請求の契約 {other.id} に、支払期日を過ぎた{yen:,}円があります",
                 )
+
+
+def _given_up(account: Account) -> bool:
+    settled = (part for debt in account.debts for part in debt.settlements)
+    return bool(account.written_off) or any(part.means == "assignment" for part in settled)
 
 
 def refunds_of(request: RefundRequest) -> list[Refund]:

@@ -68,6 +68,14 @@ def test_credit_is_not_returned_before_its_last_interest_is_billed(desk):
     assert desk.bank.request_refunds("2024-09-04").request.yen == 10_000 - 91  # 41 days.
 
 
+@pytest.mark.parametrize("kind", [{"type": "write_off"}, {"type": "assignment", "assignee": "X"}])
+def test_money_for_a_debt_that_was_given_up_is_not_sent_back_unasked(desk, kind):
+    rebill(desk, ENDED, june(300), date="2024-06-20")
+    desk.record([payment(10_002, "2024-11-01") | kind, payment(10_002, "2024-12-01")])
+    assert "written off or assigned" in left_out(desk.bank.request_refunds("2024-12-02"))["C1"]
+    assert desk.bank.request_refunds("2024-12-02", contracts=["C1"]).request.yen == 10_002
+
+
 def test_an_invoice_reckons_with_a_refund_that_is_yet_to_be_paid(desk):
     rebill(desk, ENDED, june(900), payment(29_214, "2024-07-01"), date="2024-06-20")
     rebill(desk, june(300), date="2024-07-02")
