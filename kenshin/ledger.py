@@ -363,9 +363,9 @@ class Ledger:
             return published(log, self._store.market(log), type)
 
     def events(self, *, after: int = 0, limit: int = 100) -> list[EventView]:
-        """The log itself, in order."""
+        """The log itself, in order. Days of half hours may share a position, and come together."""
         after, limit = checked("after", Cursor, after), checked("limit", Count, limit)
-        return [EventView.of(each, whole=True) for each in events_after(self._store, after, limit)]
+        return EventView.feed(events_after(self._store, after, limit), limit)
 
     @property
     def position(self) -> int:
