@@ -66,9 +66,9 @@ class Reviewer:
         self._peers.clear()
         self._add_months_before(cases)
         self._add_readings_before(cases)
+        flags = review(cases)
         for each in reviewed:
-            if each.case:
-                each.flags = review(each.case)
+            each.flags = flags.get(each.outcome.bookmark.contract, ())
         self._set_aside_accepted([each for each in reviewed if each.flags])
         return reviewed
 

@@ -10,14 +10,14 @@ from domain.dossier import Dossier
 from domain.runs import Bookmark, ContractsCaughtUp, Hold
 from kenshin.batching import batches
 from kenshin.billing.reviewing import Findings, Reviewed, Reviewer
-from kenshin.store.bill_codec import MOST_PACKED, Pack, pack
+from kenshin.store.bill_codec import Pack, packs
 from kenshin.store.bookmark_codec import to_stored
 from kenshin.store.dossiers import dossiers
 from kenshin.store.log import Log
 from kenshin.store.resuming import resumable
 from kenshin.store.store import Store
 from projections.alike import calculate_alike
-from projections.catching_up import Outcome, catch_up, resume
+from projections.catching_up import Backlog, Outcome, catch_up, catch_up_together
 from projections.review.holding import free_until, hold_for
 from tariffs.money import exact
 from tariffs.text import Text
@@ -66,22 +66,18 @@ class Shard:
     def _catch_up(self, contracts: list[str]) -> Iterator[tuple[Dossier, Outcome]]:
         log, market, run_date = self._log, self.market, self._order.date
         resuming = {} if self._order.afresh else resumable(log.tx, contracts, run_date)
-        # Decoding all before calculating any is a tenth quicker, as each loop stays in the cache.
-        for dossier in list(dossiers(log, contracts, market.position, resuming)):
-            resumption = resuming.get(dossier.contract)
-            if resumption is None:
-                yield dossier, catch_up(dossier, market, run_date, calculate=calculate_alike)
-            elif resumed := resume(
-                dossier,
-                market,
-                run_date,
-                resumption.bookmark,
-                with_account=resumption.with_account,
-                calculate=calculate_alike,
-            ):
-                yield dossier, resumed
+        backlogs = [
+            Backlog(dossier, market, since.bookmark, since.with_account)
+            if (since := resuming.get(dossier.contract))
+            else Backlog(dossier, market)
+            for dossier in list(dossiers(log, contracts, market.position, resuming))
+        ]
+        outcomes = catch_up_together(backlogs, run_date, calculate_alike)
+        for backlog, outcome in zip(backlogs, outcomes, strict=True):
+            if outcome:
+                yield backlog.dossier, outcome
             else:
-                whole = next(dossiers(log, [dossier.contract], market.position))
+                whole = next(dossiers(log, [backlog.dossier.contract], market.position))
                 yield whole, catch_up(whole, market, run_date)
 
     def _withhold(self, each: Reviewed) -> None:
@@ -110,14 +106,14 @@ class Rated(NamedTuple):
 def rate_shard(store: Store, contracts: list[str], order: Order) -> Rated:
     with store.read() as log:
         shard = Shard(store, log, order)
-        bills = [
+        bills = (
             bill
             for handful in shard.handfuls(contracts)
             for each in handful
             for bill in each.outcome.bills
-        ]
-    packs = [pack(some) for some in batches(bills, MOST_PACKED)]
+        )
+        packed = list(packs(bills))
     caught_up = ContractsCaughtUp(
         order.position, order.date, tuple(shard.bookmarks), shard.withheld
     )
-    return Rated(len(contracts), packs, to_stored(caught_up), list(shard.warnings), shard.findings)
+    return Rated(len(contracts), packed, to_stored(caught_up), list(shard.warnings), shard.findings)

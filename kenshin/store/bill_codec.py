@@ -11,10 +11,11 @@ share anything are stored whole, as all were in format 1.
 """
 
 import datetime as dt
-from collections.abc import Callable, Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from decimal import Decimal
 from functools import cached_property
-from typing import Generic, NamedTuple, TypeVar
+from itertools import chain, islice
+from typing import Generic, NamedTuple, TypeAlias, TypeVar
 
 from msgspec import Raw, Struct, json
 from msgspec.structs import replace
@@ -61,6 +62,9 @@ class _Supply(Struct, array_like=True, gc=False):
     received_date: dt.date | None
 
 
+_PackedLine: TypeAlias = tuple[int, Decimal, str]  # A blank line, its amount and its figure.
+
+
 class _WholeLine(Struct, gc=False):
     line: Line
 
@@ -71,7 +75,7 @@ class _Figures(Struct, array_like=True, gc=False):
     change: int
     corrects: int | None
     supply: _Supply | None
-    lines: list[tuple[int, Decimal, str] | _WholeLine]  # A blank line, its amount and its figure.
+    lines: list[_PackedLine | _WholeLine]
 
 
 class PackedBill(Struct, kw_only=True, omit_defaults=True, gc=False):
@@ -103,10 +107,18 @@ class _Shared(dict[T, int | None]):
         return None
 
 
-def pack(bills: Sequence[Bill]) -> Pack:
-    if len(bills) < FEWEST_PACKED:
-        return Pack(None, list(map(_to_json, bills)))
-    blanks, lines, notes = dict[Bill, int](), _Shared[Line](), _Shared[str]()
+def packs(bills: Iterable[Bill]) -> Iterator[Pack]:
+    """Each bill is let go once it is packed, so that a run's few stay in the CPU's cache."""
+    rest = iter(bills)
+    while first := list(islice(rest, FEWEST_PACKED)):
+        if len(first) < FEWEST_PACKED:
+            yield Pack(None, list(map(_to_json, first)))
+        else:
+            yield _pack(chain(first, islice(rest, MOST_PACKED - FEWEST_PACKED)))
+
+
+def _pack(bills: Iterable[Bill]) -> Pack:
+    blanks, lines, notes = dict[Bill, int](), _Lines(), _Shared[str]()
     packed = []
     for bill in bills:
         blank_supply, supply = _pack_supply(bill.supply, notes) if bill.supply else (None, None)
@@ -126,11 +138,11 @@ def pack(bills: Sequence[Bill]) -> Pack:
             bill.change,
             bill.corrects,
             supply,
-            _pack_lines(bill.lines, lines),
+            lines.packed(bill.lines),
         )
         own = PackedBill(contract=bill.contract, month=bill.month, total=bill.total, packed=figures)
         packed.append(_to_json(own))
-    return Pack(_to_json({"bills": [*blanks], "lines": [*lines], "notes": [*notes]}), packed)
+    return Pack(_to_json({"bills": [*blanks], "lines": [*lines.blanks], "notes": [*notes]}), packed)
 
 
 def _pack_supply(supply: Supply, shared: _Shared[str]) -> tuple[Supply, _Supply]:
@@ -150,18 +162,27 @@ def _pack_supply(supply: Supply, shared: _Shared[str]) -> tuple[Supply, _Supply]
     return blank, _Supply(period, cycle, *own, notes, supply.received_date)
 
 
-def _pack_lines(
-    lines: Sequence[Line], shared: _Shared[Line]
-) -> list[tuple[int, Decimal, str] | _WholeLine]:
-    packed: list[tuple[int, Decimal, str] | _WholeLine] = []
-    for line in lines:
-        rest = line.arithmetic.lstrip(_IN_A_FIGURE)
-        at = shared[replace(line, amount=ZERO, arithmetic=rest)]
-        if at is None:
-            packed.append(_WholeLine(line))
-        else:
-            packed.append((at, line.amount, line.arithmetic.removesuffix(rest)))
-    return packed
+class _Lines:
+    def __init__(self) -> None:
+        self.blanks = _Shared[Line]()
+        # Bills share the very same remembered lines. Each is kept, so that its id stays its own.
+        self._known: dict[int, tuple[Line, _PackedLine]] = {}
+
+    def packed(self, lines: Sequence[Line]) -> list[_PackedLine | _WholeLine]:
+        packed: list[_PackedLine | _WholeLine] = []
+        for line in lines:
+            if known := self._known.get(id(line)):
+                packed.append(known[1])
+                continue
+            rest = line.arithmetic.lstrip(_IN_A_FIGURE)
+            at = self.blanks[replace(line, amount=ZERO, arithmetic=rest)]
+            if at is None:
+                packed.append(_WholeLine(line))
+            else:
+                own = at, line.amount, line.arithmetic.removesuffix(rest)
+                self._known[id(line)] = line, own
+                packed.append(own)
+        return packed
 
 
 def placed(bill: bytes, number: int, wording: int) -> bytes:

@@ -3,7 +3,7 @@
 A check never changes a bill. To add one, write a function and list it here.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import TypeAlias
 
 from domain.bills import Bill
@@ -38,20 +38,25 @@ _EXPLAINED_BY: dict[BillCheck, set[Check]] = {
 }
 
 
-def review(case: Case) -> list[tuple[Bill | None, Flag]]:
-    """Each flag with its bill. One without a bill concerns all that the contract has due."""
-    found: list[tuple[Bill | None, Flag]] = []
+def review(cases: Sequence[Case]) -> dict[str, list[tuple[Bill | None, Flag]]]:
+    """By contract, each flag with its bill. One without a bill concerns all that it has due."""
+    found: dict[str, list[tuple[Bill | None, Flag]]] = {}
     for contract_check in CONTRACT_CHECKS:
-        if flag := contract_check(case):
-            found.append((None, flag))
-    for bill in case.bills:
-        if bill.withdrawn:
-            continue
-        flags = case.background.indices.flags_of(bill, case.corrected(bill))
-        for check in BILL_CHECKS:
+        for case in cases:
+            if flag := contract_check(case):
+                found.setdefault(case.contract.id, []).append((None, flag))
+    bills = [
+        (case, bill, case.background.indices.flags_of(bill, case.corrected(bill)))
+        for case in cases
+        for bill in case.bills
+        if not bill.withdrawn
+    ]
+    for check in BILL_CHECKS:
+        for case, bill, flags in bills:
             flag = check(case, bill)
             if flag and not any(each.check in _EXPLAINED_BY.get(check, ()) for each in flags):
                 flags.append(flag)
-        if flags:
-            found += [(bill, flag) for flag in flags]
+    for case, bill, flags in bills:
+        for flag in flags:
+            found.setdefault(case.contract.id, []).append((bill, flag))
     return found

@@ -30,7 +30,7 @@ def test_every_kind_of_bill_comes_back_as_it_was(sqlite_ledger, tmp_path):
             events = log.read([under(each) for each in contracts])
         issued = [event.body for event in events if event.topic == "bill_issued"] * 16
 
-        wording, bills = bill_codec.pack([replace(bill, number=0) for bill in issued])
+        [(wording, bills)] = bill_codec.packs(replace(bill, number=0) for bill in issued)
         stored = [
             bill_codec.placed(data, b.number, 7) for data, b in zip(bills, issued, strict=True)
         ]
