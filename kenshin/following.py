@@ -5,22 +5,24 @@ from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
 from functools import cached_property
-from threading import Lock
+from threading import Event as Signal
+from threading import Lock, Thread, current_thread
 from typing import Any, NoReturn
 from uuid import UUID
 
 import msgspec
-from eventsourcing.application import Application
 from eventsourcing.persistence import (
     ApplicationRecorder,
     InfrastructureFactory,
     Notification,
     ProgrammingError,
+    Recording,
     StoredEvent,
     Subscription,
 )
 from eventsourcing.popo import POPOFactory
-from eventsourcing.utils import Environment, register_topic, strtobool
+from eventsourcing.system import Leader, RecordingEvent, RecordingEventReceiver
+from eventsourcing.utils import Environment, EnvType, register_topic, strtobool
 
 from domain.events import Event, Retraction
 from domain.facts import Fact
@@ -56,11 +58,15 @@ for _topic in TOPICS:
     register_topic(_topic, LedgerEvent)
 
 
-class LedgerApplication(Application[str]):
+class LedgerApplication(Leader[str]):
     """A ledger, read-only. Its `env` gives KENSHIN_DB, and may ask for KENSHIN_PERSONAL_DETAILS."""
 
     log_section_size = 10_000
     recorder: "LedgerRecorder"
+
+    def __init__(self, env: EnvType | None = None) -> None:
+        super().__init__(env)
+        self._closed, self._prompters = Signal(), list[Thread]()
 
     def construct_factory(self, env: Environment) -> InfrastructureFactory[Any]:
         # A runner gives us its view's settings: its database, and perhaps a cipher.
@@ -72,7 +78,31 @@ class LedgerApplication(Application[str]):
         personal = strtobool(self.env.get("KENSHIN_PERSONAL_DETAILS") or "no")
         return LedgerRecorder(store, personal=personal)
 
+    def lead(self, follower: RecordingEventReceiver[str]) -> None:
+        """A System's runner waits for its leader to save, and a ledger is written elsewhere."""
+        super().lead(follower)
+        self._prompters.append(Thread(target=self._prompt, args=[follower], daemon=True))
+        self._prompters[-1].start()
+
+    def _prompt(self, follower: RecordingEventReceiver[str]) -> None:
+        """Names the last event whenever there is a new one. The follower pulls those before it."""
+        told = 0
+        with self.recorder.store.database.listen() as wait:
+            while not self._closed.is_set():
+                if (end := self.recorder.max_notification_id() or 0) > told:
+                    [last] = self.notification_log.select(end, 1)
+                    recording = Recording(self.mapper.to_domain_event(last), last)
+                    follower.receive_recording_event(
+                        RecordingEvent(self.name, [recording], end - 1)
+                    )
+                    told = end
+                wait(_POLL_SECONDS)
+
     def close(self) -> None:
+        self._closed.set()
+        for thread in self._prompters:
+            if thread is not current_thread():
+                thread.join()
         super().close()
         self.recorder.store.close()
 

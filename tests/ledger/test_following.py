@@ -10,7 +10,7 @@ from eventsourcing.domain import Aggregate
 from eventsourcing.persistence import ProgrammingError
 from eventsourcing.popo import POPOTrackingRecorder
 from eventsourcing.projection import Projection, ProjectionRunner
-from eventsourcing.system import Follower
+from eventsourcing.system import Follower, MultiThreadedRunner, SingleThreadedRunner, System
 
 from kenshin import ConflictError, Ledger, NotFoundError
 from kenshin.following import LedgerApplication
@@ -30,8 +30,8 @@ USUAL = YEN_FOR[200]
 
 
 class Listener(Follower):
-    def __init__(self):
-        super().__init__()
+    def __init__(self, env=None):
+        super().__init__(env)
         self.heard = []
 
     def policy(self, event, processing_event):
@@ -90,6 +90,16 @@ def test_a_projection_runner_catches_up_and_then_keeps_up(app, db, ledger):
         rebill(ledger, june(100))
         runner.wait(ledger.position - 1, timeout=30)
         assert runner.view.totals == [USUAL] * 3 + [YEN_FOR[100]]
+
+
+@pytest.mark.parametrize("runner_class", [SingleThreadedRunner, MultiThreadedRunner])
+def test_a_system_s_runner_catches_up_and_then_keeps_up(app, db, ledger, runner_class):
+    with runner_class(System([[LedgerApplication, Listener]]), env={"KENSHIN_DB": db}) as runner:
+        follower = runner.get(Listener)
+        follower.recorder.wait(app.name, ledger.position, timeout=30)
+        rebill(ledger, june(100))
+        follower.recorder.wait(app.name, ledger.position, timeout=30)
+    assert [event.position for event in follower.heard] == list(range(1, ledger.position + 1))
 
 
 def test_it_only_reads(app, ledger, tmp_path):
