@@ -16,6 +16,7 @@ from pathlib import Path
 
 SHARD_SIZE = 8
 MID_RUN = "append_events:4"
+LITTLE_MEMORY = "KENSHIN_TEST_LITTLE_MEMORY"
 
 
 def start(db, *arguments, mishap="count", at=0, **options):
@@ -48,6 +49,7 @@ def statements(db, *arguments):
 def _main():
     from api.cli import main
     from kenshin.billing import run
+    from kenshin.importing import arrivals, scratch
 
     mishap, at, seen = sys.argv.pop(1), sys.argv.pop(1), Counter()
 
@@ -71,6 +73,9 @@ def _main():
     for name in ("execute", "insert", "append_events"):
         setattr(Transaction, name, counted(getattr(Transaction, name)))
     run.SHARD_SIZE = SHARD_SIZE
+    if os.environ.get(LITTLE_MEMORY):  # So that a small import goes the way of a large one.
+        scratch.BYTES_IN_MEMORY, scratch.ITEMS_IN_MEMORY, arrivals._PERIODS_A_ROUND = 1, 10, 10
+        scratch.Scratch.read = counted(scratch.Scratch.read)
     if mishap == "count":
         atexit.register(lambda: print(seen.total(), file=sys.stderr))
     main()

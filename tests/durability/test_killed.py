@@ -1,7 +1,10 @@
 """SIGKILL at seeded moments: nothing is lost, doubled or skipped, and running again finishes."""
 
+import json
+import os
 import signal
 import sqlite3
+import subprocess
 import sys
 from contextlib import closing, suppress
 from pathlib import Path
@@ -13,10 +16,12 @@ from benchmarks import retailer
 from kenshin import Ledger
 from kenshin.store.store import Store
 from tests.durability.conftest import CONTRACTS, DATE, what_was_billed
-from tests.durability.process import MID_RUN, finish, start, statements
+from tests.durability.process import LITTLE_MEMORY, MID_RUN, finish, start, statements
 from tests.http.serving import until
+from tests.ledger.household import half_hours
 from tests.ledger.tampering import sql
 from tests.promises.restoring import layout_of, restore
+from tests.support import started
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs SIGKILL")
 
@@ -31,6 +36,13 @@ def moments(seed, total, count):
     return [*Random(seed).sample(range(1, total), count), total]
 
 
+def bill_july(ledger, folder):
+    ledger.record(
+        [*retailer.indices(2), retailer.write_readings(folder / "july.csv", CONTRACTS, 2)]
+    )
+    assert ledger.run(retailer.run_date(2)).issued == CONTRACTS
+
+
 def test_a_killed_import_records_nothing(new_copy, tmp_path):
     readings = retailer.write_readings(tmp_path / "july.csv", CONTRACTS, 2)
     total, db = statements(new_copy(), "import", readings), new_copy()
@@ -41,6 +53,57 @@ def test_a_killed_import_records_nothing(new_copy, tmp_path):
             assert ledger.status() == before
         assert ledger.import_files(readings).recorded == CONTRACTS
         assert ledger.verify().ok
+
+
+def test_a_killed_large_import_records_nothing_and_leaves_no_file(new_copy, tmp_path, monkeypatch):
+    db, days, temporary = new_copy(), tmp_path / "days.jsonl", tmp_path / "temporary"
+    facts = [started(), *half_hours("2024-05-15", "2024-05-25")]
+    days.write_text("\n".join(json.dumps(each, default=str) for each in facts))
+    files = retailer.write_readings(tmp_path / "july.csv", CONTRACTS, 2), days
+    temporary.mkdir()
+    monkeypatch.setenv("TMPDIR", str(temporary))
+    monkeypatch.setenv(LITTLE_MEMORY, "yes")
+    with Ledger(db) as ledger:
+        before = ledger.status()
+        for moment in ("read:2", "append_events:4"):  # In the scratch file; then between rounds.
+            kill(db, "import", *files, at=moment)
+            assert (ledger.status(), list(temporary.iterdir())) == (before, [])
+        _, output, _ = finish(start(db, "import", *files, "--json"))
+        assert json.loads(output)["recorded"] == CONTRACTS + len(facts)
+        assert ledger.verify().ok
+
+
+def test_a_killed_follower_misses_and_doubles_nothing(new_copy, tmp_path):
+    """The manual's projection, killed inside a transaction of its view, after the tracking."""
+    manual = (Path(__file__).parents[2] / "docs" / "following.md").read_text(encoding="utf-8")
+    program = manual.partition("```python\n")[2].partition("```")[0]
+    last = '            db.execute("UPDATE sales'
+    dying = program.replace(
+        last, f"            if next(calls) == 20: os.kill(os.getpid(), signal.SIGKILL)\n{last}"
+    )
+    db = new_copy()
+
+    def follow(text):
+        preamble = "import itertools, os, signal; calls = itertools.count(1)\n"
+        env = os.environ | {"KENSHIN_DB": db, "PYTHONPATH": str(Path(__file__).parents[2])}
+        return subprocess.Popen([sys.executable, "-c", preamble + text], cwd=tmp_path, env=env)
+
+    def sales():
+        return sql(str(tmp_path / "sales.db"), "SELECT sum(yen) FROM sales")[0][0]
+
+    with Ledger(db) as ledger:
+        ledger.run(DATE)
+        yen = [bill.total for bill in sorted(ledger.bills(), key=lambda bill: bill.bill)]
+        assert follow(dying).wait(120) == -signal.SIGKILL
+        assert sales() == sum(yen[:19])
+        with follow(program) as follower:
+            try:
+                until(lambda: sales() == sum(yen))
+                bill_july(ledger, tmp_path)
+                billed = sum(bill.total for bill in ledger.bills())
+                until(lambda: sales() == billed)
+            finally:
+                follower.kill()
 
 
 def test_an_import_killed_while_creating_the_ledger_can_be_repeated(db, tmp_path):
@@ -88,7 +151,7 @@ def test_a_killed_upgrade_leaves_the_old_format_whole(db, tmp_path, request):
     spare = tmp_path / "spare.db" if on_sqlite else request.getfixturevalue("new_postgres_url")()
     total, before = statements(restore(1, spare), "upgrade"), layout_of(restore(1, db))
     journal = sql(db, "SELECT * FROM journal ORDER BY entry")
-    for moment in moments("upgrade", total - 1, 3):  # Its last statement follows the commit.
+    for moment in moments("upgrade", total - statements(spare, "upgrade"), 3):  # Up to the commit.
         kill(db, "upgrade", at=moment)
         assert sql(db, "SELECT version FROM ledger_format") == [(1,)]
         assert (layout_of(db), sql(db, "SELECT * FROM journal ORDER BY entry")) == (before, journal)
@@ -112,8 +175,7 @@ def test_a_killed_mirror_misses_and_doubles_nothing(new_copy, tmp_path):
         finally:
             following.kill()
             following.communicate()
-        ledger.import_files(retailer.write_readings(tmp_path / "july.csv", CONTRACTS, 2))
-        ledger.run(retailer.run_date(2))
+        bill_july(ledger, tmp_path)
         on_sqlite = not db.startswith("postgresql")
         if on_sqlite:  # The process counts statements on the ledger's kind of store alone.
             kill(db, "mirror", target, at="insert:40")
