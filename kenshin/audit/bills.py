@@ -44,20 +44,22 @@ def check_shard(store: Store, contracts: list[str], since: int, position: int) -
         issued = dossier.issued(position)
         count += sum(event.position > since for event in issued)
         for run, due in _differing_runs(dossier, issued, since, market, withheld):
-            calculation = run[0].body.calculation
-            excused = {k for each in adoptions if each.version > calculation for k in each.changed}
+            excused = _excused(run[0], adoptions)
             earlier = [event.body for event in issued if event.position < run[0].position]
             for event, is_excused in _compared(run, due, earlier, excused):
                 (differences if is_excused else faults).append(_fault(event))
     return Checked(count, faults, differences)
 
 
-def _adoptions(log: Log, position: int) -> list[CalculationAdopted]:
-    """Those recorded, and the one that the next run will record after an upgrade."""
+def _adoptions(log: Log, position: int) -> list[Event[CalculationAdopted]]:
     events = log.read([only(stream_name("", "run", "calculation_adopted"))], position)
-    adopted = [event.body for event in of_type(events, CalculationAdopted)]
-    latest = max((each.version for each in adopted), default=rating.CALCULATION_VERSION)
-    return [*adopted, CalculationAdopted(rating.CALCULATION_VERSION, rating.changed_since(latest))]
+    return list(of_type(events, CalculationAdopted))
+
+
+def _excused(bill: Event[Bill], adoptions: list[Event[CalculationAdopted]]) -> set[Kind]:
+    """Neither a bill's claim to be older nor an adoption's list is believed: either may be forged."""
+    in_force = (each.body.version for each in adoptions if each.position < bill.position)
+    return set(rating.changed_since(max([bill.body.calculation, *in_force])))
 
 
 def _differing_runs(
@@ -130,8 +132,15 @@ def _alike(bill: Bill, other: Bill | None, excused: set[Kind]) -> bool:
     if other is None:
         return not bill.supply and abs(rest) < 1 and all(e.kind in excused for e in bill.lines)
     theirs = other.total - total_of(other.lines, *excused)
-    taxed_alike = bill.tax == other.tax or total_of(bill.lines) != total_of(other.lines)
-    return same_bill(bill, other, excusing=excused) and abs(rest - theirs) < 1 and taxed_alike
+    is_in_bounds = abs(rest - theirs) < 1 and _taxed_alike(bill, other, excused)
+    return is_in_bounds and same_bill(bill, other, excusing=excused)
+
+
+def _taxed_alike(bill: Bill, other: Bill, excused: set[Kind]) -> bool:
+    if total_of(bill.lines) == total_of(other.lines):
+        return bill.tax == other.tax
+    at_stake = sum(abs(e.amount) for e in (*bill.lines, *other.lines) if e.kind in excused)
+    return abs(bill.tax - other.tax) <= at_stake * other.tax_percent / 100 + 1
 
 
 def _fault(event: Event[Bill]) -> Fault:
