@@ -95,6 +95,16 @@ class EventView(Result):
         return sorted(views, key=lambda view: view.position)
 
     @classmethod
+    def feed(cls, events: Iterable[Event[object]], limit: int) -> list[Self]:
+        """Each day of half hours by itself. It passes the limit only to finish one position."""
+        views: list[Self] = []
+        for event in events:
+            if len(views) >= limit:
+                break
+            views += (cls.of(each, whole=True) for each in by_day(event))
+        return views
+
+    @classmethod
     def behind(cls, events: Iterable[Event[object]], period: Period | None) -> list[Self]:
         """A bill's sources: of packed days, only those that it used."""
         in_order = sorted(events, key=lambda event: event.position)

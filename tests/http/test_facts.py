@@ -1,7 +1,8 @@
 import pytest
 
 from api.http.fact_schema import EXAMPLES
-from tests.http.serving import billable, payment
+from tests.http.serving import billable, follow, payment
+from tests.ledger.household import half_hours
 from tests.support import CASES, reading, started
 
 LEVY = '[{"type": "levy", "year": 2024, "yen_per_kwh": %s}]'
@@ -20,6 +21,18 @@ def test_a_number_never_passes_through_a_float(api):
     api.post("/v1/facts", content=LEVY % "3.490000000000000000001").raise_for_status()
     (event,) = api.get("/v1/events").json()["items"]
     assert event["data"]["yen_per_kwh"] == "3.490000000000000000001"
+
+
+def test_the_log_shows_each_day_of_half_hours_and_no_page_parts_a_delivery(api):
+    days = [each | {"date": str(each["date"])} for each in half_hours("2024-05-15", "2024-05-18")]
+    api.post("/v1/facts", json=[started(), *days]).raise_for_status()
+    api.post("/v1/facts", json=[payment()]).raise_for_status()
+    for limit in (1, 2, 100):
+        listed = [
+            e["data"] for e in follow(api, "/v1/events", limit=limit) if e["type"] == "half_hours"
+        ]
+        assert [each["date"] for each in listed] == ["2024-05-15", "2024-05-16", "2024-05-17"]
+        assert all(len(each["kwh"].split(",")) == 48 for each in listed)
 
 
 def test_a_refusal_points_to_each_field_and_records_nothing(api):

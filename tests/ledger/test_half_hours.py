@@ -69,7 +69,7 @@ def test_a_month_is_one_small_event_and_reads_as_its_days(ledger, db):
         (day, row, 1, {"contract": "C1", "date": str(day), "kwh": ",".join(month[day])})
         for row, day in enumerate(month, 2)
     ]
-    assert ledger.events(after=before)[0].data["days"] == standing(ledger)
+    assert ledger.events(after=before, limit=1) == days_of(ledger)
 
 
 def test_one_corrected_half_hour_is_a_small_event_that_names_its_day(ledger, db):

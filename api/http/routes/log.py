@@ -11,7 +11,7 @@ from starlette.exceptions import HTTPException
 from api.background import Job, State
 from api.http.endpoints import slow
 from api.http.guard import PREFIX, routers
-from api.http.parameters import AfterNumber, Contract, Limit, OnDay, Page, page, part_of
+from api.http.parameters import AfterNumber, Contract, Limit, OnDay, Page, part_of
 from api.http.service import Service, TheLedger, TheService
 from kenshin.results.base import Result
 from kenshin.results.checks import Head, Verification
@@ -30,8 +30,13 @@ def get_status(ledger: TheLedger, date: OnDay = None) -> Status:
 
 @reader.get("/events")
 def list_events(ledger: TheLedger, after: AfterNumber = 0, limit: Limit = 100) -> Page[EventView]:
-    """The log itself, in order. Any event's `position` serves as `after`."""
-    return page(ledger.events(after=after, limit=limit + 1), limit, lambda event: event.position)
+    """The log itself, in order. Any event's `position` serves as `after`.
+
+    Days of half hours that came together share a position, and a page never parts them.
+    """
+    events = ledger.events(after=after, limit=limit)
+    goes_on = events and events[-1].position < ledger.position
+    return Page(items=events, next=str(events[-1].position) if goes_on else None)
 
 
 @reader.get("/published/{type}")
