@@ -2,6 +2,8 @@
 
 import os
 import sqlite3
+import stat
+import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager, suppress
@@ -83,10 +85,15 @@ class SqliteFile:
         with closing(self.connect()) as connection:
             return self._patiently(lambda: connection.execute(statement).fetchall(), wait=wait)
 
-    def create(self) -> None:
-        """Unless it is there. Only its owner may read it: it holds names and bank accounts."""
+    def create(self, like: Path | None = None) -> None:
+        """Unless it is there. Only its owner may read it: it holds names and bank accounts.
+
+        A file beside a ledger is made `like` it, so that all who share the one can use the other.
+        """
         with suppress(FileExistsError):
             self.path.touch(0o600, exist_ok=False)
+            if like:
+                _give_rights_of(like, self.path)
         with closing(self.connect()) as connection:
             # Fixed by the switch to WAL. A page of 4 KB would lie largely empty after a big event.
             connection.execute("PRAGMA page_size = 16384")
@@ -145,3 +152,11 @@ class SqliteFile:
         self.close()
         for path in (self.path, self._beside("wal"), self._beside("shm")):
             path.unlink(missing_ok=True)
+
+
+def _give_rights_of(model: Path, path: Path) -> None:
+    status = model.stat()
+    with suppress(OSError):  # Not every user or file system may.
+        if sys.platform != "win32":
+            os.chown(path, status.st_uid if os.geteuid() == 0 else -1, status.st_gid)
+        path.chmod(stat.S_IMODE(status.st_mode))
