@@ -99,7 +99,3 @@ def without(fact: Fact, names: Iterable[str]) -> Fact:
     """As it reads once these personal fields are erased."""
     fields = type(fact).model_fields
     return fact.model_copy(update={n: "" if fields[n].is_required() else None for n in names})
-
-
-def details_of(fact: Fact) -> dict[str, str]:
-    return {name: value for name in fact.personal if (value := getattr(fact, name)) is not None}
