@@ -5,6 +5,7 @@ import pytest
 from kenshin import Ledger
 from tests.ledger.household import NEXT_RUN, YEN_FOR, bill_household, june, rebill, totals
 from tests.ledger.tampering import first, read_log, rechained, renumbered, sql, write_log
+from tests.ledger.test_upgrades import change_a_rule
 
 
 @pytest.fixture
@@ -184,3 +185,23 @@ def test_imports_and_runs_go_on_during_a_rebuild(db, ledger, log, damage):
 
     assert ledger.rebuild(progress=work_meanwhile).position == runs[0].position
     assert (runs[0].corrected, ledger.verify().faults) == (1, [])
+
+
+@pytest.mark.parametrize(
+    "forgery",
+    [
+        {"bill_issued": ('"calculation":2', '"calculation":1')},
+        {"calculation_adopted": ('"version":2', '"version":3,"changed":["statement_fee"]')},
+    ],
+)
+def test_a_forged_excuse_is_not_believed(tmp_path, monkeypatch, forgery):
+    db = str(tmp_path / "ledger.db")
+    with Ledger(db) as ledger:
+        change_a_rule(monkeypatch, new_version=False)  # For a fee that was never due.
+        bill_household(ledger, june(0, reason="空家"))
+        monkeypatch.undo()
+        log, [(topic, change)] = read_log(db), forgery.items()
+        at = first(log, topic)
+        write_log(db, rechained(log | {at: log[at].with_text(*change)}))
+        ledger.rebuild()
+        assert ledger.verify().first_bad_position == first(log, "bill_issued")
