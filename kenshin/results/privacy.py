@@ -16,6 +16,7 @@ class TextThatStays(Result):
     type: str
     contract: str | None
     where: Literal["reason", "file", "data"]
+    transfer: str | None = Field(default=None, description="Its id, if it is a payer's name.")
 
 
 class Erasure(Result):
