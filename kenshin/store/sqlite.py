@@ -10,6 +10,7 @@ import msgspec
 from eventsourcing.persistence import PersistenceError
 from eventsourcing.sqlite import SQLiteApplicationRecorder
 
+from kenshin.errors import StoreError
 from kenshin.store.database import (
     EVENTS,
     NOT_BY_KENSHIN,
@@ -21,6 +22,7 @@ from kenshin.store.database import (
     Transaction,
 )
 from kenshin.store.sqlite_file import SqliteFile
+from tariffs.text import Text
 
 # It has a row only inside a transaction of ours, while that changes the event table.
 _PERMIT = Table("ledger_permit", {"held": "integer"}, key=("held",))
@@ -129,6 +131,7 @@ class SqliteDatabase(Database):
         # A file has one writer at a time, so what must not wait has a file of its own.
         self._aside = SqliteFile(Path(f"{self.path}-access"), self.say_waiting)
         self._aside_is_made = False
+        self._lock_path = Path(f"{self.path}-run")
 
     @property
     def recorder(self) -> SQLiteApplicationRecorder:
@@ -148,11 +151,25 @@ class SqliteDatabase(Database):
 
     @contextmanager
     def write(self, *, wait: bool = True) -> Iterator[Transaction]:
+        self._refuse_a_reader()
         with self._reporting(), self._file.write(wait=wait) as cursor:
             yield SqliteTransaction(cursor)
 
+    def _refuse_a_reader(self) -> None:
+        if self.path.exists() and not self._file.is_writable:
+            raise StoreError(
+                Text(
+                    f"You may only read {self.name} or its folder. Ask its owner, or work on a"
+                    " copy of your own, made with `kenshin copy FILE`.",
+                    f"{self.name} またはそのフォルダーに書き込む権限がありません。所有者に依頼するか、"
+                    "kenshin copy で作った複製を使ってください。",
+                )
+            )
+
     @contextmanager
     def aside(self, tables: Sequence[Table], *, write: bool) -> Iterator[Transaction]:
+        if write:
+            self._refuse_a_reader()
         with self._reporting():
             is_there = self._aside_is_made or self._aside.path.exists()
             if not (write or is_there or self._file.is_writable):
@@ -166,15 +183,15 @@ class SqliteDatabase(Database):
     def _make_aside(self, tables: Sequence[Table]) -> None:
         if self._aside_is_made or not self._file.is_writable:
             return
-        self._create(self._aside)
+        self._create(self._aside, like=self.path)
         with self._aside.write() as cursor:
             for table in tables:
                 SqliteTransaction(cursor).create(table)
         self._aside_is_made = True
 
-    def _create(self, file: SqliteFile) -> None:
+    def _create(self, file: SqliteFile, like: Path | None = None) -> None:
         try:
-            file.create()
+            file.create(like)
         except OSError as error:
             raise self.failure(error.strerror or str(error)) from error
 
@@ -196,12 +213,16 @@ class SqliteDatabase(Database):
                     with suppress(OSError):  # Last, since the next founder may then begin.
                         Path(f"{self.path}-run").unlink()
                 raise
+            finally:
+                with suppress(OSError):  # A backup is one file, and a refused first import none.
+                    self._lock_path.unlink()
 
     @contextmanager
     def run_lock(self) -> Iterator[None]:
         from filelock import FileLock, Timeout  # Few calls need it, and it is slow to load.
 
-        lock = FileLock(f"{self.path}-run")
+        self._refuse_a_reader()
+        lock = FileLock(self._lock_path)
         try:
             try:
                 lock.acquire(timeout=1)
