@@ -14,7 +14,7 @@ from tariffs.text import Text
 
 T = TypeVar("T")
 BYTES_IN_MEMORY = 8_000_000
-ITEMS_IN_MEMORY = 50_000
+ITEMS_IN_MEMORY = 120_000  # Some 200 MB. Going through the disk makes an import a fifth slower.
 _ITEMS_A_PAGE = 500
 
 
