@@ -11,13 +11,13 @@ from typing import NamedTuple
 from kenshin.formats.facts import vocabulary
 from kenshin.formats.facts.headers import METER_TABLE, filled_by, match, name_and_unit
 from kenshin.formats.facts.titles import Titles
-from kenshin.formats.meter.labels import LEAST_TIME_COLUMNS
 from kenshin.formats.sheets import asides, date_cells
 from kenshin.formats.sheets.cells import DASHES, key_of
 from kenshin.formats.sheets.header import Header, meaning_of
 from kenshin.formats.sheets.tables import Row
 from kenshin.formats.source import UnreadableError
 from tariffs.areas import AREA_NAMES
+from tariffs.dates import SLOTS_A_DAY
 
 _AREAS = {key_of(word) for area in AREA_NAMES for word in vocabulary.KEYWORDS[area].split()}
 _IN_PARTS = (
@@ -39,7 +39,7 @@ class Shape(NamedTuple):
             filled = [text for cell in own if (text := cell.strip())]
             self._refuse_another_owner(number, filled)
             added = self.added(own) if len(filled) > 1 else []
-            if not added or (len(cells) < self.width and self.width > LEAST_TIME_COLUMNS * 4):
+            if not added or (len(cells) < self.width and self.width > SLOTS_A_DAY):
                 yield number, cells  # A note, or a day's figures that have lost a cell.
             else:
                 yield from ((number, [*own, *new, *cells[self.width :]]) for new in added)
@@ -135,7 +135,7 @@ def _period_across(headers: list[str]) -> Shape | None:
 def _owned_by_title(headers: list[str], titles: list[str]) -> Shape | None:
     """One customer's half hours, with the contract or the supply point above the table."""
     given = filled_by(match(headers, METER_TABLE))
-    timed = given & {"start", "time", "time_code"} or len(headers) > LEAST_TIME_COLUMNS * 4
+    timed = given & {"start", "time", "time_code"} or len(headers) > SLOTS_A_DAY
     if "contract" in given or not timed:
         return None
     pairs = [pair for title in titles if len(pair := re.split("[:：]+", title)) == 2]
