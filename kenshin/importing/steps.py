@@ -12,6 +12,7 @@ from kenshin.accounting.limits import refuse_what_accounts_forbid
 from kenshin.collecting.checks import check_collecting
 from kenshin.importing.checks import refuse_forbidden, refuse_overlaps
 from kenshin.importing.twice_paid import point_out_twice_paid
+from kenshin.importing.unlikely_payments import point_out_unlikely_payments
 from kenshin.importing.unnumbered import point_out_unnumbered
 from kenshin.recording.recorder import Step
 
@@ -28,4 +29,5 @@ AFTER_RECORDING: tuple[Step, ...] = (
     refuse_what_accounts_forbid,
     refuse_wrong_accruals,
     check_collecting,
+    point_out_unlikely_payments,
 )
