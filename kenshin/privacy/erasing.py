@@ -1,18 +1,17 @@
 """Emptying a former customer's events of personal details. The chain covers only their digests."""
 
-from collections.abc import Iterator
+import re
 
-import msgspec
-
-from domain.events import SEPARATOR, Event, Stamp, stream_name
-from domain.people import DetailsErased, PersonalDetails
+from domain.events import Event, Stamp, stream_name
+from domain.people import DetailsErased
 from kenshin.arguments import today
 from kenshin.errors import ConflictError
 from kenshin.privacy.retention import erasable, names_kept_until, obstacle
+from kenshin.privacy.traces import Traces, what_stays
 from kenshin.recording.desk import Desk
 from kenshin.results.privacy import Erasure, TextThatStays
 from kenshin.store import readmodels
-from kenshin.store.chain import erased, open_envelope
+from kenshin.store.chain import erased
 from kenshin.store.dossiers import dossier_of
 from kenshin.store.kept import ANSWERS, ERASED_ANSWER
 from kenshin.store.log import Log, only, under
@@ -39,25 +38,39 @@ def erase(desk: Desk, name: str, *, reason: str, before_retention: bool) -> Eras
         until = names_kept_until(dossier, market, today())
         names_too = before_retention or not until
         details = erasable([*dossier.events, *_payers(log, contract)], names_too=names_too)
-        texts = _telling(details)
+        traces = Traces(event.body for event in details)
         if details:
             rows = log.rows([only(event.stream) for event in details])
             log.tx.overwrite_states({position: erased(state) for position, *_, state in rows})
             positions = tuple(sorted(event.position for event in details))
             record = DetailsErased(contract, positions, before_retention and bool(until))
             _record(log, record, Stamp(at=log.now(), by=desk.actor, reason=reason))
-            _empty_answers(log, [contract, *texts])
+            _empty_answers(log, contract, traces)
     desk.store.database.scrub()
     with desk.store.read() as log:
+        stays = list(what_stays(log, contract, traces))
         return Erasure(
             contract=contract,
             extent="everything" if names_too else "contact",
             erased=len(details),
             names_kept_until=None if names_too else until,
-            stays=list(_what_stays(log, contract, texts)),
+            stays=stays,
             position=log.position,
-            warnings=[_BACKUPS],
+            warnings=[_BACKUPS, *_transfers_that_stay(stays)],
         )
+
+
+def _transfers_that_stay(stays: list[TextThatStays]) -> list[Text]:
+    if not (ids := ", ".join(each.transfer for each in stays if each.transfer)):
+        return []
+    return [
+        Text(
+            f"the payer's name stays on transfers that are not assigned to this contract ({ids});"
+            " if one is this customer's, assign it, settle the account and erase again",
+            f"この契約に消し込まれていない振込（{ids}）には、振込依頼人名が残ります。このお客さまの振込で"
+            "あれば、消し込んで精算してから、もう一度消去してください",
+        )
+    ]
 
 
 def _payers(log: Log, contract: str) -> list[Event[object]]:
@@ -69,43 +82,16 @@ def _payers(log: Log, contract: str) -> list[Event[object]]:
     return log.read([under(stream_name("", "person", str(row[0]))) for row in transfers])
 
 
-def _telling(details: list[Event[PersonalDetails]]) -> list[str]:
-    """The values that could identify someone, which a bank's code or a word could not."""
-    values = {value for event in details for value in event.body.fields.values()}
-    spellings = values | {"".join(value.split()) for value in values}
-    return sorted(each for each in spellings if len(each) >= (7 if each.isascii() else 3))
-
-
 def _record(log: Log, record: DetailsErased, stamp: Stamp) -> None:
     stream = stream_name(record.contract, "person", record.topic)
     version = log.next_version(stream)
     readmodels.record(log, [Event(log.position + 1, stream, version, record.topic, record, stamp)])
 
 
-def _empty_answers(log: Log, texts: list[str]) -> None:
+def _empty_answers(log: Log, contract: str, traces: Traces) -> None:
     """The key stays taken, so that a request sent again is not carried out twice."""
+    named = re.compile(f"(?<![0-9A-Za-z]){re.escape(contract)}(?![0-9A-Za-z])")  # C1 is not C10.
     for scope, name, _, answer, _ in list(log.tx.scan(ANSWERS, 100)):
-        if answer and any(text in answer for text in texts):
+        if answer and (named.search(answer) or traces.are_in(answer)):
             sql = "UPDATE answers SET answer = ? WHERE scope = ? AND name = ?"
             log.tx.execute(sql, ERASED_ANSWER, scope, name)
-
-
-def _what_stays(log: Log, contract: str, texts: list[str]) -> Iterator[TextThatStays]:
-    wanted = [msgspec.json.encode(text)[1:-1] for text in texts]
-    for rows in log.pages():
-        for position, stream, _, topic, state in rows:
-            owner = stream.partition(SEPARATOR)[0]
-            if owner != contract and not any(text in state for text in wanted):
-                continue
-            envelope = open_envelope(state)
-            stamp, data = envelope.stamp, bytes(envelope.data)
-            reason, file = f"{stamp.reason}{stamp.import_reason}", stamp.file or ""
-            found = {
-                "reason": stamp.why and (owner == contract or any(t in reason for t in texts)),
-                "file": any(text in file for text in texts),
-                "data": any(text in data for text in wanted),
-            }
-            for where in filter(found.get, found):
-                yield TextThatStays.model_validate(
-                    {"position": position, "type": topic, "contract": owner or None, "where": where}
-                )

@@ -168,3 +168,21 @@ def test_the_account_stays_until_the_day_of_its_refund(former, monkeypatch):
         former.erase("C1", reason="解約")
     monkeypatch.setattr(erasing, "today", lambda: date(2026, 1, 6))
     assert former.erase("C1", reason="解約").extent == "contact"
+
+
+def test_it_lists_other_spellings_and_the_transfers_that_it_cannot_reach(former):
+    payers = "ﾀｶﾊｼｲﾁﾛｳ ｻﾏ", "ｻﾄｳ ｼﾞﾛｳ"
+    bank.load(former, bank.notice(*(bank.line(7, each, date="060702") for each in payers)))
+    theirs = next(each.id for each in former.bank.transfers() if each.payer == payers[0])
+    former.bank.dismiss(theirs, reason="別件")
+    former.record([step("payment", "2024-09-01", "C2", id="P2", yen=1)], reason="高橋一郎様の分")
+    former.access.answers.keep("token 1", "key", '{"contract":"C10"}')
+
+    done = former.erase("C1", reason="本人の請求", before_retention=True)
+
+    assert [(e.type, e.transfer, e.where) for e in done.stays if e.contract != "C1"] == [
+        ("transfer", theirs, "data"),
+        ("payment", None, "reason"),
+    ]
+    assert theirs in done.warnings[-1].en
+    assert former.access.answers.recall("token 1", "key") == '{"contract":"C10"}'
