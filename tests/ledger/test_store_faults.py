@@ -67,7 +67,7 @@ def test_a_refused_first_import_or_a_failed_copy_leaves_no_ledger(db, ledger, sq
 
     with pytest.raises(NotFoundError):
         ledger.verify()
-    assert on_postgres(db) or not Path(db).exists()
+    assert on_postgres(db) or not list(Path(db).parent.glob(f"{Path(db).name}*"))
     assert bill_household(ledger).issued == 3
 
 
@@ -80,6 +80,23 @@ def test_only_its_owner_may_read_a_ledger_or_a_backup(sqlite_ledger, tmp_path):
         stat.S_IMODE(each.stat().st_mode) for each in tmp_path.iterdir() if each.stat().st_size
     }
     assert modes == {0o600}
+    assert [each.name for each in tmp_path.glob("backup*")] == ["backup.db"]
+
+
+@needs_posix
+def test_those_who_share_a_ledger_share_the_file_beside_it(tmp_path):
+    path = Path(restore(1, tmp_path / "old.db"))
+    path.chmod(0o660)
+    if os.geteuid() == 0:  # As when the server's ledger is upgraded with sudo.
+        os.chown(path, 65534, 65534)
+    with Ledger(path) as ledger:
+        ledger.access.tokens()
+    ours, beside = path.stat(), Path(f"{path}-access").stat()
+    assert (beside.st_mode, beside.st_uid, beside.st_gid) == (
+        ours.st_mode,
+        ours.st_uid,
+        ours.st_gid,
+    )
 
 
 @contextmanager
@@ -112,8 +129,10 @@ def test_a_backup_on_read_only_media_verifies_and_restores(
         with read_only(path.parent, monkeypatch), Ledger(path) as backup:
             assert backup.verify(head=head.head).ok
             assert backup.copy(tmp_path / "restored.db") == head
-            with pytest.raises(StoreError, match="readonly"):
+            with pytest.raises(StoreError, match="may only read"):
                 backup.record([june(100)], reason="訂正")
+            with pytest.raises(StoreError, match="may only read"):
+                backup.preview()
 
 
 @needs_posix
