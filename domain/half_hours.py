@@ -6,21 +6,20 @@ from datetime import date, timedelta
 from decimal import Decimal
 from functools import lru_cache
 from itertools import accumulate
-from typing import Any, ClassVar, NamedTuple, Self, TypeAlias
+from typing import ClassVar, NamedTuple, Self, TypeAlias
 
-import numpy as np
 from msgspec import Struct
 from msgspec.structs import replace
-from numpy.typing import NDArray
 
 from domain.events import Event, Retraction, stream_name, stream_of
 from domain.meter import HalfHours
+from tariffs.arrays import Array, np
 from tariffs.dates import SLOTS_A_DAY
 from tariffs.money import plain
 
 # A row a day and 48 columns. Integers; or, if any figure is finer than a Wh, objects among which
 # that figure is a Decimal.
-WattHours: TypeAlias = NDArray[Any]
+WattHours: TypeAlias = Array
 MISSING = -1
 WH_PLACES = 3  # The decimal places of a kWh that a whole Wh has.
 LONGEST_PACK_DAYS = 45  # So that a day's events are all in one short range of streams.

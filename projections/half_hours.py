@@ -6,9 +6,7 @@ from datetime import date
 from decimal import Decimal
 from operator import attrgetter
 
-import numpy as np
 from msgspec import Struct
-from numpy.typing import NDArray
 
 from domain.contract import Contract
 from domain.events import Event
@@ -21,6 +19,7 @@ from domain.half_hours import (
     in_whole_units,
 )
 from domain.meter import HalfHours
+from tariffs.arrays import Booleans, Integers, np
 from tariffs.dates import SLOTS_A_DAY, Period, half_hour_of
 from tariffs.money import plain
 
@@ -33,13 +32,13 @@ class Span(Struct, frozen=True, gc=False):
     period: Period
     # Whole Wh as int64, each below 10**9, and 0 where missing. If any figure is finer, they are
     # Python integers of 10**-places kWh, on which NumPy's sums and products stay exact.
-    units: NDArray[np.int64]
+    units: Integers
     places: int
-    missing: NDArray[np.bool_] | None  # None if every half hour is there.
+    missing: Booleans | None  # None if every half hour is there.
     sources: tuple[int, ...]  # The positions of the events that gave them, each once.
     total: int  # Of the units.
 
-    def kwh(self, units: int | np.integer) -> Decimal:
+    def kwh(self, units: "int | np.integer") -> Decimal:
         """A sum of units, or of units times whole numbers, in kWh."""
         return Decimal(f"{units}e-{self.places}")
 

@@ -59,6 +59,7 @@ def month_in_japanese(month: Month) -> str:
     return f"{month[:4]}年{int(month[5:])}月"
 
 
+@lru_cache(maxsize=4096)
 def _count(month: Month) -> int:
     return int(month[:4]) * 12 + int(month[5:]) - 1
 

@@ -2,10 +2,9 @@
 
 from decimal import Decimal
 
-import numpy as np
 from msgspec import Struct
-from numpy.typing import NDArray
 
+from tariffs.arrays import Integers, np
 from tariffs.dates import SLOTS_A_DAY, Period
 from tariffs.indices import UnpricedError
 from tariffs.money import plain
@@ -19,13 +18,13 @@ class Load(Struct, frozen=True, gc=False):
     """A half hour's kWh is its units × times ÷ over, exactly."""
 
     period: Period
-    units: NDArray[np.int64]  # A row a day.
+    units: Integers  # A row a day.
     times: int
     over: int
     measured: bool = True  # False if it is spread evenly.
     note: str = ""  # What was assumed, if anything was.
 
-    def during(self, days: Period) -> NDArray[np.int64]:
+    def during(self, days: Period) -> Integers:
         """The units of these days, in one row."""
         if days == self.period:
             return self.units.ravel()

@@ -4,10 +4,9 @@ from collections.abc import Iterable, Mapping
 from datetime import date
 from decimal import Decimal
 
-import numpy as np
 from msgspec import Struct
-from numpy.typing import NDArray
 
+from tariffs.arrays import Integers
 from tariffs.dates import Month, Period
 from tariffs.money import ZERO
 from tariffs.sections import Cause, PaymentMethod
@@ -32,7 +31,7 @@ class Measured(Struct, frozen=True, gc=False):
     kwh: int | None = None  # The figure that this belongs to. None if the meter's was set aside.
     plan: str = ""  # The plan whose bands a reading would give. Empty on trying another.
     bands_kwh: Mapping[str, int] | None = None
-    half_hours: NDArray[np.int64] | None = None  # A row a day, if none is missing,
+    half_hours: Integers | None = None  # A row a day, if none is missing,
     places: int = 0  # in units of 10**-places kWh.
     total: int = 0  # Of the half hours.
     first_missing: str | None = None

@@ -12,6 +12,10 @@ from api.cli.language import prefers_japanese, reader, tr
 
 def main() -> None:
     gc.set_threshold(1_000_000)  # Imports and runs make many objects, and next to no cycles.
+    # Our arrays hold integers, and NumPy's threads for floats would only spin on a worker's core.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Looking for them reads the metadata of every installed package.
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "true")
     if not sys.flags.dev_mode:
         sys.excepthook = _report_defect
     reader.japanese = "--json" not in sys.argv and prefers_japanese(os.environ)

@@ -3,13 +3,11 @@
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-import numpy as np
-from numpy.typing import NDArray
-
 from domain.half_hours import WattHours
 from domain.meter import HalfHours
 from kenshin.errors import Place
 from kenshin.formats.entries import Entry
+from tariffs.arrays import Array
 
 Owner = tuple[tuple[str, Any], ...]  # The contract or supply point, and any reason, as pairs.
 OWNER_FIELDS = ("contract", "supply_point", "reason", "retracted")
@@ -21,9 +19,9 @@ class Days(NamedTuple):
     """Each array has an item a day. Parts of one day may come apart, and are joined later."""
 
     owners: list[Owner]
-    owner: NDArray[np.integer]  # An index into `owners`.
-    ordinal: NDArray[np.integer]
-    row: NDArray[np.integer]
+    owner: Array  # An index into `owners`.
+    ordinal: Array
+    row: Array
     wh: WattHours
 
     def entry(

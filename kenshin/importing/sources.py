@@ -3,14 +3,16 @@
 import os
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
-from typing import Any, NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 from kenshin.errors import Place
 from kenshin.formats.entries import Entry, Findings
-from kenshin.importing.arrivals import Arrivals
 from kenshin.importing.office import in_our_names
 from kenshin.progress import Progress
 from tariffs.text import Text
+
+if TYPE_CHECKING:
+    from kenshin.importing.arrivals import Arrivals
 
 GIVEN_DIRECTLY = "(facts)"
 
@@ -25,7 +27,11 @@ class Upload(NamedTuple):
 Importable: TypeAlias = str | os.PathLike[str] | Upload | Entry | Mapping[str, Any]
 
 
-def read_sources(sources: Iterable[Importable], findings: Findings, progress: Progress) -> Arrivals:
+def read_sources(
+    sources: Iterable[Importable], findings: Findings, progress: Progress
+) -> "Arrivals":
+    from kenshin.importing.arrivals import Arrivals  # Slow to load.
+
     def entries() -> Iterator[Entry]:
         for row, source in enumerate(sources, start=1):
             if isinstance(source, Entry):

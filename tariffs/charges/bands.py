@@ -7,10 +7,9 @@ from functools import lru_cache
 from typing import Annotated, Literal, Self, TypeAlias
 from unicodedata import normalize
 
-import numpy as np
-from numpy.typing import NDArray
 from pydantic import AfterValidator, model_validator
 
+from tariffs.arrays import Integers, np
 from tariffs.charges.calendar import OTHER_SEASON, Calendar
 from tariffs.charges.tiers import Tier, Tiers, check_tiers
 from tariffs.dates import SLOTS_A_DAY, Period
@@ -141,7 +140,7 @@ def of_half_hours(bands: Bands, calendar: Calendar, days: Period) -> list[int]:
 
 
 @lru_cache(maxsize=512)  # Contracts that are read on the same days share them.
-def _masks(bands: Bands, calendar: Calendar, days: Period) -> NDArray[np.int64]:
+def _masks(bands: Bands, calendar: Calendar, days: Period) -> Integers:
     indexes = np.array(of_half_hours(bands, calendar, days))
     return np.array([indexes == index for index in range(len(bands))], dtype=np.int64)
 

@@ -6,12 +6,11 @@ from decimal import Decimal
 from functools import lru_cache
 from typing import Annotated, Literal, Self, TypeAlias, cast
 
-import numpy as np
 from msgspec import Struct
-from numpy.typing import NDArray
 from pydantic import Field, model_validator
 
 from tariffs.areas import SPOT_AREA_NAMES, Area, SpotArea
+from tariffs.arrays import Integers, np
 from tariffs.dates import Period, half_hour_of
 from tariffs.fields import Percent, Quantity
 from tariffs.indices import Indices, UnpricedError, lacking
@@ -51,7 +50,7 @@ class Units(Struct, frozen=True):
     rule: Spot
     days: Period
     prices: tuple[Decimal, ...]  # As JEPX published them.
-    sen: NDArray[np.int64]
+    sen: Integers
     dearest: tuple[tuple[int, str], ...]  # Sen and time, the dearest first.
     formula: str
     sources: tuple[int, ...]
