@@ -140,7 +140,7 @@ def _price(
     parts = parts_of(metered, stretches, stoppages, measured)
     if isinstance(parts, Text):
         return parts
-    if why := _refuse_size(contract, stretches):
+    if why := refuse_size(contract, stretches):
         return why
 
     sources = [contract.start.position, *course.sources, *metered.sources]
@@ -196,7 +196,7 @@ def prices_for(
     return market.prices(offer, month)
 
 
-def _refuse_size(contract: Contract, stretches: list[Stretch]) -> Text | None:
+def refuse_size(contract: Contract, stretches: list[Stretch]) -> Text | None:
     """Demand can raise a capacity past low voltage, and a tariff's revision can drop one."""
     for stretch in stretches:
         plan, capacity, day = stretch.offer.plan, stretch.capacity, stretch.start_date

@@ -125,9 +125,13 @@ class HalfHourData:
 
     def reaches(self, end_date: date) -> bool:
         """Whether there is data for the last half hour before this day, or for any later."""
+        return self.end >= end_date.toordinal() * SLOTS_A_DAY
+
+    @property
+    def end(self) -> int:
         if self._end is None:
             self._end = self._after_the_last()
-        return self._end >= end_date.toordinal() * SLOTS_A_DAY
+        return self._end
 
     def _after_the_last(self) -> int:
         """Counted in half hours, as days are by their ordinals."""
