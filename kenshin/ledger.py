@@ -18,15 +18,11 @@ from kenshin.arguments import (
     default_actor,
     words,
 )
-from kenshin.audit import copying, rebuilding
-from kenshin.audit.verification import verify
 from kenshin.billing import bills, insight, overview, plans
 from kenshin.billing.preview import preview
 from kenshin.billing.published import published
 from kenshin.billing.run import run
-from kenshin.billing.what_if import supposing
 from kenshin.formats.entries import Findings
-from kenshin.importing.intake import import_facts
 from kenshin.importing.office import office_of
 from kenshin.importing.sources import Importable, read_sources
 from kenshin.progress import Progress, silent
@@ -130,6 +126,8 @@ class Ledger:
         progress: Progress = silent,
     ) -> ImportResult:
         """Records facts given as mappings, each with its `type`; files may be among them."""
+        from kenshin.importing.intake import import_facts
+
         return import_facts(
             self._store,
             facts,
@@ -229,6 +227,8 @@ class Ledger:
 
         A bill that differs from the one issued has no number, and is dated by the log, not the clock.
         """
+        from kenshin.billing.what_if import supposing
+
         month, findings = a_month(month), Findings(office=office_of(self._store))
         incoming = read_sources(what_if, findings, silent)
         with self._store.read() as log:
@@ -286,6 +286,8 @@ class Ledger:
         what_if: Iterable[Importable] = (),
     ) -> Quote:
         """A whole month on a plan, without a contract. `what_if` can give indices not yet out."""
+        from kenshin.billing.what_if import supposing
+
         findings = Findings(office=office_of(self._store))
         incoming = read_sources(what_if, findings, silent)
         with self._store.read() as log:
@@ -467,11 +469,15 @@ class Ledger:
         `head` is a hash kept from an earlier `status`; the log must still hold it. `since` is the
         head of an earlier verification: only the chain and the bills after it are checked.
         """
+        from kenshin.audit.verification import verify
+
         pool = Workers(workers, scheduler)
         return verify(self._store, head=head, since=since, workers=pool, progress=progress)
 
     def rebuild(self, *, progress: Progress = silent) -> Head:
         """Builds the read models again from the log, while the ledger is in use. It issues nothing."""
+        from kenshin.audit import rebuilding
+
         return rebuilding.rebuild(self._store, progress)
 
     def mirror(
@@ -490,5 +496,7 @@ class Ledger:
 
     def copy(self, target: str | Path, *, progress: Progress = silent) -> Head:
         """Copies the ledger, while in use, to a new file or an empty PostgreSQL database."""
+        from kenshin.audit import copying
+
         with closing(Store(target)) as store:
             return copying.copy(self._store, store, progress)
