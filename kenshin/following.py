@@ -2,7 +2,7 @@
 
 from collections import deque
 from collections.abc import Callable, Sequence
-from contextlib import ExitStack
+from contextlib import ExitStack, nullcontext, suppress
 from dataclasses import dataclass
 from functools import cached_property
 from threading import Event as Signal
@@ -14,6 +14,7 @@ import msgspec
 from eventsourcing.persistence import (
     ApplicationRecorder,
     InfrastructureFactory,
+    IntegrityError,
     Notification,
     ProgrammingError,
     Recording,
@@ -92,9 +93,10 @@ class LedgerApplication(Leader[str]):
                 if (end := self.recorder.max_notification_id() or 0) > told:
                     [last] = self.notification_log.select(end, 1)
                     recording = Recording(self.mapper.to_domain_event(last), last)
-                    follower.receive_recording_event(
-                        RecordingEvent(self.name, [recording], end - 1)
-                    )
+                    prompt = RecordingEvent(self.name, [recording], end - 1)
+                    # After a restart, NewSingleThreadedRunner tries to track the last event again.
+                    with nullcontext() if told else suppress(IntegrityError):
+                        follower.receive_recording_event(prompt)
                     told = end
                 wait(_POLL_SECONDS)
 

@@ -10,10 +10,17 @@ from eventsourcing.domain import Aggregate
 from eventsourcing.persistence import ProgrammingError
 from eventsourcing.popo import POPOTrackingRecorder
 from eventsourcing.projection import Projection, ProjectionRunner
-from eventsourcing.system import Follower, MultiThreadedRunner, SingleThreadedRunner, System
+from eventsourcing.system import (
+    Follower,
+    MultiThreadedRunner,
+    NewSingleThreadedRunner,
+    SingleThreadedRunner,
+    System,
+)
 
 from kenshin import ConflictError, Ledger, NotFoundError
 from kenshin.following import LedgerApplication
+from tests.http.serving import until
 from tests.ledger.household import (
     YEN_FOR,
     bill_household,
@@ -100,6 +107,22 @@ def test_a_system_s_runner_catches_up_and_then_keeps_up(app, db, ledger, runner_
         rebill(ledger, june(100))
         follower.recorder.wait(app.name, ledger.position, timeout=30)
     assert [event.position for event in follower.heard] == list(range(1, ledger.position + 1))
+
+
+def test_a_system_goes_on_after_a_restart(sqlite_ledger, tmp_path):
+    bill_household(sqlite_ledger)
+    env = {
+        "KENSHIN_DB": str(tmp_path / "sqlite-ledger.db"),
+        "PERSISTENCE_MODULE": "eventsourcing.sqlite",
+        "SQLITE_DBNAME": str(tmp_path / "view.db"),
+    }
+    for kwh in (100, 300):
+        with NewSingleThreadedRunner(System([[LedgerApplication, Listener]]), env=env) as runner:
+            follower = runner.get(Listener)
+            until(lambda: follower.heard)  # noqa: B023
+            rebill(sqlite_ledger, june(kwh))
+            follower.recorder.wait(LedgerApplication.name, sqlite_ledger.position, timeout=30)
+        assert follower.heard[-1].position == sqlite_ledger.position
 
 
 def test_it_only_reads(app, ledger, tmp_path):
