@@ -27,9 +27,10 @@ NO_ISSUER = Text(
     "取り込んでから、もう一度出力してください。",
 )
 NO_NAME = Text(
-    "the contract had no name when it was issued, and a qualified invoice needs its recipient's."
-    " Record `name`, and then a `reissue`.",
-    "発行時に契約名義がなく、適格請求書に必要な宛名がありません。契約名義を登録し、再発行してください。",
+    "the contract had no name when it was issued, or the name has been erased, and a qualified"
+    " invoice needs its recipient's. Record `name`, and then a `reissue`.",
+    "発行時に契約名義がなかったか、その後に消去されたため、適格請求書に必要な宛名がありません。"
+    "契約名義を登録し、再発行してください。",
 )
 
 
