@@ -118,7 +118,7 @@ def packs(bills: Iterable[Bill]) -> Iterator[Pack]:
 
 
 def _pack(bills: Iterable[Bill]) -> Pack:
-    blanks, lines, notes = dict[Bill, int](), _Lines(), _Shared[str]()
+    blanks, lines, notes = dict[Bill, int](), _Shared[Line](), _Shared[str]()
     packed = []
     for bill in bills:
         blank_supply, supply = _pack_supply(bill.supply, notes) if bill.supply else (None, None)
@@ -138,11 +138,11 @@ def _pack(bills: Iterable[Bill]) -> Pack:
             bill.change,
             bill.corrects,
             supply,
-            lines.packed(bill.lines),
+            _pack_lines(bill.lines, lines),
         )
         own = PackedBill(contract=bill.contract, month=bill.month, total=bill.total, packed=figures)
         packed.append(_to_json(own))
-    return Pack(_to_json({"bills": [*blanks], "lines": [*lines.blanks], "notes": [*notes]}), packed)
+    return Pack(_to_json({"bills": [*blanks], "lines": [*lines], "notes": [*notes]}), packed)
 
 
 def _pack_supply(supply: Supply, shared: _Shared[str]) -> tuple[Supply, _Supply]:
@@ -162,27 +162,16 @@ def _pack_supply(supply: Supply, shared: _Shared[str]) -> tuple[Supply, _Supply]
     return blank, _Supply(period, cycle, *own, notes, supply.received_date)
 
 
-class _Lines:
-    def __init__(self) -> None:
-        self.blanks = _Shared[Line]()
-        # Bills share the very same remembered lines. Each is kept, so that its id stays its own.
-        self._known: dict[int, tuple[Line, _PackedLine]] = {}
-
-    def packed(self, lines: Sequence[Line]) -> list[_PackedLine | _WholeLine]:
-        packed: list[_PackedLine | _WholeLine] = []
-        for line in lines:
-            if known := self._known.get(id(line)):
-                packed.append(known[1])
-                continue
-            rest = line.arithmetic.lstrip(_IN_A_FIGURE)
-            at = self.blanks[replace(line, amount=ZERO, arithmetic=rest)]
-            if at is None:
-                packed.append(_WholeLine(line))
-            else:
-                own = at, line.amount, line.arithmetic.removesuffix(rest)
-                self._known[id(line)] = line, own
-                packed.append(own)
-        return packed
+def _pack_lines(lines: Sequence[Line], shared: _Shared[Line]) -> list[_PackedLine | _WholeLine]:
+    packed: list[_PackedLine | _WholeLine] = []
+    for line in lines:
+        rest = line.arithmetic.lstrip(_IN_A_FIGURE)
+        at = shared[replace(line, amount=ZERO, arithmetic=rest)]
+        if at is None:
+            packed.append(_WholeLine(line))
+        else:
+            packed.append((at, line.amount, line.arithmetic.removesuffix(rest)))
+    return packed
 
 
 def placed(bill: bytes, number: int, wording: int) -> bytes:
