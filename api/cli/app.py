@@ -3,27 +3,11 @@
 import logging
 import os
 import sys
+from importlib import import_module
 from typing import Annotated
 
 import typer
 
-from api.cli import (
-    access,
-    arrears,
-    bank,
-    bills,
-    books,
-    care,
-    closing,
-    demo,
-    invoices,
-    plans,
-    privacy,
-    recording,
-    running,
-    serving,
-    transfers,
-)
 from api.cli.commands import Commands, Settings
 from api.cli.language import reader, tr
 from api.cli.options import option
@@ -36,45 +20,41 @@ from tariffs.text import Text
 
 _LEDGER_OPTIONS = ("--db", "--actor")
 
-app = Commands(
-    Section.BOOKS,  # That of `export`, to which several modules add.
-    help=tr(
-        "Kenshin (検針): an event-sourced billing ledger for Japanese electricity retailers.",
-        "Kenshin（検針）: 小売電気事業者のための、履歴がすべて残る請求台帳です。",
-    ),
-    no_args_is_help=True,
-    add_completion=False,
-    pretty_exceptions_enable=False,
-    rich_markup_mode=None,
-    context_settings={"help_option_names": ["--help", "-h"], "max_content_width": 120},
-)
-export = app.group(
-    "export",
-    "Write files for accounting, customers and the bank.",
-    "仕訳、請求書、金融機関向けのファイルを出力します。",
+# Each has `commands`, and may have `exports` for the `export` group.
+_MODULES = (
+    *("recording", "running", "bills", "plans", "invoices", "bank", "transfers", "arrears"),
+    *("books", "closing", "care", "privacy", "serving", "access", "demo"),
 )
 
-# Each module has `commands`, and may have `exports` for the `export` group.
-for module in (
-    recording,
-    running,
-    bills,
-    plans,
-    invoices,
-    bank,
-    transfers,
-    arrears,
-    books,
-    closing,
-    care,
-    privacy,
-    serving,
-    access,
-    demo,
-):
-    app.add_typer(module.commands)
-    if exports := getattr(module, "exports", None):
-        export.add_typer(exports)
+
+def assembled(wanted: str | None = None) -> Commands:
+    """Every command; or, to start sooner, only as far as the one that is wanted."""
+    app = Commands(
+        Section.BOOKS,  # That of `export`, to which several modules add.
+        help=tr(
+            "Kenshin (検針): an event-sourced billing ledger for Japanese electricity retailers.",
+            "Kenshin（検針）: 小売電気事業者のための、履歴がすべて残る請求台帳です。",
+        ),
+        no_args_is_help=True,
+        add_completion=False,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
+        context_settings={"help_option_names": ["--help", "-h"], "max_content_width": 120},
+    )
+    app.callback()(_options)
+    export = app.group(
+        "export",
+        "Write files for accounting, customers and the bank.",
+        "仕訳、請求書、金融機関向けのファイルを出力します。",
+    )
+    for name in _MODULES:
+        module = import_module(f"api.cli.{name}")
+        app.add_typer(module.commands)
+        if exports := getattr(module, "exports", None):
+            export.add_typer(exports)
+        if any(each.name == wanted for each in module.commands.registered_commands):
+            break
+    return app
 
 
 def _print_version(asked: bool) -> None:
@@ -85,7 +65,6 @@ def _print_version(asked: bool) -> None:
         raise typer.Exit
 
 
-@app.callback()
 def _options(
     context: typer.Context,
     db: Annotated[
@@ -123,8 +102,10 @@ def _options(
 def call(arguments: list[str]) -> None:
     prepare_streams()
     logging.getLogger("kenshin").addFilter(_announce_in_japanese)
+    options, rest = _ledger_options_apart(arguments)
+    app = assembled(rest[0] if rest else None)
     try:
-        status = app(_ledger_options_first(arguments), prog_name="kenshin", standalone_mode=False)
+        status = app(options + rest, prog_name="kenshin", standalone_mode=False)
     except typer.Abort:
         report(tr("Aborted!", "中止しました。"))
         status = 1
@@ -155,7 +136,7 @@ def _announce_in_japanese(record: logging.LogRecord) -> bool:
     return True
 
 
-def _ledger_options_first(arguments: list[str]) -> list[str]:
+def _ledger_options_apart(arguments: list[str]) -> tuple[list[str], list[str]]:
     """People put --db and --actor after the command too, where the parser does not know them."""
     first: list[str] = []
     rest: list[str] = []
@@ -169,7 +150,7 @@ def _ledger_options_first(arguments: list[str]) -> list[str]:
             first.append(word)
         else:
             rest.append(word)
-    return first + rest
+    return first, rest
 
 
 def _report_wrong_call(error: typer.TyperException) -> None:

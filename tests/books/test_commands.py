@@ -3,7 +3,7 @@ import json
 import pytest
 from typer.testing import CliRunner
 
-from api.cli.app import app
+from api.cli.app import assembled
 from kenshin import Ledger
 from tests.support import indices, readings, started, step
 
@@ -19,7 +19,7 @@ def kenshin(tmp_path):
         ledger.run("2024-06-17")
 
     def call(*arguments, status=0):
-        result = CliRunner().invoke(app, ["--db", str(db), *map(str, arguments)])
+        result = CliRunner().invoke(assembled(), ["--db", str(db), *map(str, arguments)])
         assert result.exit_code == status, result.output
         return result
 

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 from typer.testing import CliRunner
 
-from api.cli.app import app
+from api.cli.app import assembled
 from kenshin import Ledger
 from kenshin.accounting import reconciliation
 from tests.books.month_end import customer, open_books, reread
@@ -118,7 +118,7 @@ def test_the_commands_tell_a_program_the_same(sqlite_ledger, tmp_path):
     db = str(tmp_path / "sqlite-ledger.db")
 
     def call(*words):
-        done = CliRunner().invoke(app, ["--db", db, *words, "--json"])
+        done = CliRunner().invoke(assembled(), ["--db", db, *words, "--json"])
         return done.exit_code, json.loads(done.stdout)
 
     row = {"area": "tokyo", "supply": "lighting", "kwh": 350, "yen": 8000, "contracts": 1}

@@ -5,10 +5,12 @@ from typing import NamedTuple
 
 import pytest
 
-import api.cli.app  # noqa: F401  Its help is worded as it loads: in English, for all tests.
 from api.cli import main
+from api.cli.app import assembled
 from api.cli.language import reader
 from tests.support import CASES
+
+assembled()  # Help is worded as its module loads: in English, for all tests.
 
 
 class Outcome(NamedTuple):

@@ -14,7 +14,7 @@ from pathlib import Path
 import pytest
 from typer.main import get_command
 
-from api.cli.app import app
+from api.cli.app import assembled
 from api.cli.language import prefers_japanese
 from api.cli.progress import STEPS
 from kenshin import Ledger
@@ -198,7 +198,7 @@ def test_a_month_of_every_command_leaves_no_english(kenshin, japanese, monkeypat
 
 def test_that_month_has_every_command():
     called = [call.split() for call in [*MONTH.strip().splitlines(), *KEYWORDS]]
-    paths = [path for path, _ in commands(get_command(app))]
+    paths = [path for path, _ in commands(get_command(assembled()))]
     assert [p for p in paths if not any(tuple(call[: len(p)]) == p for call in called)] == []
 
 
@@ -240,11 +240,11 @@ def test_every_help_is_japanese_and_fits_the_terminal(japanese):
         import contextlib, json, sys, typer, api.cli
         with contextlib.suppress(SystemExit):
             api.cli.main()  # With no command, it only chooses the language and complains.
-        command = typer.main.get_command(api.cli.app.app)
+        command = typer.main.get_command(api.cli.app.assembled())
         for path in json.load(sys.stdin):
             command.main([*path, "--help"], "kenshin", standalone_mode=False)
     """
-    everything = list(commands(get_command(app)))
+    everything = list(commands(get_command(assembled())))
     shown = subprocess.check_output(
         [sys.executable, "-X", "utf8", "-c", program],
         input=json.dumps([path for path, _ in everything]),

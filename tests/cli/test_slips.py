@@ -176,3 +176,14 @@ def test_serve_tells_a_program_its_address(billed):
                 assert json.load(answer) == {"status": "ok"}
         finally:
             server.terminate()
+
+
+def test_a_run_on_readings_loads_neither_numpy_nor_the_other_commands(billed):
+    program = """if True:
+        import contextlib, sys, api.cli
+        with contextlib.suppress(SystemExit):
+            api.cli.main()
+        print([each in sys.modules for each in ("api.cli.running", "api.cli.bank", "numpy")])
+    """
+    shown = subprocess.check_output([sys.executable, "-c", program, "run"], text=True)
+    assert shown.splitlines()[-1] == "[True, False, False]"

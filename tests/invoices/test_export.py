@@ -6,7 +6,7 @@ import sys
 import pytest
 from typer.testing import CliRunner
 
-from api.cli.app import app
+from api.cli.app import assembled
 from kenshin import KenshinError, Ledger, NotFoundError
 from tests.invoices.making import billed, text_of
 from tests.promises.restoring import restore
@@ -63,7 +63,9 @@ def test_a_folder_that_cannot_be_made_is_reported(revised, tmp_path):
 
 def test_the_command_writes_a_folder_or_one_file(db_option, tmp_path):
     def export(*options):
-        return CliRunner().invoke(app, [*db_option, "export", "invoices", *map(str, options)])
+        return CliRunner().invoke(
+            assembled(), [*db_option, "export", "invoices", *map(str, options)]
+        )
 
     written = json.loads(export("--all-revisions", "--out", tmp_path / "out", "--json").stdout)
     names = [each["file_name"] for each in written["items"]]
@@ -80,6 +82,8 @@ def test_another_process_writes_the_same_bytes_to_standard_output(revised, db_op
 
 
 def test_the_search_command_pages(db_option):
-    result = CliRunner().invoke(app, [*db_option, "search", "--customer", "髙橋", "--limit", "1"])
+    result = CliRunner().invoke(
+        assembled(), [*db_option, "search", "--customer", "髙橋", "--limit", "1"]
+    )
     assert "7,507" in result.stdout
     assert "--after 1" in result.stdout

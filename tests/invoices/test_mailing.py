@@ -12,7 +12,7 @@ from distributed import LocalCluster
 from pypdf import PdfReader
 from typer.testing import CliRunner
 
-from api.cli.app import app
+from api.cli.app import assembled
 from kenshin import NotFoundError
 from kenshin.formats.pdf.pages import document
 from kenshin.formats.pdf.typesetting import paragraph
@@ -141,7 +141,7 @@ def test_a_replaced_invoice_is_not_sent_alone_unawares(sqlite_ledger, tmp_path):
 def test_the_command(month, tmp_path):
     def export(*options):
         command = ["--db", tmp_path / "sqlite-ledger.db", "export", "invoices", *options]
-        return CliRunner().invoke(app, list(map(str, command)))
+        return CliRunner().invoke(assembled(), list(map(str, command)))
 
     done = export("--print-file", "--paper-only", "--out", tmp_path / "june.pdf", "--json")
     assert json.loads(done.stdout).items() >= {"invoices": 2, "left_out": 2}.items()
