@@ -12,7 +12,7 @@ from typer.main import get_command
 
 import kenshin
 import kenshin.results
-from api.cli.app import app
+from api.cli.app import assembled
 from api.http.app import create_app
 from domain.catalogue import FACT_TYPES
 from kenshin.following import LedgerApplication, LedgerEvent
@@ -93,7 +93,7 @@ def today():
                 for each in dataclasses.fields(LedgerEvent)
             ),
             f"python kenshin.following.{LedgerApplication.name}",
-            *commands("kenshin", get_command(app)),
+            *commands("kenshin", get_command(assembled())),
             *routes(create_app(ledger).openapi()),
             *results(),
             *facts(),
