@@ -40,7 +40,9 @@ def bookings(
         return []
     waived = {event.body.month for event in of_type(facts, Waiver)}
     days = {event.body.date for event in facts}
-    days |= {bill.date for bill in bills if bill.revision > 1 or bill.month in waived}
+    # First bills too: a run that was dated back puts a revision before the bill that it revises.
+    revised = {bill.key for bill in bills if bill.revision > 1}
+    days |= {bill.date for bill in bills if bill.key in revised or bill.month in waived}
     found, booked = [], dict[int, Postings]()
     for day in sorted(day for day in days if day >= facts[0].body.date):
         so_far = [event for event in facts if event.body.date <= day]

@@ -83,7 +83,10 @@ def check_dispute(ledger, bill):
 def check_replay(ledger, bill, position):
     """`position` is where the run that issued the bill ended."""
     replayed = ledger.replay(bill.contract, bill.month, as_of=position)
-    assert (replayed.bill, replayed.lines) == (bill.bill, bill.lines), f"bill {bill.bill} replays"
+    # A reissue repeats its lines, though a fact that they cite may have been given again since.
+    aside = {"sources", "basis"} if bill.revision > 1 and not bill.change else set()
+    ours, theirs = ([line.model_dump(exclude=aside) for line in b.lines] for b in (replayed, bill))
+    assert (replayed.bill, ours) == (bill.bill, theirs), f"bill {bill.bill} replays"
 
 
 def check_the_past(ledger, position, bills):
