@@ -2,7 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
-from functools import cache
+from functools import lru_cache
 from typing import NamedTuple
 
 from msgspec import Struct
@@ -11,6 +11,7 @@ from domain.bills import Bill
 from domain.dossier import Dossier
 from domain.events import current, of_type, stream_name
 from domain.flags import Flag
+from domain.indices import RecordedIndices
 from domain.market import Market
 from domain.meter import Reading
 from kenshin.store.log import Log, only
@@ -47,6 +48,12 @@ class Findings(NamedTuple):
         self.accepted.update(other.accepted)
 
 
+@lru_cache(maxsize=1)
+def _samples(published: RecordedIndices, position: int) -> dict[Month, dict[str, list[Billed]]]:
+    """Kept for a whole run: each shard would search through all the bills of those before it."""
+    return {}
+
+
 class Reviewer:
     """For one shard. It reads nothing past the run's position, so any worker finds the same."""
 
@@ -56,7 +63,6 @@ class Reviewer:
         self._background = Background(index_review(market), self._issued, self._on_plan)
         self._in_hand: dict[tuple[str, Month], list[Billed]] = defaultdict(list)
         self._peers: dict[tuple[str, Month], list[int]] = {}
-        self._sample = cache(lambda month: register.sample(log.tx, month, market.position))
 
     def review(self, caught_up: list[tuple[Dossier, Outcome]]) -> list[Reviewed]:
         reviewed = [
@@ -126,6 +132,12 @@ class Reviewer:
             used = [each.wh_a_day for each in peers if each.days >= LEAST_DAYS and each.kwh]
             self._peers[plan, month] = sorted(used)
         return self._peers[plan, month]
+
+    def _sample(self, month: Month) -> dict[str, list[Billed]]:
+        samples = _samples(self._market.indices, self._market.position)
+        if month not in samples:
+            samples[month] = register.sample(self._log.tx, month, self._market.position)
+        return samples[month]
 
     def _set_aside_accepted(self, flagged: list[Reviewed]) -> None:
         streams = {flag: flag.acceptance_stream for each in flagged for _, flag in each.flags}
