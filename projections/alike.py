@@ -151,7 +151,7 @@ def _kind_of(calculation: Calculation) -> _Kind:
 
 def _resized(sizes: _ByCapacity, contract: Contract, capacity: Decimal | None) -> _Kind | None:
     """Adds the same kind at another capacity, if the plan allows that one."""
-    kind = next(iter(sizes.values()))
+    kind, *_ = sizes.values()
     stretches = [replace(each, capacity=capacity) for each in kind.stretches]
     if refuse_size(contract, stretches):
         return None
