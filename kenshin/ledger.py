@@ -378,7 +378,7 @@ class Ledger:
     def status(self, date: Date | str | None = None) -> Status:
         """`date` is the day against which a reading is overdue."""
         with self._store.read() as log:
-            return overview.status(log, day_or_today(date))
+            return overview.status(log, self._store.market(log), day_or_today(date))
 
     def month_totals(self, month: str) -> MonthTotals:
         with self._store.read() as log:
