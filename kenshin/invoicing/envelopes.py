@@ -56,15 +56,25 @@ Envelope = list[Item]
 
 
 def envelopes(
-    store: Store, numbers: Sequence[int], choice: Choice, workers: Workers, progress: Progress
+    store: Store,
+    numbers: Sequence[int],
+    choice: Choice,
+    workers: Workers,
+    progress: Progress,
+    unreached: list[str] | None = None,
 ) -> Iterator[Envelope]:
-    """In the order of each customer's first bill among the numbers."""
+    """In the order of each customer's first bill among the numbers.
+
+    Those who take neither paper nor email are added to `unreached`, even if they are left out.
+    """
     numbers = list(dict.fromkeys(checked("bill", Integer, number) for number in numbers))
     with store.read() as log:
         shards = _shards(log, numbers)
     done = 0
     results = workers.map(store, len(numbers) * _CONTRACTS_AN_INVOICE, set_shard, shards, choice)
-    for found, shard in zip(results, shards, strict=True):
+    for (found, without_a_way), shard in zip(results, shards, strict=True):
+        if unreached is not None:
+            unreached += without_a_way
         yield from found
         progress("Writing invoices", done := done + len(shard), len(numbers))
 
@@ -89,32 +99,46 @@ def _shards(log: Log, numbers: list[int]) -> list[list[int]]:
     return shards
 
 
-def set_shard(store: Store, numbers: list[int], choice: Choice) -> list[Envelope]:
+def set_shard(store: Store, numbers: list[int], choice: Choice) -> tuple[list[Envelope], list[str]]:
     with store.read() as log:
         gathering = Gathering(store, log, numbers)
         invoices = map(gathering.invoice, gathering.bills)
         if not choice.for_sending:
-            return [[invoice_item(each, as_file=True)] for each in invoices]
+            return [[invoice_item(each, as_file=True)] for each in invoices], []
         by_address: dict[object, list[Invoice]] = defaultdict(list)
         for invoice in invoices:
             to = invoice.payer.recipient
             place = () if invoice.payer.is_group else (to.name, to.mail_address)
             by_address[to.contract, place, invoice.bill.settled_next].append(invoice)
         thoughts = SecondThoughts(gathering, store.market(log))
-        found = (_envelope(each, gathering, thoughts, choice) for each in by_address.values())
-        return list(filter(None, found))
+        addressed = [(each, _entry(each, thoughts)) for each in by_address.values()]
+        found = (_envelope(*each, gathering, thoughts, choice) for each in addressed)
+        unreached = (entry.to.contract for _, entry in addressed if entry.delivery == "none")
+        return list(filter(None, found)), list(dict.fromkeys(unreached))
+
+
+def _last(invoices: list[Invoice]) -> Invoice:
+    return max(invoices, key=lambda each: each.bill.number)
+
+
+def _entry(invoices: list[Invoice], thoughts: SecondThoughts) -> Entry:
+    printed = _last(invoices).payer.recipient
+    # The address must be the one that is printed, but an email goes to today's.
+    to = printed._replace(email=thoughts.recipient_now(printed).email)
+    return Entry(_delivery(invoices, to), to)
 
 
 def _envelope(
-    invoices: list[Invoice], gathering: Gathering, thoughts: SecondThoughts, choice: Choice
+    invoices: list[Invoice],
+    entry: Entry,
+    gathering: Gathering,
+    thoughts: SecondThoughts,
+    choice: Choice,
 ) -> Envelope:
-    last = max(invoices, key=lambda each: each.bill.number)
-    # The address must be the one that is printed, but an email goes to today's.
-    to = last.payer.recipient._replace(email=thoughts.recipient_now(last.payer.recipient).email)
-    delivery = _delivery(invoices, to)
+    last, delivery = _last(invoices), entry.delivery
     if (choice.paper_only and delivery != "post") or (delivery == "kept" and not choice.as_files):
         return []
-    entry, items = Entry(delivery, to), []
+    items = []
     if last.payer.is_group and delivery != "kept":
         statement = Statement.over(invoices, gathering)
         items.append(_statement_item(statement, entry, as_file=choice.as_files))

@@ -12,7 +12,13 @@ from kenshin.formats.pdf.writer import print_file
 from kenshin.formats.sheets.sheets_out import csv_for_excel
 from kenshin.invoicing import files, sheet
 from kenshin.invoicing.envelopes import Envelope, Item
-from kenshin.results.invoices import PrintFile, StatementFile, WrittenInvoice, WrittenInvoices
+from kenshin.results.invoices import (
+    PrintFile,
+    StatementFile,
+    WrittenInvoice,
+    WrittenInvoices,
+    not_reached,
+)
 from kenshin.validation import encodable
 from tariffs.text import Text
 
@@ -40,8 +46,10 @@ def to_folder(
     return result
 
 
-def to_print_file(envelopes: Iterable[Envelope], path: Path, *, asked: int) -> PrintFile:
-    """Neither the pages nor the sheet's rows are held in memory."""
+def to_print_file(
+    envelopes: Iterable[Envelope], path: Path, *, asked: int, unreached: list[str]
+) -> PrintFile:
+    """Neither pages nor rows are held in memory. `unreached` fills as the envelopes are taken."""
     counts, warnings = Counter[str](), dict[Text, None]()
     sheet_path = path.with_name(f"{path.stem}.{SHEET}")
     with TemporaryFile() as rows:
@@ -72,6 +80,7 @@ def to_print_file(envelopes: Iterable[Envelope], path: Path, *, asked: int) -> P
         )
         rows.seek(0)
         files.write(sheet_path, rows)
+    first_of_all = not_reached(unreached)
     return PrintFile(
         path=encodable(str(path)),
         sheet=encodable(str(sheet_path)),
@@ -80,8 +89,9 @@ def to_print_file(envelopes: Iterable[Envelope], path: Path, *, asked: int) -> P
         statements=counts["statements"],
         pages=counts["pages"],
         left_out=asked - counts["invoices"],
-        warnings=list(warnings),
-        warning_count=counts["warnings"],
+        unreached=unreached,
+        warnings=[*first_of_all, *warnings][:MOST_WARNINGS],
+        warning_count=len(first_of_all) + counts["warnings"],
     )
 
 

@@ -147,9 +147,12 @@ class Invoices:
         progress: Progress = silent,
     ) -> WrittenInvoices:
         """Writes these bills to be sent: with their statements, and a sheet of who gets which."""
-        choice = Choice(paper_only=paper_only)
-        found = envelopes(self._store, numbers, choice, Workers(workers, scheduler), progress)
-        return exporting.to_folder(found, Path(folder), with_sheet=True, asked=len(set(numbers)))
+        choice, unreached = Choice(paper_only=paper_only), list[str]()
+        pool = Workers(workers, scheduler)
+        found = envelopes(self._store, numbers, choice, pool, progress, unreached)
+        result = exporting.to_folder(found, Path(folder), with_sheet=True, asked=len(set(numbers)))
+        result.unreached = unreached
+        return result
 
     def print_file(
         self,
@@ -162,9 +165,12 @@ class Invoices:
         progress: Progress = silent,
     ) -> PrintFile:
         """Writes one PDF for the printer, envelope by envelope, and its sheet beside it."""
-        choice = Choice(as_files=False, paper_only=paper_only)
-        found = envelopes(self._store, numbers, choice, Workers(workers, scheduler), progress)
-        return exporting.to_print_file(found, Path(path), asked=len(set(numbers)))
+        choice, unreached = Choice(as_files=False, paper_only=paper_only), list[str]()
+        pool = Workers(workers, scheduler)
+        found = envelopes(self._store, numbers, choice, pool, progress, unreached)
+        return exporting.to_print_file(
+            found, Path(path), asked=len(set(numbers)), unreached=unreached
+        )
 
     def search(
         self,

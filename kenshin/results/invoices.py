@@ -8,7 +8,24 @@ from pydantic import Field
 
 from kenshin.results.base import Message, Result
 from kenshin.validation import encodable
+from projections.warnings import some_of
 from tariffs.text import Text
+
+_UNREACHED = "The contracts that get neither paper nor email."
+
+
+def not_reached(contracts: list[str]) -> list[Text]:
+    if not contracts:
+        return []
+    count, named = len(contracts), some_of(contracts)
+    return [
+        Text(
+            f"Neither paper nor email reaches {count:,} of these customers: {named.en}. Unless they"
+            " get their invoices another way, record an `email`, or `paper_statement` and a `reissue`.",
+            f"郵送もメールもされないお客さまが{count:,}件あります: {named.ja}。ほかの方法でお届けして"
+            "いなければ、メールアドレスを登録するか、明細郵送を登録して再発行してください。",
+        )
+    ]
 
 
 class InvoiceFile(Result):
@@ -52,12 +69,14 @@ class WrittenInvoices(Result):
     statements: list[StatementFile] = []
     sheet: str | None = Field(default=None, description="The path of the list of who gets which.")
     left_out: int = Field(default=0, description="Invoices that are not to be posted.")
+    unreached: list[str] = Field(default=[], description=_UNREACHED)
 
     @property
     def warnings(self) -> list[Text]:
         """Those of all its files, each once."""
         given = [each.warnings for each in self.items] + [s.warnings for s in self.statements]
-        return list(dict.fromkeys(warning for each in given for warning in each))
+        distinct = dict.fromkeys(warning for each in given for warning in each)
+        return [*not_reached(self.unreached), *distinct]
 
 
 class PrintFile(Result):
@@ -68,6 +87,7 @@ class PrintFile(Result):
     statements: int
     pages: int
     left_out: int = Field(description="Invoices that are not to be posted.")
+    unreached: list[str] = Field(default=[], description=_UNREACHED)
     warnings: list[Message] = Field(description="The first hundred. The sheet has them all.")
     warning_count: int
 

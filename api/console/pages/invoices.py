@@ -165,14 +165,15 @@ def _exported(visit: Visit, made: _Exported) -> Response:
             Figure("請求書", len(made.items)),
             Figure("おまとめ請求書", len(made.statements)),
         ]
+    figures.append(Figure("出力から除いたもの", made.left_out))
+    figures.append(Figure("郵送もメールもなし", len(made.unreached)))
     return visit.report(
         "請求書を出力しました",
         Note(
             "ダウンロードして、印刷または送付してください。",
-            ["明細郵送もメールも登録のないお客さまは、宛先の一覧に「郵送なし」と出ます。"],
             links=errands.downloads(visit),
         ),
-        Figures([*figures, Figure("出力から除いたもの", made.left_out)]),
+        Figures(figures),
         warned(made.warnings),
         links=[Link("今月の仕事へ", "/")],
     )
