@@ -80,19 +80,20 @@ class Drafts:
             self.revise(replace(self._draft(fact.month), reissued=True))
 
     def call_in(self, money: Sequence[Event[MoneyFact]]) -> bool:
-        """With no bill to come, gives a due date to what still waits for one. False if nothing does."""
+        """With no bill to come, asks for or tells of what still waits for one. False if nothing does."""
         bills = self.bills
         if not any(bill.with_next or bill.settled_next or bill.put_off_below for bill in bills):
             return False
         unpaid = replay_account(bills, money).unpaid
         issued = {bill.key for bill in self.issued}
-        for debt in reversed(unpaid):
-            if debt.bill and not debt.due_date and debt.bill.key in issued:
-                draft = self._draft(debt.bill.key)
-                if not draft.called_in:
-                    called = replace(draft, called_in=True)
-                    self.revise(with_lines(called, draft.lines, self._latest(draft.key)))
-                    return True
+        waiting = [debt.bill for debt in reversed(unpaid) if debt.bill and not debt.due_date]
+        if bills[-1].settled_next:  # No invoice has followed it, so the customer has not been told.
+            waiting.append(bills[-1])
+        for bill in waiting:
+            if bill.key in issued and not (draft := self._draft(bill.key)).called_in:
+                called = replace(draft, called_in=True)
+                self.revise(with_lines(called, draft.lines, self._latest(draft.key)))
+                return True
         return False
 
     def _latest(self, key: str) -> Bill:

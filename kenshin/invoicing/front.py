@@ -43,9 +43,15 @@ def _figures(invoice: Invoice) -> tuple[Figure, Figure, Figure]:
         if is_all or not invoice.is_last or invoice.payer.is_group:
             return total, _usage(invoice), _when(invoice)
     aside = f"同日発行の{len(invoice.companions) + 1}通の合計" if invoice.companions else ""
-    if bill.change < 0 and demand.given_back:
+    if (bill.change < 0 and demand.given_back) or _returned_at_last(invoice):
         return Figure("お返しする金額", yen(demand.account.credit), aside), total, _when(invoice)
     return Figure(wording.TO_PAY, yen(demand.yen), aside), total, _when(invoice)
+
+
+def _returned_at_last(invoice: Invoice) -> int:
+    """The credit from lowerings that were left to a next invoice, when none is to come."""
+    lowered = -sum(each.change for each in invoice.settles) if invoice.bill.called_in else 0
+    return max(min(lowered, invoice.demand.account.credit), 0)
 
 
 def _usage(invoice: Invoice) -> Figure:
@@ -84,6 +90,8 @@ def _message(invoice: Invoice) -> list[str]:
         said.append(_decrease(invoice))
     elif bill.corrects and bill.change:
         said.append(_increase(invoice))
+    elif back := _returned_at_last(invoice):
+        said.append(f"差額の{yen(back)}は、ご返金いたします。")
     elif bill.corrects and not bill.called_in:
         said.append("ご請求金額に変更はなく、重ねてのお支払いは不要です。")
     elif bill.with_next and invoice.demand.put_off:

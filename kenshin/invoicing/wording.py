@@ -64,7 +64,10 @@ def is_correction(bill: Bill) -> bool:
 
 
 def opening(revision: Bill, corrected: Bill) -> str:
-    return f"本書は、{reference(corrected)}{_REVISIONS[purpose(revision)][1]}ものです。"
+    does = _REVISIONS[purpose(revision)][1]
+    if purpose(revision) == "calls_in" and corrected.settled_next and corrected.change < 0:
+        does = "で次回に繰り越していた減額分を精算する"
+    return f"本書は、{reference(corrected)}{does}ものです。"
 
 
 def legal_title(invoice: Invoice) -> str:

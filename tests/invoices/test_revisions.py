@@ -145,3 +145,20 @@ def test_a_difference_is_asked_for_after_all_if_no_invoice_is_to_come(sqlite_led
         "お支払期日 2024年8月9日",
         "2024年6月分 請求書番号 1（2024年6月20日発行）検針値",
     )
+
+
+@pytest.mark.parametrize("paid", [7507, 0])
+def test_a_lowering_is_told_after_all_if_no_invoice_is_to_come(sqlite_ledger, tmp_path, paid):
+    billed(sqlite_ledger, 250, also=[ISSUER, SETTLE])
+    if paid:
+        sqlite_ledger.record([step("payment", "2024-06-25", id="1", yen=paid)])
+    reread(sqlite_ledger, 240)
+    sqlite_ledger.record([step("contract_terminated", "2024-06-15", cause="no_fault")])
+    assert [sqlite_ledger.run(day).corrected for day in ("2024-07-10", "2024-07-11")] == [1, 0]
+    assert sqlite_ledger.invoices.print_file([2, 3], tmp_path / "all.pdf").invoices == 1
+    assert_says(
+        text_of(sqlite_ledger, 3),
+        "お返しする金額 276円" if paid else "今回のお支払額 7,231円",
+        "2024年6月分 請求書番号 1（2024年6月20日発行）検針値",
+    )
+    assert sqlite_ledger.books.account("C1").balance == 7231 - paid
