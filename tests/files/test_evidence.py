@@ -223,3 +223,38 @@ def test_ditto_marks_repeat_the_cell_above():
     _, second = facts(f"{READINGS},使用量\n{PERIOD},1\nC2,〃,同上,2")
     assert (second["from"], second["to"]) == ("2024-04-05", "2024-05-05")
     assert len(refusals(f"{READINGS},使用量\nC2,〃,〃,2")) == 2
+
+
+PRICES = "エリア,請求月,燃調単価\n東京,2024年5月"
+
+
+@pytest.mark.parametrize(
+    ("sheet", "bare", "written", "cause"),
+    [
+        (f"燃料費調整単価（マイナス調整）\n{PRICES},{{}}", "1.25", "▲1.25", "no price has a minus"),
+        (f"{PRICES},{{}}\n※単価はすべてマイナスです", "1.25", "-1.25", "no price has a minus"),
+        (
+            f"小数点以下１桁を含む\n{READINGS},使用量\n{PERIOD},{{}}",
+            "3505",
+            "350.5",
+            "decimal point",
+        ),
+        (f"{READINGS},使用量\n{PERIOD},{{}}\n※下1桁は小数です", "3505", "350.5", "decimal point"),
+    ],
+)
+def test_a_sign_or_a_point_that_is_only_spoken_of_is_refused(sheet, bare, written, cause):
+    assert cause in refusal(sheet.format(bare))
+    (fact,) = facts(sheet.format(written))
+    assert written.replace("▲", "-") in fact.values()
+
+
+@pytest.mark.parametrize("legend", ["▲はマイナス調整", "プラス調整・マイナス調整の一覧"])
+def test_a_legend_for_signs_leaves_a_price_positive(legend):
+    assert facts(f"{legend}\n{PRICES},1.25")[0]["yen_per_kwh"] == "1.25"
+
+
+def test_half_hours_with_implied_decimals_are_refused():
+    times = ",".join(f"{slot // 2}:{slot % 2 * 30:02}" for slot in range(48))
+    sheet = f"小数点以下1桁を含む\n契約番号,年月日,{times}\nC1,2024/5/1"
+    assert "decimal point" in refusal(sheet + ",5" * 48)
+    assert facts(sheet + ",0.5" * 48)

@@ -50,6 +50,15 @@ _ANOTHER_PRICE = {
     "levy": re.compile("減免(?:単価|額|後)"),
     "spot_average": re.compile("^(?!.*スポット).*(?:時間前市場|インバランス|先物|先渡)"),
 }
+# Not a legend, which only says how a negative price would be written.
+_NEGATIVE = re.compile(
+    "^(?!.*(?:プラス|加算|[▲△▼]|場合|とき|[-−][」)]?(?:は|で|表示|符号)))"
+    ".*(?:マイナス(?:調整|単価|の?値)|(?:すべて|全て|いずれも|\\()マイナス|減算)"
+)
+_IMPLIED_DECIMALS = re.compile(
+    "小数(?:点以下|点|部)?第?[0-9一二三]+[桁位](?:まで)?を?含(?!ま|みません)"
+    "|(?:下|末尾)[0-9一二三]+桁[はがを]小数|implied decimal"
+)
 _BELOW = re.compile("以下|以降|下記|ここから|^[【\\[<■●▼]")
 VOID = "取消|取り消し|削除|無効|キャンセル|重複|誤り|void|cancell?ed|deleted"
 
@@ -140,6 +149,28 @@ def in_note(
                 f"これより下の行も上と同じ{FACT_TYPES[topic].title}として読み込まれます。"
                 "シートを分けるか、「データ種別」の列を追加してください",
             )
+
+
+def has_point(cell: str) -> bool:
+    return "." in cell or "．" in cell
+
+
+def against_the_figures(
+    said: Titles, topic: str, *, fractional: bool, signed: bool = False
+) -> Iterator[UnreadableError]:
+    """Words that are harmless if any figure has a minus sign, or a decimal point, of its own."""
+    if topic == "fuel_unit_price" and not signed and (words := said.saying(_NEGATIVE)):
+        yield _against(
+            words,
+            "no price has a minus sign; write each negative one as -1.25 or ▲1.25",
+            "単価に符号がありません。マイナスの単価は -1.25 や ▲1.25 と入力してください",
+        )
+    if not fractional and (words := said.saying(_IMPLIED_DECIMALS)):
+        yield _against(
+            words,
+            "no figure has a decimal point, so 3505 may mean 350.5; write the figures as they are",
+            "数値に小数点がなく、3505 が 350.5 を表すおそれがあります。実際の値を入力してください",
+        )
 
 
 def measures(unit: str, column: Column) -> bool:

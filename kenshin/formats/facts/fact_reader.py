@@ -53,6 +53,8 @@ class FactReader:
         self._amount = next((name for name in amounts if name in given), "")
         self._sum = self._subtotal = Decimal(0)
         self._last_row = 0
+        self._figures = [column.position for column in self._reader.columns if column.field.units]
+        self._signed, self._fractional = False, not self._figures
         table.source.understood.columns |= {
             table.headers[at]: "bands_kwh"
             if name not in fields_of(topic) and topic == "reading"
@@ -124,6 +126,7 @@ class FactReader:
             return
         if self._amount in values:
             self._sum += Decimal(values[self._amount])
+        self._note_how_figures_are_written(cells, values)
         if self._numbering:
             values["id"] = self._numbering.id_of(values, number)
         self._last_row = number
@@ -132,6 +135,13 @@ class FactReader:
         for companion in self._companions:
             if entry := companion.entry(place, cells, values):
                 yield entry
+
+    def _note_how_figures_are_written(self, cells: Sequence[str], values: dict[str, Any]) -> None:
+        if "yen_per_kwh" in values and Decimal(values["yen_per_kwh"]) < 0:
+            self._signed = True
+        for position in self._figures:
+            if caveats.has_point(cells[position]):
+                self._fractional = True
 
     def _is_no_fact(self, values: dict[str, Any], number: int, cells: Sequence[str]) -> bool:
         if len(values) == 1:  # Prepared and never filled in: it has only a type or a row number.
@@ -185,6 +195,15 @@ class FactReader:
         self._subtotal = self._sum
 
     def check_notes(self) -> None:
+        """And whatever else can be judged only once every row is read."""
+        if self._last_row:
+            headers = (self._table.headers[position] for position in self._figures)
+            notes = (note for _, note in self._table.notes)
+            said = Titles([*self._titles.texts, *headers, *notes])
+            for error in caveats.against_the_figures(
+                said, self._topic, signed=self._signed, fractional=self._fractional
+            ):
+                self._table.source.refuse(error, None)
         for number, note in self._table.notes:
             columns, heads_rows = self._reader.columns, number < self._last_row
             if "includes_subsidy" in self._stated and Titles([note]).includes_subsidy():

@@ -45,7 +45,8 @@ def heed_caveats(said: Titles) -> None:
 
 
 class Rows:
-    def __init__(self, table: Table, columns: dict[str, Column], unit: str) -> None:
+    def __init__(self, table: Table, columns: dict[str, Column], unit: str, said: Titles) -> None:
+        self._said = said
         self.table, self.figures, self.unit = table, in_wh(unit), unit
         self.owner_columns = [columns[name] for name in OWNER_FIELDS if name in columns]
         self.owner_numbers = Remembered(self._owner_number)
@@ -134,6 +135,10 @@ class Rows:
 
     def heed_notes(self) -> None:
         """After the last row: a footnote comes too late to be applied."""
+        said = Titles([*self._said.texts, *(note for _, note in self.table.notes)])
+        fractional = any(map(caveats.has_point, self.figures))
+        for doubt in caveats.against_the_figures(said, "half_hours", fractional=fractional):
+            self.table.source.refuse(doubt, None)
         for number, note in self.table.notes:
             try:
                 heed_caveats(Titles([note]))

@@ -169,7 +169,7 @@ def _rows(
     others = {c.header: name for name, c in columns.items() if name in (*OWNER_FIELDS, "unit")}
     table.source.understood.columns = others | read
     table.list_ignored_columns()
-    return Rows(table, columns, unit)
+    return Rows(table, columns, unit, said)
 
 
 def _unit(table: Table, in_headers: set[str], elsewhere: set[str]) -> str:
