@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
+from api.console.blocks import Column, Table
 from api.console.tariff_words import NAMES, PHRASES
 from kenshin.formats.facts.fields import keyword_in_japanese
 
@@ -22,6 +23,14 @@ class Term(NamedTuple):
     title: str
     lines: list[str]
     clause: str | None
+
+
+def tables_of(content: Mapping[str, Any]) -> list[Table]:
+    """One for each plan, and one for what they share."""
+    columns = [Column("項目", "title"), Column("内容", "lines"), Column("条項", "clause")]
+    sections = [(plan["name"], plan) for plan in content["plans"].values()]
+    sections.append(("各プランに共通の定め", content))
+    return [Table(title, terms_of(each), columns, counted=False) for title, each in sections]
 
 
 def terms_of(section: Mapping[str, Any]) -> list[Term]:

@@ -251,7 +251,9 @@ def test_a_tariff_is_written_tried_and_revised_in_the_browser(ledger, clerk):
     assert "1件を記録できます" in clerk.press(editor, "check", text=written_in(editor))
     slipped = clerk.press(editor, "check", text=TARIFF.replace('"30"', '"三十"'))
     assert (slipped.status, "20行目" in slipped, "三十" in slipped) == (422, True, True)
-    clerk.submit(clerk.press(editor, "check", text=TARIFF), "/record")
+    checked = clerk.press(editor, "check", text=TARIFF)
+    assert "段階 1: 120まで、単価 30円" in checked
+    clerk.submit(checked, "/record")
     assert clerk.open("/tariffs").links("/tariff?")[0] == "/tariff?id=mihon"
     offered = [a["value"] for tag, a in clerk.open("/record/plan_changed").tags if tag == "option"]
     assert offered[1:3] == ["mihon/b", "mihon/night"]
@@ -396,3 +398,12 @@ def test_a_fact_reads_back_from_its_own_form_and_can_be_retracted_there(ledger, 
     form = clerk.open(f"/record/{topic}", contract=contract, amend=event.position)
     assert "何も変更していません" in clerk.fill_in(topic, form.form("/record/")[1])
     assert "取り消しました" in clerk.submit(form, "/record/", retracted="はい", reason="誤り")
+
+
+def test_a_reading_corrected_from_the_review_leads_back_to_it(ledger, clerk):
+    ledger.record([reading("2024-05-15", "2024-06-15", 25_000)])
+    [link] = clerk.preview("2024/6/20").links("amend=")
+    page = clerk.submit(clerk.open(link), "/record/", kwh="250", reason="桁の誤り")
+    assert page.response.url.raw_path == b"/run?date=2024-06-20"
+    assert "検針を訂正しました" in page
+    assert "合計 7,507円" in page

@@ -65,7 +65,9 @@ def record(visit: Visit) -> Response:
 
 
 def _home(visit: Visit, topic: str, contract: str) -> str:
-    """The page that shows such a fact."""
+    """The review, if the clerk came from it; or else the page that shows such a fact."""
+    if reviewed := visit.request.query_params.get("review"):
+        return url("/run", date=reviewed)
     if known := visit.known(contract):
         return url("/contract", id=known.contract)
     pages = {"market": url("/indices", type=topic), "office": "/setup"}

@@ -124,7 +124,8 @@ def _mending(visit: Visit, flag: FlagView) -> Link | None:
     if flag.check in ("usage", "registers"):
         for each in forms.standing(visit.ledger.timeline(flag.contract)):
             if each.type == "reading" and each.data.get("month", each.data["to"][:7]) == flag.month:
-                form = url("/record/reading", contract=flag.contract, amend=each.position)
+                back = {"review": visit.day("date", today())}
+                form = url("/record/reading", contract=flag.contract, amend=each.position, **back)
                 return Link("検針を訂正", form)
     return None
 

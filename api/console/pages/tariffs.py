@@ -13,7 +13,7 @@ from api.console.blocks import Ask, Block, Column, Form, Link, Note, Pairs, Tabl
 from api.console.desk import RefusedError
 from api.console.guard import explained
 from api.console.pages import uploads
-from api.console.tariff_terms import keys_in, terms_of
+from api.console.tariff_terms import keys_in, tables_of
 from api.console.templating import url
 from api.console.visit import Visit
 from domain.market import tariff_id
@@ -80,15 +80,10 @@ def one(visit: Visit) -> Response:
         Column("担当者", "actor"),
         Column("理由", "reason"),
     ]
-    terms = [Column("項目", "title"), Column("内容", "lines"), Column("条項", "clause")]
     return visit.report(
         content["name"],
         *_quoted(visit, {f"{name}/{key}": plan["name"] for key, plan in content["plans"].items()}),
-        *(
-            Table(plan["name"], terms_of(plan), terms, counted=False)
-            for plan in content["plans"].values()
-        ),
-        Table("各プランに共通の定め", terms_of(content), terms, counted=False),
+        *tables_of(content),
         Table("版", _versions(visit, name), columns, empty=None),
         lead=f"{name}・{keyword_in_japanese(content['area'])}エリア",
         links=[Link("改定する・写して作る", url("/tariff/edit", like=name))] * visit.may_write,

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 from starlette.datastructures import UploadFile
 from starlette.responses import Response
@@ -13,16 +14,19 @@ from api.console import errands, forms, wording
 from api.console.blocks import Block, Column, Link, Note, Pairs, Table, warned
 from api.console.desk import RefusedError
 from api.console.pages import headers
+from api.console.tariff_terms import tables_of
 from api.console.visit import CSV, Visit
 from api.downloads import download
 from api.web import MAX_UPLOAD_BYTES
 from domain.books import MonthClosed
+from domain.publications import TariffPublished
 from kenshin import InputError, Ledger, Upload
 from kenshin.errors import Repeated
 from kenshin.formats.entries import Findings
 from kenshin.formats.facts.templates import template, template_titles
 from kenshin.formats.reader import read_file
 from kenshin.results.imports import FileView, ImportResult
+from tariffs.model import Tariff
 
 MOST_FILES_DESCRIBED = 20
 FEW_ERRORS = 10
@@ -37,6 +41,7 @@ class Outcome:
     result: ImportResult | None = None
     refusal: InputError | None = None
     closes: str | None = None  # The month that it would close for good.
+    tariffs: list[dict[str, Any]] = field(default_factory=list)  # The content of each.
 
     def files(self) -> list[Upload]:
         return [Upload(name, path.read_bytes()) for path, name in self.kept.items()]
@@ -123,6 +128,7 @@ def _import(
     try:
         outcome.result = record(dry_run=True)
         outcome.closes = _month_closed_by(ledger, files, outcome.result)
+        outcome.tariffs = _tariffs_in(files, outcome.result)
         seen = not outcome.stakes or (agreed and agreed.stakes == outcome.stakes)
         if seen and not check_only:
             outcome.result = record()
@@ -141,6 +147,14 @@ def _month_closed_by(ledger: Ledger, files: list[Upload], result: ImportResult) 
     entries = (entry for file in files for entry in read_file(*file, Findings()))
     latest = max(str(each.values["month"]) for each in entries if _closes(each.values))
     return latest if latest > (ledger.books.settings().closed_through or "") else None
+
+
+def _tariffs_in(files: list[Upload], result: ImportResult) -> list[dict[str, Any]]:
+    holding = {each.file for each in result.files if TariffPublished.topic in each.facts}
+    read = (e.values for f in files if f.name in holding for e in read_file(*f, Findings()))
+    found = (each for each in read if isinstance(each.get("content"), Tariff))
+    facts = (TariffPublished(tariff=e["tariff"], content=e["content"]) for e in found)
+    return [fact.as_json()["content"] for fact in facts]
 
 
 def _closes(values: dict[str, object]) -> bool:
@@ -208,6 +222,8 @@ def _understood(outcome: Outcome, result: ImportResult) -> Iterator[Block | None
         empty=None,
         text=f"全部で {result.replaced_count:,}件です。元の記録も履歴に残ります。",
     )
+    for content in outcome.tariffs[:MOST_FILES_DESCRIBED]:
+        yield from tables_of(content)
     yield from map(_described, result.files[:MOST_FILES_DESCRIBED])
     if others := result.files[MOST_FILES_DESCRIBED:]:
         yield Note(f"ほか {len(others):,}ファイル")
