@@ -1,4 +1,4 @@
-"""export debits, cards and refunds; debits and refunds."""
+"""export debits, cards and refunds; debits, refunds and sites."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 from api.cli.commands import Commands
 from api.cli.language import tr
 from api.cli.options import (
+    Contract,
     DryRun,
     OnlyContract,
     Reason,
@@ -21,7 +22,13 @@ from api.cli.output import Answer, columns, counted, print_table, report, say, w
 from api.cli.usage import Section
 from api.cli.words import word
 from kenshin import Ledger
-from kenshin.results.bank import DebitRequestView, DebitsRequested, LeftOut, RefundRequestView
+from kenshin.results.bank import (
+    DebitRequestView,
+    DebitsRequested,
+    LeftOut,
+    RefundRequestView,
+    SiteView,
+)
 from tariffs.text import Text
 
 if TYPE_CHECKING:
@@ -276,6 +283,20 @@ def list_debits(
 )
 def cancel(ledger: Ledger, request: Request, reason: Reason) -> Answer:
     return _requests([ledger.bank.cancel_request(request, reason=reason)])
+
+
+@commands.add(
+    "List the contracts that are billed together with one, the lead first.",
+    "おまとめ請求の契約を、代表契約から順に一覧にします。",
+)
+def sites(ledger: Ledger, contract: Contract) -> Answer:
+    found = SiteView.each_of(ledger.bank.sites(contract))
+    print_table(
+        columns("contract", "契約"),
+        ((each.contract,) for each in found),
+        if_empty=tr("It is billed alone.", "おまとめ請求の対象ではありません。"),
+    )
+    return found
 
 
 def _requests(found: list[DebitRequestView]) -> Answer:

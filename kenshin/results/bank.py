@@ -125,3 +125,14 @@ class TransferView(Result):
     shares: list[Share] = Field(description="What it paid to each contract.")
     proposed: list[Share] = Field(description="What confirming it would pay, if a match is likely.")
     warnings: list[Message] = []
+
+
+class SiteView(Result):
+    """One of the contracts that are billed together."""
+
+    contract: str
+    lead: bool
+
+    @classmethod
+    def each_of(cls, sites: list[str]) -> list["SiteView"]:
+        return [cls(contract=each, lead=each == sites[0]) for each in sites]

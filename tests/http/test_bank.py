@@ -1,4 +1,4 @@
-from tests.bank.files import bill_customers, line, notice, result_of, total
+from tests.bank.files import bill_customers, line, notice, result_of, together, total
 from tests.http.serving import follow
 
 
@@ -36,3 +36,10 @@ def test_transfers_are_assigned_dismissed_and_reopened(sqlite_ledger, api):
     assert len(follow(api, "/v1/transfers", all=True, limit=1)) == 2
     api.post(f"{paths[200]}/reopen", json={"reason": "Not rent after all"})
     assert api.get(paths[200]).json()["status"] == "waiting"
+
+
+def test_the_sites_that_are_billed_together_are_listed(sqlite_ledger, api):
+    bill_customers(sqlite_ledger, "C1", "C2", "C3")
+    sqlite_ledger.record(together("C1", lead="C3"))
+    listed = [api.get(f"/v1/contracts/{each}/sites").json()["items"] for each in ("C1", "C2")]
+    assert listed == [[{"contract": "C3", "lead": True}, {"contract": "C1", "lead": False}], []]

@@ -17,6 +17,7 @@ from kenshin.results.bank import (
     PayerView,
     RefundRequestView,
     RefundsRequested,
+    SiteView,
     StorePaymentView,
     TransferView,
 )
@@ -180,6 +181,12 @@ def reopen_transfer(ledger: TheLedger, id: str, asked: Reasoned) -> TransferView
 @reader.get("/transfers/{id:id}")
 def get_transfer(ledger: TheLedger, id: str) -> TransferView:
     return ledger.bank.transfer(id)
+
+
+@reader.get("/contracts/{contract:id}/sites")
+def list_sites(ledger: TheLedger, contract: Contract) -> Page[SiteView]:
+    """The contracts that are billed together with it, the lead first. Empty if it is alone."""
+    return Page(items=SiteView.each_of(ledger.bank.sites(contract)), next=None)
 
 
 @reader.get("/contracts/{contract:id}/payers")
