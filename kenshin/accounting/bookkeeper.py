@@ -32,7 +32,7 @@ from kenshin.results.books import (
 )
 from kenshin.results.closing import MonthClose
 from kenshin.store.dossiers import dossier_of
-from kenshin.store.open_requests import asking_too_much
+from kenshin.store.open_requests import asking_too_much, overtaken_by_corrections
 from kenshin.store.readmodels.journal import books_history
 from tariffs.fields import Count
 from tariffs.text import Text
@@ -49,6 +49,7 @@ class Bookkeeper(MonthEnd):
         with self._store.read() as log:
             dossier, market = dossier_of(log, contract), self._store.market(log)
             requested = asking_too_much(log.tx, [dossier.contract])
+            requested += overtaken_by_corrections(log, market, on, [dossier.contract])
         found = statement(dossier, market, upto=dt.date.max if date is None else on, on=on)
         found.warnings += requested
         return found
@@ -109,7 +110,8 @@ class Bookkeeper(MonthEnd):
         """A difference does not stop the close: it lies in read models, which `rebuild` mends."""
         with self._store.read() as log:
             was_open = books_history(log).closed_at(a_month(month)) is None
-            unsettled = left_unsettled(log, a_month(month)) if was_open else []
+            market = self._store.market(log)
+            unsettled = left_unsettled(log, market, a_month(month)) if was_open else []
         books = self.close_month(month)
         reconciliation = self.reconcile(month, progress=progress)
         reconciliation.warnings += unsettled

@@ -1,14 +1,18 @@
 """Closing a month: what an import may not do, and what should be settled first."""
 
 from domain.books import MonthClosed
+from domain.market import Market
 from kenshin.arguments import today
 from kenshin.errors import Problems
 from kenshin.recording.corrections import Version
+from kenshin.store.dossiers import dossiers
 from kenshin.store.log import Log
+from projections.catching_up import waiting_revisions
 from projections.warnings import some_of
 from tariffs.dates import Month, month_of, nominal_date
 from tariffs.text import Text
 
+_MOST_REPLAYED = 200
 _FOR_GOOD = Text(
     "a closed month cannot be reopened; record the correction, and it posts in the first open month",
     "締めた月は元に戻せません。訂正を記録すると、締めていない最初の月に計上されます",
@@ -40,7 +44,16 @@ def contracts_ever(log: Log) -> list[str]:
     return [row[0] for row in log.tx.query(sql)]
 
 
-def left_to_bill(log: Log, month: Month) -> list[Text]:
+def _to_be_revised(log: Log, market: Market) -> list[str]:
+    """Not every new fact changes a bill: a refund seldom does. Of many, all are taken to."""
+    touched = [contract for (contract,) in log.tx.query(_CORRECTED)]
+    if not 0 < len(touched) <= _MOST_REPLAYED:
+        return touched
+    found = dossiers(log, touched, market.position)
+    return [each.contract for each in found if waiting_revisions(each, market, today())]
+
+
+def left_to_bill(log: Log, market: Market, month: Month) -> list[Text]:
     """What the ledger already knows would change a month's figures."""
     warnings, last = [], str(nominal_date(month, 31))
     if rows := log.tx.query(_UNBILLED, month, last, last):
@@ -52,8 +65,8 @@ def left_to_bill(log: Log, month: Month) -> list[Text]:
                 f"検針待ち・請求処理待ち・保留のため、{month}分が未請求の契約があります: {named.ja}",
             )
         )
-    if rows := log.tx.query(_CORRECTED):
-        named = some_of([row[0] for row in rows])
+    if revised := _to_be_revised(log, market):
+        named = some_of(revised)
         warnings.append(
             Text(
                 f"the next run may revise bills, after facts recorded since the last: {named.en}",

@@ -84,7 +84,7 @@ class MonthEnd:
     def reconcile(self, month: str, *, progress: Progress = silent) -> Reconciliation:
         """The month's receivables by the journal and by the accounts. Look at `agrees`."""
         with self._store.read() as log:
-            return reconciliation(log, a_month(month), progress)
+            return reconciliation(log, self._store.market(log), a_month(month), progress)
 
     def _require_open(self, month: Month) -> None:
         with self._store.read() as log:

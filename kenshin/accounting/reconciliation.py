@@ -10,6 +10,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from domain.dossier import Dossier
+from domain.market import Market
 from domain.money import Deposit, OpeningBalance, Payment, Recovery, Refund
 from kenshin.accounting.accruals import accrual_of
 from kenshin.accounting.closing import contracts_ever, left_to_bill
@@ -59,7 +60,7 @@ class _Side(NamedTuple):
         return Receivables(**{name: self.figures[name] for name in FIGURES})
 
 
-def reconciliation(log: Log, month: Month, progress: Progress) -> Reconciliation:
+def reconciliation(log: Log, market: Market, month: Month, progress: Progress) -> Reconciliation:
     history = books_history(log)
     posted, replayed = _from_journal(log, month), _from_accounts(log, month, history, progress)
     contracts = sorted(
@@ -80,12 +81,12 @@ def reconciliation(log: Log, month: Month, progress: Progress) -> Reconciliation
             ContractDifference(contract=c, journal=posted.moved[c], accounts=replayed.moved[c])
             for c in contracts[:_MOST_CONTRACTS]
         ],
-        warnings=[] if closed else left_unsettled(log, month),
+        warnings=[] if closed else left_unsettled(log, market, month),
     )
 
 
-def left_unsettled(log: Log, month: Month) -> list[Text]:
-    return [*left_to_bill(log, month), *_overtaken_accrual(log, month)]
+def left_unsettled(log: Log, market: Market, month: Month) -> list[Text]:
+    return [*left_to_bill(log, market, month), *_overtaken_accrual(log, month)]
 
 
 def _from_journal(log: Log, month: Month) -> _Side:

@@ -80,7 +80,9 @@ def returns(log: Log, market: Market, month: Month) -> Returns:
         corrections=[each for each in corrections if each.month != month],
         later_corrections=[each for each in corrections if each.month == month],
         amended=_figures(amended),
-        warnings=[] if closed or market.position < log.position else left_to_bill(log, month),
+        warnings=[]
+        if closed or market.position < log.position
+        else left_to_bill(log, market, month),
     )
 
 

@@ -15,7 +15,13 @@ from kenshin.collecting import transfers
 from kenshin.collecting.debtors import Debtor
 from kenshin.store.dossiers import dossiers
 from kenshin.store.log import Log, shelf
-from kenshin.store.open_requests import OpenDebit, in_doubt, open_debits
+from kenshin.store.open_requests import (
+    WAITING_CORRECTION,
+    OpenDebit,
+    in_doubt,
+    leaves_owed,
+    open_debits,
+)
 from kenshin.store.readmodels.markers import marker
 from kenshin.store.readmodels.progress import holds
 from kenshin.store.resuming import resumable
@@ -146,14 +152,8 @@ def against_open_debits(debtor: Debtor, *, recalculate: bool) -> Iterator[Text]:
     if any(pause_on(debtor.details, each.date) for each in debits):
         why = Text("its collection is paused", "回収を停止しています")
     elif owed < min(yen, debtor.account.balance):
-        cause = (
-            Text("a waiting correction", "未発行の訂正")
-            if revisions
-            else Text("a store's 速報", "コンビニの速報")
-        )
-        why = Text(
-            f"{cause.en} leaves {owed:,} owed", f"{cause.ja}により未払額は{owed:,}円になります"
-        )
+        cause = WAITING_CORRECTION if revisions else Text("a store's 速報", "コンビニの速報")
+        why = leaves_owed(cause, owed)
     else:
         return
     yield in_doubt([OpenDebit(e.contract, e.request, e.date, e.yen) for e in debits], why)

@@ -6,10 +6,16 @@ from itertools import groupby
 from operator import attrgetter
 from typing import NamedTuple
 
+from domain.market import Market
 from kenshin.store.database import Transaction
+from kenshin.store.dossiers import dossiers
+from kenshin.store.log import Log
+from projections.accounts import replay_account
+from projections.catching_up import waiting_revisions
 from tariffs.text import Text
 
 MOST_LISTED = 20
+WAITING_CORRECTION = Text("a waiting correction", "未発行の訂正")
 _OPEN_AMONG = "contract IN ? AND closed_at + 0 = 0"  # The sum keeps SQLite to the contracts' index.
 
 
@@ -22,6 +28,15 @@ def _excessive(where: str) -> str:
 
 
 EXCESSIVE = _excessive("closed_at = 0")  # Each contract that is asked for more than it owes.
+_CORRECTED = """SELECT DISTINCT contract FROM debits JOIN pending USING (contract)
+    JOIN bookmarks USING (contract)
+    WHERE {where} AND (since < billed_to OR since_month <= last_month) ORDER BY 1 LIMIT ?"""
+_MORE_CORRECTED = Text(
+    f"over {MOST_LISTED} contracts with an open debit request may have a correction waiting;"
+    " run, to see which are asked for too much",
+    f"結果待ちの依頼がある契約のうち、{MOST_LISTED}件超に未発行の訂正がある可能性があります。"
+    "請求処理を実行し、依頼額が未払額を超えていないか確認してください",
+)
 
 
 class OpenDebit(NamedTuple):
@@ -72,6 +87,30 @@ def asking_too_much(tx: Transaction, contracts: Sequence[str] | None = None) -> 
             )
         )
     return warnings
+
+
+def overtaken_by_corrections(
+    log: Log, market: Market, day: date, contracts: Sequence[str] | None = None
+) -> list[Text]:
+    """As `asking_too_much`, for corrections that no run has issued yet.
+
+    Each contract takes a replay, so of many only the first few are looked at.
+    """
+    where, among = ("closed_at = 0", []) if contracts is None else (_OPEN_AMONG, [list(contracts)])
+    rows = log.tx.query(_CORRECTED.format(where=where), *among, MOST_LISTED + 1)
+    corrected, warnings = [contract for (contract,) in rows], []
+    for dossier in dossiers(log, corrected[:MOST_LISTED], market.position) if corrected else ():
+        change = sum(bill.change for bill in waiting_revisions(dossier, market, day))
+        if change < 0:
+            balance = replay_account(*dossier.account(market.position)).balance
+            debits, owed = open_debits(log.tx, [dossier.contract]), max(balance + change, 0)
+            if owed < min(sum(each.yen for each in debits), balance):
+                warnings.append(in_doubt(debits, leaves_owed(WAITING_CORRECTION, owed)))
+    return warnings + [_MORE_CORRECTED] * (len(corrected) > MOST_LISTED)
+
+
+def leaves_owed(cause: Text, yen: int) -> Text:
+    return Text(f"{cause.en} leaves {yen:,} owed", f"{cause.ja}により未払額は{yen:,}円になります")
 
 
 def _now_owed(yen: int) -> Text:
