@@ -2,6 +2,7 @@
 
 from datetime import date
 
+from domain.market import Market
 from kenshin.results.contracts import ContractView, MonthTotals
 from kenshin.results.runs import (
     AwaitedReading,
@@ -12,7 +13,7 @@ from kenshin.results.runs import (
 )
 from kenshin.store.format import FORMAT_VERSION
 from kenshin.store.log import Log
-from kenshin.store.open_requests import asking_too_much
+from kenshin.store.open_requests import asking_too_much, overtaken_by_corrections
 from kenshin.store.readmodels.contracts import CONTRACTS, SEARCH_MATCHES, containing
 from kenshin.store.readmodels.markers import marker
 from kenshin.store.readmodels.progress import holds
@@ -25,7 +26,7 @@ _OVERDUE = """FROM bookmarks WHERE awaited_date < ? AND NOT EXISTS (
     AND last_metered >= coalesce(billed_to, '0'))"""
 
 
-def status(log: Log, today: date) -> Status:
+def status(log: Log, market: Market, today: date) -> Status:
     tx, held = log.tx, holds(log.tx)
     awaited = tx.query(
         f"SELECT awaited_date, contract {_OVERDUE} ORDER BY 1, 2 LIMIT 1000", str(today)
@@ -43,7 +44,7 @@ def status(log: Log, today: date) -> Status:
         ),
         held=held_contracts(held),
         missing=missing_indices(held),
-        warnings=asking_too_much(tx),
+        warnings=asking_too_much(tx) + overtaken_by_corrections(log, market, today),
         overdue_readings=tx.value(f"SELECT count(*) {_OVERDUE}", str(today)) if awaited else 0,
         awaited=[AwaitedReading(contract=contract, due_date=due) for due, contract in awaited],
     )

@@ -130,3 +130,21 @@ def test_a_sites_reminder_goes_to_whoever_gets_its_invoices(desk):
     desk.arrears.notices("2024-08-01")
     (page,) = pages_of(desk.arrears.letters("2024-08-01"))
     assert_says(page, "髙橋 花子 様", "契約番号 C2", "ご使用場所 大阪市港区1-1")
+
+
+@pytest.mark.parametrize(("kwh", "named"), [(300, True), (901, False)])
+def test_status_and_the_account_name_an_excessive_request_before_the_run(desk, kwh, named):
+    rebill(desk, june(900), date="2024-06-20")
+    desk.bank.request_debits("2024-06-27")
+    desk.record([june(kwh) | {"reason": "誤検針"}])
+    warning = "asks for 29,214 yen on 2024-06-27, but a waiting correction leaves 10,002 owed"
+    for found in (desk.status(), desk.books.account("C1")):
+        assert [warning in each.en for each in found.warnings] == [True] * named
+
+
+def test_the_close_does_not_take_a_refund_for_a_correction(desk):
+    rebill(desk, june(300), payment(20_002, "2024-06-20"), date="2024-06-20")
+    desk.record([step("refund", "2024-06-25", id="R1", yen=10_000)])
+    assert desk.books.reconcile("2024-06").warnings == []
+    desk.record([june(360) | {"reason": "誤検針"}])
+    assert "may revise bills" in said(desk.books.reconcile("2024-06").warnings)
