@@ -80,6 +80,7 @@ transfers dismiss {transfer} --reason 対象外
 transfers reopen {transfer} --reason 誤り
 transfers assign {transfer} C001
 transfers split {transfer} C001=400 C002=600 --reason 誤り
+sites C001
 transfers payers C001
 transfers forget C001 --reason 誤り
 replay C002 2021-02 --with correction.csv

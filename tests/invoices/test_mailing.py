@@ -125,7 +125,7 @@ def test_what_has_been_learnt_since_is_pointed_out(ledger, tmp_path, fact, warni
     billed(ledger, 250)
     ledger.record([fact])
     written = ledger.invoices.mailing([1], tmp_path / "out")
-    assert [warning in each.en for each in written.warnings] == ([True] if warning else [])
+    assert [warning in each.en for each in written.items[0].warnings] == ([True] if warning else [])
     [row] = sheet_of(written)
     assert (bool(row["注意"]), row["メールアドレス"]) == (bool(warning), fact.get("email", ""))
 
@@ -133,9 +133,10 @@ def test_what_has_been_learnt_since_is_pointed_out(ledger, tmp_path, fact, warni
 def test_a_replaced_invoice_is_not_sent_alone_unawares(sqlite_ledger, tmp_path):
     billed(sqlite_ledger, 250)
     reread(sqlite_ledger, 240)
-    [warning] = sqlite_ledger.invoices.mailing([1], tmp_path).warnings
+    [warning] = sqlite_ledger.invoices.mailing([1], tmp_path).items[0].warnings
     assert "bill 2 has since replaced it" in warning.en
-    assert sqlite_ledger.invoices.mailing([1, 2], tmp_path).warnings == []
+    both = sqlite_ledger.invoices.mailing([1, 2], tmp_path)
+    assert [each.warnings for each in both.items] == [[], []]
 
 
 def test_the_command(month, tmp_path):
@@ -164,3 +165,13 @@ def test_over_http(month, sqlite_ledger):
         assert "𠮷田一郎様" in pages_of(archive.read("invoices.pdf"))[0]
         alone = api.get("/v1/exports/statement", params={"contract": "A", "month": "2024-06"})
         assert alone.status_code == 404
+
+
+@pytest.mark.parametrize("paper_only", [False, True])
+@pytest.mark.parametrize("way", ["mailing", "print_file"])
+def test_a_customer_whom_nothing_reaches_is_named(month, tmp_path, way, paper_only):
+    write = getattr(month, way)
+    written = write([1, 2, 3, 4], tmp_path / "all", paper_only=paper_only)
+    assert written.unreached == ["D"]
+    assert "reaches 1 of these customers: D." in written.warnings[0].en
+    assert write([1, 2, 3], tmp_path / "some", paper_only=paper_only).unreached == []
