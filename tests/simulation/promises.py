@@ -83,10 +83,16 @@ def check_dispute(ledger, bill):
 def check_replay(ledger, bill, position):
     """`position` is where the run that issued the bill ended."""
     replayed = ledger.replay(bill.contract, bill.month, as_of=position)
-    # A reissue repeats its lines, though a fact that they cite may have been given again since.
-    aside = {"sources", "basis"} if bill.revision > 1 and not bill.change else set()
-    ours, theirs = ([line.model_dump(exclude=aside) for line in b.lines] for b in (replayed, bill))
-    assert (replayed.bill, ours) == (bill.bill, theirs), f"bill {bill.bill} replays"
+    assert (replayed.bill, len(replayed.lines)) == (bill.bill, len(bill.lines))
+    # A revision may repeat a line as it was, though a fact that it cites was since corrected
+    # without moving a yen.
+    revisions = ledger.bills(bill.contract, bill.month, all_revisions=True)
+    repeated = [line for each in revisions if each.bill == bill.corrects for line in each.lines]
+    for ours, theirs in zip(replayed.lines, bill.lines, strict=True):
+        aside = {"sources", "basis"} if theirs in repeated else set()
+        assert ours.model_dump(exclude=aside) == theirs.model_dump(exclude=aside), (
+            f"bill {bill.bill} replays"
+        )
 
 
 def check_the_past(ledger, position, bills):

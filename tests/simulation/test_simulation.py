@@ -6,7 +6,7 @@ from kenshin import Ledger
 from tests.simulation.simulation import simulate
 
 
-@pytest.mark.parametrize("seed", [*range(24), 210, 334])  # The last two reach rare turns.
+@pytest.mark.parametrize("seed", [*range(24), 210, 932])  # The last two reach rare turns.
 def test_the_promises_hold(sqlite_ledger, seed):
     assert simulate(seed, sqlite_ledger)["bills compared"] > 0
 
