@@ -1,6 +1,7 @@
 """Ledgers for tests: on SQLite, or on both stores with a real PostgreSQL that the tests start."""
 
 import os
+import signal
 from itertools import count
 from pathlib import Path
 
@@ -15,6 +16,10 @@ settings.register_profile("seeded", derandomize=True, deadline=None, database=No
 settings.load_profile("seeded")
 
 os.environ["LANGUAGE"] = "en"  # The commands that tests call, whatever the developer's locale.
+
+# A shell starts background jobs with Ctrl-C ignored, and the commands that tests start would inherit that.
+if signal.getsignal(signal.SIGINT) is signal.SIG_IGN:
+    signal.signal(signal.SIGINT, signal.default_int_handler)
 
 _databases = count(1)
 

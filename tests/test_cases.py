@@ -100,7 +100,7 @@ def test_the_manual_counts_the_outside_bills_by_grade():
     page = (CASES.parents[1] / "docs/prices.md").read_text(encoding="utf-8")
     paths = (CASES / "plans/published" / name / "bills.jsonl" for name in PUBLISHED)
     grades = [bill["grade"] for path in paths for bill in lines_of(path)]
-    assert f"All {len(grades)} outside bills" in page
+    assert f"holds {len(grades)} bills that others have published" in page
     for grade in "ABC":
         recalled = grades.count(f"{grade}-m")
         row = next(line for line in page.splitlines() if line.startswith(f"| {grade} |"))

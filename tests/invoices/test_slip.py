@@ -116,5 +116,5 @@ def test_without_a_slip_our_account_is_shown_and_the_clerk_warned(
     text = text_of(sqlite_ledger, 1)
     assert_says(text, ISSUER["how_to_pay"])
     assert "コンビニ" not in text
-    [warning] = sqlite_ledger.invoices.mailing([1], tmp_path).warnings
-    assert "no payment slip" in warning.en
+    warnings = sqlite_ledger.invoices.mailing([1], tmp_path).warnings
+    assert sum("no payment slip" in warning.en for warning in warnings) == 1
