@@ -97,7 +97,7 @@ class Ledger:
     @property
     def is_a_file(self) -> bool:
         """Whether it is on SQLite, and so read without a network."""
-        return "://" not in self._store.location
+        return self._store.is_a_file
 
     def acting_as(self, actor: str) -> "Ledger":
         """The same open ledger, recording under another name."""

@@ -10,7 +10,8 @@ from msgspec import Struct
 
 from tariffs.money import ZERO
 
-Kind = Literal[
+# The kinds of line that come before the discounts.
+Discountable = Literal[
     "basic",
     "minimum_charge",
     "suspension",
@@ -24,6 +25,9 @@ Kind = Literal[
     "fuel",
     "procurement",
     "subsidy",
+]
+Kind = Literal[
+    Discountable,
     "discount",
     "capacity",
     "reconciliation",

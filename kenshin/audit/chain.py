@@ -8,7 +8,6 @@ from kenshin.progress import Progress
 from kenshin.results.checks import Fault
 from kenshin.store.chain import GENESIS, hash_in, is_erased, is_sealed
 from kenshin.store.codec import BILL_ISSUED, PERSONAL_DETAILS
-from kenshin.store.database import EVENTS
 from kenshin.store.log import PAGE, Log
 from tariffs.text import Text
 
@@ -33,14 +32,13 @@ class Walk:
 
 def position_of_head(log: Log, head: str) -> int | None:
     """Looks from the end, where a head that was kept is likely to be."""
-    wanted, column = head.strip().lower().encode("utf-8", "replace"), log.tx.position
+    wanted = head.strip().lower().encode("utf-8", "replace")
     if wanted == GENESIS:
         return 0
-    sql = f"SELECT {log.tx.event_columns} FROM {EVENTS} WHERE {column} > ? AND {column} <= ?"
     for end in range(log.position, 0, -PAGE):
-        for position, *_, state in log.tx.query(sql, end - PAGE, end):
+        for position, *_, state in log.rows_at(range(end - PAGE + 1, end + 1)):
             if hash_in(state) == wanted:
-                return int(position)
+                return position
     return None
 
 

@@ -17,15 +17,15 @@ def rebuild(store: Store, progress: Progress) -> Head:
     """
     with empty_store() as scratch, scratch.rehearse() as fresh:
         with store.read() as log:
-            if "://" in store.location:  # A SQLite file is all ours.
+            if not store.is_a_file:  # A SQLite file is all ours.
                 refuse_foreign_read_models(store.database, log.tx)
             readmodels.project_log(fresh.tx, log, "rebuilding", progress)
             present, snapshot = log.tx.columns(), log.position
+            lost = [t for t in readmodels.TABLES if present.get(t.name) != list(t.columns)]
             wrong = [
                 table
                 for table in readmodels.TABLES
-                if present.get(table.name) != list(table.columns)
-                or first_difference(table, log.tx, fresh.tx)
+                if table in lost or first_difference(table, log.tx, fresh.tx)
             ]
         with store.keep() as tx:
             log = Log(tx)
@@ -33,7 +33,7 @@ def rebuild(store: Store, progress: Progress) -> Head:
                 readmodels.project_log(fresh.tx, log, "rebuilding", progress)
                 wrong = list(readmodels.TABLES)
             for table in readmodels.TABLES:
-                if present.get(table.name) != list(table.columns):
+                if table in lost:
                     tx.execute(f"DROP TABLE IF EXISTS {table.name}")
                 tx.create(table)
             for table in wrong:

@@ -43,13 +43,17 @@ class Store:
         self._is_current = False
         self._market = Market([], 0)
 
+    @property
+    def is_a_file(self) -> bool:
+        return "://" not in self.location
+
     def format_version(self) -> int:
         """0 if there is no ledger here. Refuses something else, or a ledger of a newer format."""
         if self._is_current:
             return FORMAT_VERSION
         name, tables = self.database.name, self.database.table_names()
         if FORMAT.name not in tables:
-            if EVENTS in tables or (tables and "://" not in name):
+            if EVENTS in tables or (tables and self.is_a_file):
                 raise StoreError(
                     Text(
                         f"{name} is a database, but not a Kenshin ledger; check --db.",

@@ -38,8 +38,7 @@ def view_of(store: Store) -> View:
 def hash_at(log: Log, position: int) -> bytes | None:
     if not position:
         return GENESIS
-    rows = next(log.pages(position - 1, 1), None)
-    return hash_in(rows[0][4]) if rows and rows[0][0] == position else None
+    return next((hash_in(state) for *_, state in log.rows_at([position])), None)
 
 
 def refuse_unless_seen(store: Store, theirs: View) -> None:

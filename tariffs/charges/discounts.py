@@ -7,28 +7,12 @@ from typing import Literal, Self
 from pydantic import model_validator
 
 from tariffs.fields import Name, Percent, PositiveInteger, Quantity
-from tariffs.lines import LABELS, Line, total_of
+from tariffs.lines import LABELS, Discountable, Line, total_of
 from tariffs.money import SEN, YEN, ZERO, cut
 from tariffs.proration import WHOLE_MONTH, Share
 from tariffs.sections import PaymentMethod, Rule, check_one_of, wrong
 from tariffs.usage import Usage
 
-# The kinds of line that come before the discounts.
-Discountable = Literal[
-    "basic",
-    "minimum_charge",
-    "suspension",
-    "power_factor",
-    "load_factor",
-    "outage",
-    "energy",
-    "market",
-    "surcharge",
-    "minimum_top_up",
-    "fuel",
-    "procurement",
-    "subsidy",
-]
 _CUT_TO = {"sen": (SEN, "（銭未満切捨て）"), "yen": (YEN, "（円未満切捨て）")}
 
 

@@ -24,6 +24,7 @@ from kenshin.results.bank import (
 from tariffs.fields import Day, PositiveInteger, Words
 
 reader, operator = routers("bank")
+Everything = Annotated[bool, Query(alias="all", description="Those dealt with too.")]
 RequestNumber = Annotated[int, Path(examples=[1])]
 
 
@@ -138,7 +139,7 @@ def list_debits(
 @reader.get("/transfers")
 def list_transfers(
     ledger: TheLedger,
-    everything: Annotated[bool, Query(alias="all", description="Those dealt with too.")] = False,
+    everything: Everything = False,
     after: After = "",
     limit: Limit = 100,
 ) -> Page[TransferView]:
@@ -205,7 +206,7 @@ def forget_payers(ledger: TheLedger, contract: Contract, asked: Reasoned) -> Pag
 @reader.get("/store-payments")
 def list_store_payments(
     ledger: TheLedger,
-    everything: Annotated[bool, Query(alias="all", description="Those dealt with too.")] = False,
+    everything: Everything = False,
     after: After = "",
     limit: Limit = 100,
 ) -> Page[StorePaymentView]:
