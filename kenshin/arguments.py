@@ -25,7 +25,7 @@ class ArgumentError(KenshinError):
     """A value given to a command or a method is not of the kind that it takes."""
 
     def __init__(self, name: str, why: Text) -> None:
-        super().__init__(Text(f"{name}: {why.en}", f"{name}: {why.ja}"))
+        super().__init__(why.about(name))
         self.name = name
 
 

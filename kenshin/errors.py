@@ -141,7 +141,7 @@ class InputError(KenshinError):
         for group in self.groups:
             for problem in group.first:
                 where = ": ".join(str(part) for part in (problem.place, problem.field) if part)
-                yield Text(f"{where}: {problem.text.en}", f"{where}: {problem.text.ja}")
+                yield problem.text.about(where)
             if group.rest:
                 yield group.rest
         if more := self._ungrouped:

@@ -30,7 +30,7 @@ from projections.issuing import (
     withdraw,
 )
 from projections.movements import shrunk_by_a_run
-from projections.warnings import about, stale_prices, unbilled_readings
+from projections.warnings import stale_prices, unbilled_readings
 from tariffs.dates import Month
 from tariffs.lines import Line
 from tariffs.money import exact
@@ -259,7 +259,7 @@ def _go_on(
             wake_date = min(filter(None, (*later, bookmark.wake_date)), default=None)
             bookmark = replace(bookmark, standing=None, earlier=(), wake_date=wake_date)
         for why in (*charges.undecided.values(), *shrunk_by_a_run(issued, new, money)):
-            warnings.append(about(left.contract, why))
+            warnings.append(why.about(left.contract))
     return Outcome(new, bookmark, warnings, calculation)
 
 

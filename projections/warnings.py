@@ -17,10 +17,6 @@ _HISTORY_ONLY = Text(
 )
 
 
-def about(contract: str, why: Text) -> Text:
-    return Text(f"{contract}: {why.en}", f"{contract}: {why.ja}")
-
-
 def some_of(contracts: Iterable[str], most: int = 5) -> Text:
     """Names the first few, and counts the rest."""
     distinct = list(dict.fromkeys(contracts))

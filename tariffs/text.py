@@ -9,3 +9,7 @@ class Text(NamedTuple):
 
     def __str__(self) -> str:
         return self.en
+
+    def about(self, subject: object) -> "Text":
+        """Headed by the contract, file or argument that it concerns."""
+        return Text(f"{subject}: {self.en}", f"{subject}: {self.ja}")

@@ -19,7 +19,6 @@ from kenshin.results.arrears import NoteView, Notices, NoticeView, OverdueView, 
 from kenshin.results.bank import LeftOut
 from kenshin.store.dossiers import find_contract
 from kenshin.store.log import Log, shelf
-from projections.warnings import about
 from tariffs.dates import ONE_DAY
 from tariffs.fields import Day, Words
 from tariffs.text import Text
@@ -54,7 +53,7 @@ class Arrears(AtDesk):
                 if out is not None and not dry_run:
                     write(path := Path(out) / file_name(found), [pdf_of(document)])
                     view.file = str(path)
-                result.warnings += (about(debtor.id, each) for each in document.warnings)
+                result.warnings += (each.about(debtor.id) for each in document.warnings)
                 result.items.append(view)
                 made.append(found)
             result.warnings += chase.warnings

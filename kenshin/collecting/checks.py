@@ -17,7 +17,6 @@ from kenshin.store.readmodels.bank import billed_together
 from kenshin.store.waiting import corrected_among
 from projections.catching_up import catch_up
 from projections.notices import ending_without_notice
-from projections.warnings import about
 from tariffs.text import Text
 
 PRICES_CORRECTED = Text(
@@ -94,7 +93,7 @@ def _endings_without_notice(recorder: Recorder, versions: list[Version]) -> Iter
     }
     for debtor in debtors(recorder.log, recorder.market, endings) if endings else ():
         if why := ending_without_notice(endings[debtor.id], debtor.notices, debtor.expected):
-            yield about(debtor.id, why)
+            yield why.about(debtor.id)
 
 
 def _refunds_in_doubt(recorder: Recorder, versions: list[Version]) -> Iterator[Text]:
@@ -110,7 +109,7 @@ def _refunds_in_doubt(recorder: Recorder, versions: list[Version]) -> Iterator[T
                 f"この返金のうち{yen:,}円は、次の請求処理で改めてご請求することになります。"
                 "未払いであれば返金を取り消し、先に請求処理を実行してください",
             )
-            yield about(debtor.id, why)
+            yield why.about(debtor.id)
 
 
 def _requests_in_doubt(recorder: Recorder, versions: list[Version]) -> Iterator[Text]:

@@ -24,7 +24,6 @@ from kenshin.results.bank import LeftOut, RefundRequestView, RemittanceView
 from kenshin.store.log import Log
 from kenshin.store.readmodels.bank import billed_together, leads
 from projections.accounts import Account, account_of
-from projections.warnings import about
 from tariffs.text import Text
 
 NO_ACCOUNT = Text(
@@ -92,7 +91,7 @@ class RefundDraft:
         else:
             self._remittances.append(Remittance(debtor.id, yen, account.position))
             found = [*self._guards.about_the_sum(debtor, yen), *self._overdue_elsewhere(debtor)]
-            self.warnings += (about(debtor.id, each) for each in found)
+            self.warnings += (each.about(debtor.id) for each in found)
             return
         self.left_out.append(LeftOut(contract=debtor.id, yen=yen, reason=why))
 

@@ -25,7 +25,7 @@ from kenshin.store.log import Log
 from kenshin.store.open_requests import MOST_LISTED, asking_too_much
 from kenshin.store.readmodels.bank import billed_together, leads
 from projections.direct_debits import Collectable, collectable
-from projections.warnings import about, some_of
+from projections.warnings import some_of
 from tariffs.text import Text
 
 SAME, FIRST, CHANGED = 0, 1, 2  # 新規コード
@@ -137,7 +137,7 @@ class Draft:
             beyond_the_invoice(told, yen),
             guards.unassigned_transfer(debtor),
         ]
-        self.warnings += (about(debtor.id, why) for why in found if why)
+        self.warnings += (why.about(debtor.id) for why in found if why)
         if (
             self._method == "direct_debit"
             and told

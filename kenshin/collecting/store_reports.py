@@ -93,7 +93,7 @@ def _refuse_strange_files(placed: list[tuple[Incoming, StoreReport]], findings: 
 
 
 def _warn(findings: Findings, source: Incoming, why: Text) -> None:
-    findings.warnings.append(Text(f"{source.place}: {why.en}", f"{source.place}: {why.ja}"))
+    findings.warnings.append(why.about(source.place))
 
 
 _CONTRADICTED = Text(

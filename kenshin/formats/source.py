@@ -65,7 +65,7 @@ class Source:
         self._warnings += 1
         if self._warnings <= MOST_WARNINGS:
             place = Place(self.name, row or None)
-            self.findings.warnings.append(Text(f"{place}: {en}", f"{place}: {ja}"))
+            self.findings.warnings.append(Text(en, ja).about(place))
 
     def skip(self, row: int) -> None:
         if len(self.understood.skipped_rows) < MOST_SKIPPED_ROWS_LISTED:

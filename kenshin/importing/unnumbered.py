@@ -21,7 +21,7 @@ def point_out_unnumbered(recorder: Recorder, versions: list[Version]) -> None:
     findings = recorder.findings
     derived, findings.unnumbered = findings.unnumbered, {}  # A large import comes here again.
     for place, why in islice(_near_misses(recorder.log, derived), MOST_WARNINGS):
-        findings.warnings.append(Text(f"{place}: {why.en}", f"{place}: {why.ja}"))
+        findings.warnings.append(why.about(place))
 
 
 def _near_misses(log: Log, derived: dict[tuple[str, str], Place]) -> Iterator[tuple[Place, Text]]:
