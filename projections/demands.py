@@ -6,9 +6,10 @@ run gives a contract reach the customer together, so they all state one total.
 
 import datetime as dt
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 from domain.arrears import pause_on
 from domain.bills import Bill
@@ -18,7 +19,8 @@ from domain.events import Event, current, of_type
 from domain.money import MoneyFact, OpeningBalance, Payment, Refund, Waiver
 from domain.ways_to_pay import debit_day
 from projections.accounts import Account, replay_account
-from tariffs.dates import Month
+from projections.forgoing import sales_forgone
+from projections.journal import Posting, Postings, difference
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -89,6 +91,18 @@ class Demand:
         return self.account if whole else replay_account(self.bills[:count], self.money)
 
 
+class Waived(NamedTuple):
+    """Of one bill, since the last invoice. The yen are negative where a waiver has shrunk."""
+
+    bill: Bill
+    dates: list[dt.date]  # Of the waivers that are new.
+    sales: Postings  # By tax rate, as the journal has it.
+
+    @property
+    def yen(self) -> int:
+        return sum(each.yen for each in self.sales)
+
+
 @dataclass(frozen=True, kw_only=True)
 class BroughtForward:
     """From the balance on the last invoice sent, to this run's bills."""
@@ -96,7 +110,7 @@ class BroughtForward:
     previous: int
     received: int
     settled: list[Bill]  # Revisions that were left for this invoice to tell of (翌月精算).
-    waived: Counter[Month | None]  # By bill month. Negative where a waiver has shrunk.
+    waived: list[Waived]
     adjusted: int  # All else: refunds, deposits applied and debts given up.
 
 
@@ -160,22 +174,29 @@ def brought_forward(dossier: Dossier, demand: Demand) -> BroughtForward:
     unadjusted = demand.account.balance - sum(bill.change for bill in since) + received
     # With nothing but payments there is no adjustment, which saves replaying years of account.
     only_payments = all(type(each.body) is Payment for each in (*money, *demand.money))
-    previous, waived = unadjusted, Counter[Month | None]()
+    previous, waived = unadjusted, []
     if not only_payments:
         before = replay_account(told, money)
-        previous, waived = before.balance, _waived(demand.account)
-        waived.subtract(_waived(before))
+        previous, waived = before.balance, list(_waived_since(before, demand))
     return BroughtForward(
         previous=previous,
         received=received,
         settled=[bill for bill in since if bill.settled_next],
         waived=waived,
-        adjusted=unadjusted - previous + waived.total(),
+        adjusted=unadjusted - previous + sum(each.yen for each in waived),
     )
 
 
-def _waived(account: Account) -> Counter[Month | None]:
-    return Counter({each.revisions[0].month: sum(each.waived.values()) for each in account.bills})
+def _waived_since(before: Account, demand: Demand) -> Iterator[Waived]:
+    def forgone(account: Account) -> dict[str | None, list[Posting]]:
+        waived = (each for each in account.bills if each.waived)
+        return {e.revisions[0].month: sales_forgone(e, sum(e.waived.values())) for e in waived}
+
+    was, now = forgone(before), forgone(demand.account)
+    new = [e.body for e in of_type(demand.money, Waiver) if not before.counted.get(e.position)]
+    for month, bill in {bill.month: bill for bill in demand.bills}.items():
+        if sales := difference(now.get(month, ()), was.get(month, ())):
+            yield Waived(bill, sorted({each.date for each in new if each.month == month}), sales)
 
 
 def _paid(money: Sequence[Event[MoneyFact]]) -> int:

@@ -92,15 +92,19 @@ def _taxed_in(bill: Bill) -> _Taxed:
 
 
 def _waived(position: int, account: Account) -> list[Posting]:
-    """Against sales, with the bill's tax in proportion."""
     for each in account.bills:
         if yen := each.waived.get(position):
-            bill, positions = each.revisions[-1], list(each.waived)
+            positions = list(each.waived)
             before = sum(each.waived[other] for other in positions[: positions.index(position)])
-            whole, taxed = each.total + sum(each.waived.values()), _taxed_in(bill)
-            share = taxed.share(before + yen, whole).less(taxed.share(before, whole))
-            return [*_debit("sales", yen, share, bill.tax_percent), Posting("receivable", -yen)]
+            forgone = difference(sales_forgone(each, before + yen), sales_forgone(each, before))
+            return [*forgone, Posting("receivable", -yen)]
     return []
+
+
+def sales_forgone(restated: Restated, yen: int) -> list[Posting]:
+    """What waiving so much of a bill takes off sales, with the bill's tax in proportion."""
+    bill, whole = restated.revisions[-1], restated.total + sum(restated.waived.values())
+    return _debit("sales", yen, _taxed_in(bill).share(yen, whole), bill.tax_percent)
 
 
 def _cleared(position: int, account: Account) -> Iterator[Posting]:

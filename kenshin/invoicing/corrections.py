@@ -87,6 +87,32 @@ def refund(invoice: Invoice) -> Boxes:
     return section("消費税法上の返還の内容", beside(*columns))
 
 
+def waived(invoice: Invoice) -> Boxes:
+    """A waiver revises no bill, so the next invoice gives the particulars of that return."""
+    rows: list[list[Cell]] = [
+        [
+            "、".join(map(day, each.dates or [invoice.bill.date])),
+            Noted(_electricity(each.bill), "免除" if sales.yen > 0 else "免除額の訂正"),
+            Noted(yen(sales.yen), wording.rate(sales.tax_percent)),
+            yen(sales.tax) if sales.tax_percent else "–",
+        ]
+        for each in invoice.waives
+        for sales in each.sales
+    ]
+    columns = {
+        "返還の年月日": 30.0,
+        "もとのお取引・内容": 90,
+        "返還額（税込）": 38,
+        "うち消費税等": 22,
+    }
+    return section("免除による返還の内容", table(columns, rows, figures=2) if rows else ())
+
+
+def _electricity(bill: Bill) -> str:
+    assert bill.supply
+    return f"{wording.month(bill)}の電気料金（{days(bill.supply.period)}）"
+
+
 def _original_supply(invoice: Invoice) -> str:
     """A one-off charge that is lowered or given back has a date of its own."""
     bill, before = invoice.bill, invoice.corrected
@@ -95,9 +121,7 @@ def _original_supply(invoice: Invoice) -> str:
         charges = [e for e in before.lines if e.charge and e.amount > left.get(e.charge, ZERO)]
     else:
         charges = [line for line in bill.lines if line.charge and line.amount < 0]
-    supplies = []
-    if supply := (before or bill).supply:
-        supplies.append(f"{wording.month(bill)}の電気料金（{days(supply.period)}）")
+    supplies = [_electricity(before or bill)] if (before or bill).supply else []
     for line in charges:
         dates = [invoice.charge_dates[s] for s in line.sources if s in invoice.charge_dates]
         supplies.append(f"{line.label}（{'、'.join(map(day, dates or [(before or bill).date]))}）")

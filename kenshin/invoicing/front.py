@@ -102,7 +102,8 @@ def _message(invoice: Invoice) -> list[str]:
 def _increase(invoice: Invoice) -> str:
     """What is waived with it is not asked for."""
     more = invoice.bill.change
-    waived = min(invoice.brought.waived[invoice.bill.month], more)
+    own = (each.yen for each in invoice.brought.waived if each.bill.month == invoice.bill.month)
+    waived = min(sum(own), more)
     if waived <= 0:
         return f"差額の{yen(more)}を追加でご請求いたします。"
     if waived == more:

@@ -13,7 +13,7 @@ from domain.stores import CollectionAgent
 from domain.terms import PaymentMethod
 from domain.ways_to_pay import VirtualAccount
 from kenshin.invoicing.under_way import UnderWay
-from projections.demands import BroughtForward, Demand
+from projections.demands import BroughtForward, Demand, Waived
 from projections.recipients import Recipient
 from tariffs.dates import Month
 from tariffs.lines import total_of
@@ -115,6 +115,12 @@ class Invoice:
     def settles(self) -> list[Bill]:
         """The revisions that it is the first to tell the customer of (翌月精算)."""
         return self.brought.settled if self.is_last and not self.bill.settled_next else []
+
+    @property
+    def waives(self) -> list[Waived]:
+        """The waivers that it is the return invoice for."""
+        sent = [each.number for each in self.demand.together if not each.settled_next]
+        return self.brought.waived if sent[-1:] == [self.bill.number] else []
 
     @property
     def debit_date(self) -> date | None:

@@ -53,7 +53,7 @@ def _balance(invoice: Invoice) -> list[tuple[str, str]]:
     rows = [
         (previous, brought.previous, True),
         ("ご入金額", -brought.received, True),
-        ("免除額", -brought.waived.total(), False),
+        ("免除額", -sum(each.yen for each in brought.waived), False),
         ("ご返金・その他の調整", brought.adjusted, False),
         ("訂正による差額の精算", settled, False),
         (f"同日発行の請求書（{len(companions)}通）", sum(e.change for e in companions), False),

@@ -12,6 +12,7 @@ _SECTIONS = (
     payment.payment,
     corrections.changes,
     corrections.refund,
+    corrections.waived,
     corrections.settled,
     front.supply,
     charges.lines,

@@ -72,9 +72,11 @@ def opening(revision: Bill, corrected: Bill) -> str:
 
 def legal_title(invoice: Invoice) -> str:
     """What it is under the Consumption Tax Act. Nothing, without an issuer or anything taxed."""
-    if not (invoice.issuer and any(subtotals(invoice.bill))):
-        return ""
-    charges = "適格請求書（修正）" if invoice.corrected else "適格請求書"
-    if not any(invoice.returned):  # It returns nothing, or nothing that was taxed.
-        return charges
-    return f"{charges} 兼 適格返還請求書" if invoice.bill.total > 0 else "適格返還請求書"
+    is_taxed, returns = any(subtotals(invoice.bill)), any(invoice.returned)
+    waives = any(sales.tax_percent for each in invoice.waives for sales in each.sales)
+    titles = []
+    if is_taxed and not (returns and invoice.bill.total <= 0):
+        titles.append("適格請求書（修正）" if invoice.corrected else "適格請求書")
+    if waives or (is_taxed and returns):
+        titles.append("適格返還請求書")
+    return " 兼 ".join(titles) if invoice.issuer else ""
