@@ -3,6 +3,7 @@
 import io
 import re
 import zipfile
+from datetime import date
 
 import openpyxl
 import pytest
@@ -202,3 +203,20 @@ def test_a_payment_that_may_have_been_sent_again_is_named(sqlite_ledger, first, 
     sqlite_ledger.import_files(paid(first))
     said = [warning.en for warning in sqlite_ledger.import_files(paid(second)).warnings]
     assert ["both now count" in text for text in said] == [True] * warned
+
+
+def test_a_new_contracts_number_that_excel_made_a_date_brings_a_warning():
+    def master(number):
+        return [
+            ["契約番号", "プラン", "供給開始日", "検針日"],
+            [number, "fpower-kansai/a", "2024/4/5", 5],
+        ]
+
+    book = openpyxl.Workbook()
+    for row in master(date(2026, 1, 2)):
+        book.active.append(row)
+    book.save(content := io.BytesIO())
+    assert "2026-01-02 for a contract number" in warnings(content.getvalue())
+    for number, warned in (("2026/1/2", True), ("May-24", True), ("2024-001-05", False)):
+        text = "|".join(",".join(map(str, row)) for row in master(number))
+        assert ("looks like a date" in warnings(sheet(text))) == warned

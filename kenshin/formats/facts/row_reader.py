@@ -8,7 +8,7 @@ from kenshin.formats.facts import registers, vocabulary
 from kenshin.formats.facts.caveats import measures
 from kenshin.formats.facts.fields import TYPE, UNIT, converter, fields_of
 from kenshin.formats.facts.headers import Column, name_and_unit
-from kenshin.formats.sheets.cells import POWERS, Convert, Remembered, key_of
+from kenshin.formats.sheets.cells import POWERS, Convert, Remembered, key_of, looks_like_a_date
 from kenshin.formats.sheets.tables import Table
 from kenshin.formats.source import UnreadableError
 from kenshin.validation import shown
@@ -59,7 +59,16 @@ class RowReader:
         return values
 
     def work_out(self, values: dict[str, Any], number: int) -> None:
-        """A reading's kWh, where registers or time bands give it."""
+        """A reading's kWh, where registers or time bands give it. Warns of what it assumes."""
+        # Elsewhere such a number matches no contract, and is refused for that.
+        if self.topic == "contract_started" and looks_like_a_date(values.get("contract", "")):
+            self.table.source.warn(
+                f"took {values['contract']} for a contract number, though it looks like a date;"
+                " if Excel changed it, format the column as text and enter it again",
+                f"契約番号 {values['contract']} は日付のように見えます。Excel が変換したものであれば、"
+                "列の書式を文字列にして入力し直してください",
+                number,
+            )
         if self._has_registers:
             if registers.multiplies_nothing(values):
                 self.table.source.warn(
