@@ -64,16 +64,20 @@ class Demand:
             return 0
         return max(self.account.credit - self._account_through(self.first).credit, 0)
 
+    def relief(self, bill: Bill) -> int:
+        """What one of this run's lowerings takes off the balance: not what was already forgone."""
+        before, after = self._accounts_around(bill)
+        return min(before.balance - after.balance, -bill.change)
+
     def slip(self, bill: Bill) -> tuple[int, dt.date] | None:
         """The yen and the due date of a bill's own payment slip, if it asks for any.
 
         That is its own debt and what was put off until it, never arrears. A revision that adds no
         debt has a slip in place of the month's earlier ones.
         """
-        index = self.bills.index(bill, self.first)
         before, after = (
             {debt.bill.number for debt in account.debts if debt.bill and debt.due_date}
-            for account in map(self._account_through, (index, index + 1))
+            for account in self._accounts_around(bill)
         )
         asked = [
             (debt.due_date, debt.unpaid)
@@ -85,6 +89,10 @@ class Demand:
             return None
         (last, _), yen = max(asked), min(sum(unpaid for _, unpaid in asked), self.yen)
         return yen, last if last > bill.date else due_date(bill.date, None)
+
+    def _accounts_around(self, bill: Bill) -> tuple[Account, Account]:
+        index = self.bills.index(bill, self.first)
+        return self._account_through(index), self._account_through(index + 1)
 
     def _account_through(self, count: int) -> Account:
         whole = count == len(self.bills)

@@ -115,14 +115,10 @@ def _decrease(invoice: Invoice) -> str:
     """Only what was paid can come back. The rest is simply no longer asked for."""
     less, demand = -invoice.bill.change, invoice.demand
     back = min(demand.given_back, less)
-    said = ""
-    if rest := less - back:
-        unpaid = (
-            "お支払いいただく金額から差し引きました"
-            if demand.account.balance > 0
-            else "お支払いが不要になりました"
-        )
-        said = f"{yen(rest)}は、{unpaid}。"
+    deducted = max(demand.relief(invoice.bill) - back, 0) if demand.account.balance > 0 else 0
+    said = f"{yen(deducted)}は、お支払いいただく金額から差し引きました。" if deducted else ""
+    if rest := less - back - deducted:
+        said += f"{yen(rest)}は、お支払いが不要になりました。"
     if back:
         has_left = any(each.supply and each.supply.final for each in demand.bills)
         how = "ご返金いたします" if has_left else "今後の料金に充てるか、ご返金いたします"

@@ -40,6 +40,19 @@ def test_only_what_was_paid_is_given_back(sqlite_ledger, fact, headline, sentenc
     assert ("お返し" in text) == ("お返し" in headline)
 
 
+@pytest.mark.parametrize("kind", [{"type": "write_off"}, {"type": "waiver", "month": "2024-06"}])
+def test_what_was_already_forgone_is_not_said_to_be_deducted(sqlite_ledger, kind):
+    billed(sqlite_ledger, 250)
+    sqlite_ledger.record([step("", "2024-06-25", id="1", yen=7407) | kind])
+    next_month(sqlite_ledger, 260)
+    reread(sqlite_ledger, 240, date="2024-07-25")
+    assert_says(
+        text_of(sqlite_ledger, 3),
+        "今回のお支払額 7,783円",
+        "100円は、お支払いいただく金額から差し引きました。176円は、お支払いが不要になりました。",
+    )
+
+
 def test_a_paid_bill_that_is_raised_asks_only_for_the_difference(sqlite_ledger):
     billed(sqlite_ledger, 250)
     sqlite_ledger.record([step("payment", "2024-06-25", id="1", yen=7507)])
