@@ -19,7 +19,9 @@ def programs():
 class Server:
     """It listens on a socket in its own folder alone. Text sorts as users' servers sort it."""
 
-    def __init__(self):
+    def __init__(self, *, synced=True):
+        """Unless `synced`, it survives being killed but not a power cut, and waits for no disk."""
+        self._synced = synced
         # Not under pytest's folder, which shuts out the user that the server has under root.
         self.folder = Path(mkdtemp(prefix="kenshin-pg-"))
         self.as_owner = {"user": "nobody"} if os.geteuid() == 0 else {}
@@ -38,7 +40,7 @@ class Server:
     def start(self):
         for stale in ("data/postmaster.pid", ".s.PGSQL.5432.lock"):  # After a crash.
             (self.folder / stale).unlink(missing_ok=True)
-        options = f"-c listen_addresses='' -k {self.folder}"
+        options = f"-c listen_addresses='' -k {self.folder} -c fsync={self._synced}"
         self._call("pg_ctl", "start", "--log", self.folder / "log", "--options", options)
 
     @property

@@ -17,7 +17,7 @@ CASES = Path(__file__).parent / "cases"
 def start_postgres():
     if not postgres.programs() and not os.environ.get("KENSHIN_REQUIRE_PROGRAMS"):
         pytest.skip("needs PostgreSQL 15 or later: install it, or put its initdb on the PATH")
-    return postgres.Server()
+    return postgres.Server(synced=False)
 
 
 def lines_of(path):
