@@ -66,6 +66,8 @@ class Demand:
 
     def relief(self, bill: Bill) -> int:
         """What one of this run's lowerings takes off the balance: not what was already forgone."""
+        if not self.account.counted:  # Nothing was forgone, which saves a replay.
+            return -bill.change
         before, after = self._accounts_around(bill)
         return min(before.balance - after.balance, -bill.change)
 

@@ -7,6 +7,7 @@ from kenshin.errors import Problems
 from kenshin.recording.corrections import Version
 from kenshin.store.dossiers import dossiers
 from kenshin.store.log import Log
+from kenshin.store.waiting import REOPENED
 from projections.catching_up import waiting_revisions
 from projections.warnings import some_of
 from tariffs.dates import Month, month_of, nominal_date
@@ -25,8 +26,8 @@ _NOT_BEGUN = Text(
 _UNBILLED = """SELECT contract FROM bookmarks WHERE coalesce(last_month, '') < ? AND contract IN (
     SELECT contract FROM holds UNION SELECT contract FROM pending WHERE wake_date BETWEEN '0' AND ?
     UNION SELECT contract FROM bookmarks WHERE awaited_date <= ?) ORDER BY contract"""
-_CORRECTED = """SELECT contract FROM pending JOIN bookmarks USING (contract)
-    WHERE since < billed_to OR since_month <= last_month ORDER BY contract"""
+_CORRECTED = f"""SELECT contract FROM pending JOIN bookmarks USING (contract)
+    WHERE {REOPENED} ORDER BY contract"""
 
 
 def refuse_wrong_closings(versions: list[Version], problems: Problems) -> None:

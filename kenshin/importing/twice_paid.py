@@ -41,8 +41,8 @@ def _twins(log: Log, new: list[Version], changed: set[str]) -> Iterator[Text]:
             near = abs((payment.date - old.date).days) <= (NEAR_DAYS if unnumbered else 0)
             if near and event.stream not in changed:
                 yield Text(
-                    f"{place}: the payment {old.id} of {old.date} has the same contract and yen,"
+                    f"the payment {old.id} of {old.date} has the same contract and yen,"
                     " and both now count; if they are one payment, retract either",
-                    f"{place}: 契約と金額の同じ入金 {old.id}（{old.date}）があり、両方を計上します。"
+                    f"契約と金額の同じ入金 {old.id}（{old.date}）があり、両方を計上します。"
                     "同じ入金であれば、どちらかを取り消してください",
-                )
+                ).about(place)

@@ -3,13 +3,13 @@
 from collections.abc import Iterator
 from itertools import islice
 
-from domain.dossier import Dossier
 from domain.money import Payment
 from kenshin.arguments import today
 from kenshin.formats.source import MOST_WARNINGS
 from kenshin.recording.corrections import Version
 from kenshin.recording.recorder import Recorder
-from kenshin.store.log import Log, shelf
+from kenshin.store.log import Log
+from kenshin.store.readmodels.journal import accounts
 from projections.accounts import replay_account
 from projections.warnings import DAYS_AHEAD
 from tariffs.text import Text
@@ -40,12 +40,10 @@ def _ahead(payments: list[Payment]) -> Iterator[Text]:
 
 
 def _too_large(log: Log, payments: list[Payment]) -> Iterator[Text]:
-    accounts = {each.contract: Dossier(each.contract, []) for each in payments}
-    shelves = [each for c in sorted(accounts) for each in (shelf(c, "bill"), shelf(c, "money"))]
-    for event in log.read(shelves):
-        accounts[event.contract].events.append(event)
+    contracts = sorted({each.contract for each in payments})
+    paying = {each.contract: each for each in accounts(log, contracts, log.position)}
     for each in payments:
-        bills, money = accounts[each.contract].account(log.position)
+        bills, money = paying[each.contract].account(log.position)
         largest = max((bill.total for bill in bills), default=0)
         if not 0 < largest * BILLS_OF_CREDIT < each.yen:
             continue

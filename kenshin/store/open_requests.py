@@ -10,6 +10,7 @@ from domain.market import Market
 from kenshin.store.database import Transaction
 from kenshin.store.dossiers import dossiers
 from kenshin.store.log import Log
+from kenshin.store.waiting import REOPENED
 from projections.accounts import replay_account
 from projections.catching_up import waiting_revisions
 from tariffs.text import Text
@@ -28,9 +29,9 @@ def _excessive(where: str) -> str:
 
 
 EXCESSIVE = _excessive("closed_at = 0")  # Each contract that is asked for more than it owes.
-_CORRECTED = """SELECT DISTINCT contract FROM debits JOIN pending USING (contract)
+_CORRECTED = f"""SELECT DISTINCT contract FROM debits JOIN pending USING (contract)
     JOIN bookmarks USING (contract)
-    WHERE {where} AND (since < billed_to OR since_month <= last_month) ORDER BY 1 LIMIT ?"""
+    WHERE {{where}} AND {REOPENED} ORDER BY 1 LIMIT ?"""
 _MORE_CORRECTED = Text(
     f"over {MOST_LISTED} contracts with an open debit request may have a correction waiting;"
     " run, to see which are asked for too much",

@@ -210,11 +210,11 @@ class SqliteDatabase(Database):
             except BaseException:
                 if not self.table_names():
                     self._file.remove()
-                    with suppress(OSError):  # Last, since the next founder may then begin.
-                        Path(f"{self.path}-run").unlink()
                 raise
             finally:
-                with suppress(OSError):  # A backup is one file, and a refused first import none.
+                # A backup is one file, and a refused first import none. This goes last, since the
+                # next founder may then begin.
+                with suppress(OSError):
                     self._lock_path.unlink()
 
     @contextmanager

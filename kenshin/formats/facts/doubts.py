@@ -5,13 +5,12 @@ from collections.abc import Callable, Collection, Iterable, Sequence
 from decimal import Decimal
 from functools import lru_cache
 from typing import Any, NamedTuple
-from unicodedata import normalize
 
 from domain.catalogue import FACT_TYPES
 from kenshin.formats.facts import vocabulary
 from kenshin.formats.facts.caveats import BY_VOLTAGE, VOID
 from kenshin.formats.facts.headers import name_and_unit
-from kenshin.formats.facts.titles import LONGEST_TITLE, plain
+from kenshin.formats.facts.titles import plain
 from kenshin.formats.sheets import date_cells
 from kenshin.formats.sheets.cells import DASHES, POWERS, key_of
 from kenshin.formats.sheets.header import meaning_of
@@ -227,7 +226,7 @@ def _finder(doubts: list[_Doubt]) -> Callable[[str], list[_Doubt]]:
 
     @lru_cache(maxsize=1024)  # Small, since a column of names or serial numbers never repeats.
     def find(cell: str) -> list[_Doubt]:
-        text = "".join(normalize("NFKC", cell[:LONGEST_TITLE]).lower().split())
+        text = "".join(plain(cell).split())
         if not any_of_them.fullmatch(text):  # As with nearly every cell.
             return []
         return [d for pattern, d in patterns if pattern.fullmatch(text) and text not in d.harmless]

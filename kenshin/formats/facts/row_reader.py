@@ -8,7 +8,8 @@ from kenshin.formats.facts import registers, vocabulary
 from kenshin.formats.facts.caveats import measures
 from kenshin.formats.facts.fields import TYPE, UNIT, converter, fields_of
 from kenshin.formats.facts.headers import Column, name_and_unit
-from kenshin.formats.sheets.cells import POWERS, Convert, Remembered, key_of, looks_like_a_date
+from kenshin.formats.sheets.cells import POWERS, Convert, Remembered, key_of
+from kenshin.formats.sheets.date_cells import looks_like_a_date
 from kenshin.formats.sheets.tables import Table
 from kenshin.formats.source import UnreadableError
 from kenshin.validation import shown

@@ -43,11 +43,6 @@ _YEN_AND_SEN = re.compile(r"([-+▲△]?)(?:([0-9]{1,6})円)?([0-9]{1,2})銭(?:(
 _CLOSED_YEN = re.compile(r"([¥\\][0-9,]+)\.?[-ー―]|金?([¥\\]?[0-9,]+円)(?:也|[-ー―])?")
 _IN_MYRIADS = re.compile(r"(?:([0-9]{1,6})万)?(?:([0-9])千)?([0-9]{1,4}|(?<=万[0-9]千))円")
 _ROUNDED_BY_EXCEL = re.compile(r"[0-9](\.[0-9]+E\+?|E\+)[0-9]+", re.IGNORECASE)
-_MONTH_NAME = "(?:Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec)"
-_A_DATE = re.compile(
-    r"[0-9]{4}([-/])(?:0?[1-9]|1[0-2])\1(?:0?[1-9]|[12][0-9]|3[01])(?: 00:00:00)?"
-    rf"|{_MONTH_NAME}-[0-9]{{2}}|[0-9]{{1,2}}-{_MONTH_NAME}"
-)
 _EXCEL_ERROR = re.compile(r"#(N/A|[A-Z/0_]+[!?]|#+)")
 _KEPT_AS_TEXT = re.compile(r"""="([^"]*)"|'([-=+@0-9].*)""", re.DOTALL)
 
@@ -246,11 +241,6 @@ def contract(text: str) -> str:
             "Excel が番号を日付に変えています。列の書式を文字列にして入力し直してください",
         )
     return code(text)
-
-
-def looks_like_a_date(code: str) -> bool:
-    """As Excel leaves a number such as 1-2 or 2024-5, in a workbook or in a CSV."""
-    return bool(_A_DATE.fullmatch(code))
 
 
 def supply_point(text: str) -> str:

@@ -54,6 +54,11 @@ _IN_ENGLISH = re.compile(
     r"(?:(?P<first>\d\d?)[- ](?P<month>[a-z]{3})[a-z]*|(?P<or>[a-z]{3})[a-z]*\.? (?P<day>\d\d?),?)"
     r"[- ](?P<year>\d{4})"
 )
+_MONTH_NAME = f"(?:{'|'.join(map(str.title, _MONTH_NAMES))})"
+_A_DATE = re.compile(
+    r"[0-9]{4}([-/])(?:0?[1-9]|1[0-2])\1(?:0?[1-9]|[12][0-9]|3[01])(?: 00:00:00)?"
+    rf"|{_MONTH_NAME}-[0-9]{{2}}|[0-9]{{1,2}}-{_MONTH_NAME}"
+)
 _TIME_OF_DAY = r"([0-9]{1,2})(?::([0-9]{2})(?::00)?|時(?:([0-9]{1,2})分)?|([03]0))"
 _SLOT_LABEL = re.compile(rf"(?:{_TIME_OF_DAY})? ?(~|-|から)? ?(?:{_TIME_OF_DAY})?(まで)?")
 
@@ -143,6 +148,11 @@ def _not_a_date(text: str, written: str) -> UnreadableError:
         "expected a date such as 2024-04-05, 2024/4/5, 20240405 or R6.4.5",
         "2024/4/5、20240405、令和6年4月5日 のような日付を入力してください",
     )
+
+
+def looks_like_a_date(code: str) -> bool:
+    """As Excel leaves a number such as 1-2 or 2024-5, in a workbook or in a CSV."""
+    return bool(_A_DATE.fullmatch(code))
 
 
 def is_date_alone(text: str) -> bool:
